@@ -32,6 +32,10 @@ class _DecisionEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Decision.Val
     """The rain is real, and counts."""
     DECISION_REJECT: _Decision.ValueType  # 2
     """The rain is false, and is left out."""
+    DECISION_REPLACE: _Decision.ValueType  # 3
+    """The rain is false, and another station's rain of the same period takes its place."""
+    DECISION_UNDO: _Decision.ValueType  # 4
+    """Brings back the state before the decision in force. Both stay in the history."""
 
 class Decision(_Decision, metaclass=_DecisionEnumTypeWrapper):
     """What a person decides about an event."""
@@ -42,6 +46,10 @@ DECISION_APPROVE: Decision.ValueType  # 1
 """The rain is real, and counts."""
 DECISION_REJECT: Decision.ValueType  # 2
 """The rain is false, and is left out."""
+DECISION_REPLACE: Decision.ValueType  # 3
+"""The rain is false, and another station's rain of the same period takes its place."""
+DECISION_UNDO: Decision.ValueType  # 4
+"""Brings back the state before the decision in force. Both stay in the history."""
 Global___Decision: _TypeAlias = Decision  # noqa: Y015
 
 @_typing.final
@@ -142,6 +150,7 @@ class Review(_message.Message):
     WHO_FIELD_NUMBER: _builtins.int
     TIME_FIELD_NUMBER: _builtins.int
     WHY_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
     id: _builtins.int
     """Later decisions have higher ids."""
     fingerprint: _builtins.str
@@ -149,9 +158,11 @@ class Review(_message.Message):
     decision: Global___Decision.ValueType
     """What was decided."""
     who: _builtins.str
-    """Who decided, in their own words."""
+    """Who decided: the name of their token, or else their own words."""
     why: _builtins.str
     """Why."""
+    source: _builtins.str
+    """For a replacement, the station whose rain was taken."""
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """The start of the event as it was then."""
@@ -175,10 +186,11 @@ class Review(_message.Message):
         who: _builtins.str = ...,
         time: _timestamp_pb2.Timestamp | None = ...,
         why: _builtins.str = ...,
+        source: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "start_time", b"start_time", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["decision", b"decision", "end_time", b"end_time", "fingerprint", b"fingerprint", "id", b"id", "start_time", b"start_time", "time", b"time", "who", b"who", "why", b"why"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["decision", b"decision", "end_time", b"end_time", "fingerprint", b"fingerprint", "id", b"id", "source", b"source", "start_time", b"start_time", "time", b"time", "who", b"who", "why", b"why"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

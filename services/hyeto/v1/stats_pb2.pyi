@@ -789,16 +789,19 @@ class ReviewEventRequest(_message.Message):
     WHO_FIELD_NUMBER: _builtins.int
     WHY_FIELD_NUMBER: _builtins.int
     FINGERPRINT_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
     station: _builtins.str
     """The station's id."""
     decision: _events_pb2.Decision.ValueType
     """What is decided."""
     who: _builtins.str
-    """Who decides."""
+    """Who decides. The name of the caller's token takes its place, if there is one."""
     why: _builtins.str
     """The reason."""
     fingerprint: _builtins.str
     """If set, the decision is refused unless the event still has this fingerprint."""
+    source: _builtins.str
+    """For DECISION_REPLACE, the station to take the rain from; the nearest that was working if empty."""
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """The event's start."""
@@ -812,10 +815,11 @@ class ReviewEventRequest(_message.Message):
         who: _builtins.str = ...,
         why: _builtins.str = ...,
         fingerprint: _builtins.str = ...,
+        source: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["decision", b"decision", "fingerprint", b"fingerprint", "start_time", b"start_time", "station", b"station", "who", b"who", "why", b"why"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["decision", b"decision", "fingerprint", b"fingerprint", "source", b"source", "start_time", b"start_time", "station", b"station", "who", b"who", "why", b"why"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -828,7 +832,7 @@ class ReviewEventResponse(_message.Message):
     EVENT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def event(self) -> _events_pb2.Event:
-        """The event with its new status."""
+        """The event with its new status; not set if the decision leaves none."""
 
     def __init__(
         self,

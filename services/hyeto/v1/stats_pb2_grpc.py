@@ -162,7 +162,7 @@ class StatsServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ReviewEvent(self, request, context):
-        """Approves or rejects an event.
+        """Approves, rejects or replaces an event, or undoes the decision about it.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -52,7 +52,7 @@ class StatsServiceStub:
     ListEvents: _grpc.UnaryUnaryMultiCallable[_stats_pb2.ListEventsRequest, _stats_pb2.ListEventsResponse]
     """Events in order of time."""
     ReviewEvent: _grpc.UnaryUnaryMultiCallable[_stats_pb2.ReviewEventRequest, _stats_pb2.ReviewEventResponse]
-    """Approves or rejects an event."""
+    """Approves, rejects or replaces an event, or undoes the decision about it."""
     WatchEvents: _grpc.UnaryStreamMultiCallable[_stats_pb2.WatchEventsRequest, _stats_pb2.WatchEventsResponse]
     """Events as they grow, close, change and go, beginning with those that are open."""
     ListOutages: _grpc.UnaryUnaryMultiCallable[_stats_pb2.ListOutagesRequest, _stats_pb2.ListOutagesResponse]
@@ -88,7 +88,7 @@ class StatsServiceAsyncStub(StatsServiceStub):
     ListEvents: _aio.UnaryUnaryMultiCallable[_stats_pb2.ListEventsRequest, _stats_pb2.ListEventsResponse]  # type: ignore[assignment]
     """Events in order of time."""
     ReviewEvent: _aio.UnaryUnaryMultiCallable[_stats_pb2.ReviewEventRequest, _stats_pb2.ReviewEventResponse]  # type: ignore[assignment]
-    """Approves or rejects an event."""
+    """Approves, rejects or replaces an event, or undoes the decision about it."""
     WatchEvents: _aio.UnaryStreamMultiCallable[_stats_pb2.WatchEventsRequest, _stats_pb2.WatchEventsResponse]  # type: ignore[assignment]
     """Events as they grow, close, change and go, beginning with those that are open."""
     ListOutages: _aio.UnaryUnaryMultiCallable[_stats_pb2.ListOutagesRequest, _stats_pb2.ListOutagesResponse]  # type: ignore[assignment]
@@ -169,7 +169,7 @@ class StatsServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _stats_pb2.ReviewEventRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_stats_pb2.ReviewEventResponse, _abc.Awaitable[_stats_pb2.ReviewEventResponse]]:
-        """Approves or rejects an event."""
+        """Approves, rejects or replaces an event, or undoes the decision about it."""
 
     @_abc_1.abstractmethod
     def WatchEvents(

@@ -8,14 +8,14 @@ from hyeto.rain.minutes import Span, minute_text
 from hyeto.v1 import events_pb2 as pb
 from hyeto.wire.times import minute_from_proto, minute_to_proto, time_from_proto, time_to_proto
 
-DECISIONS = {Decision.APPROVE: pb.DECISION_APPROVE, Decision.REJECT: pb.DECISION_REJECT}
+DECISIONS = {decision: pb.Decision.Value(f"DECISION_{decision.name}") for decision in Decision}
 
 
 def decision_from_proto(number: int) -> Decision:
     for decision, known in DECISIONS.items():
         if number == known:
             return decision
-    raise InputError("decision must be DECISION_APPROVE or DECISION_REJECT")
+    raise InputError("decision must be DECISION_APPROVE, DECISION_REJECT, DECISION_REPLACE or DECISION_UNDO")
 
 
 def event_to_proto(event: Event, is_open: bool = False) -> pb.Event:
@@ -29,8 +29,8 @@ def event_to_proto(event: Event, is_open: bool = False) -> pb.Event:
         rain_type=event.rain_type,
         resolution_min=event.resolution_min,
         imported=event.imported,
-        review=_review_to_proto(event.review) if event.review else None,
-        earlier_review=_review_to_proto(event.earlier_review) if event.earlier_review else None,
+        review=review_to_proto(event.review) if event.review else None,
+        earlier_review=review_to_proto(event.earlier_review) if event.earlier_review else None,
         fingerprint=event.fingerprint,
         open=is_open,
         awaits_review=event.awaits_review,
@@ -49,8 +49,8 @@ def event_from_proto(message: pb.Event) -> Event:
         message.rain_type or 1,
         message.resolution_min or 1,
         message.imported,
-        _review_from_proto(message.review) if message.HasField("review") else None,
-        _review_from_proto(message.earlier_review) if message.HasField("earlier_review") else None,
+        review_from_proto(message.review) if message.HasField("review") else None,
+        review_from_proto(message.earlier_review) if message.HasField("earlier_review") else None,
     )
 
 
@@ -68,7 +68,7 @@ def update_to_proto(
     )
 
 
-def _review_to_proto(review: Review) -> pb.Review:
+def review_to_proto(review: Review) -> pb.Review:
     return pb.Review(
         id=review.id,
         start_time=minute_to_proto(review.span.start_min),
@@ -78,10 +78,11 @@ def _review_to_proto(review: Review) -> pb.Review:
         who=review.who,
         time=time_to_proto(review.time),
         why=review.why,
+        source=review.source,
     )
 
 
-def _review_from_proto(message: pb.Review) -> Review:
+def review_from_proto(message: pb.Review) -> Review:
     return Review(
         message.id,
         Span(
@@ -93,4 +94,5 @@ def _review_from_proto(message: pb.Review) -> Review:
         message.who,
         time_from_proto(message.time),
         message.why,
+        message.source,
     )

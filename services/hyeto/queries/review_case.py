@@ -1,0 +1,53 @@
+"""An event beside the rain of the nearest stations, which is what a reviewer needs to judge it."""
+
+from dataclasses import dataclass
+
+from hyeto.rain.event import Event, Review
+from hyeto.rain.minutes import Span, subtract
+from hyeto.rain.record import Record
+
+# This project's choice: a shower may reach a neighbour a while before or after.
+MARGIN_MIN = 60
+
+
+@dataclass(frozen=True)
+class NeighbourRain:
+    """`working` and `depth_mm` are about the event's own time; `events` are cut to the case's period."""
+
+    station: str
+    name: str
+    distance_km: float
+    working: bool
+    depth_mm: float
+    events: tuple[Event, ...]
+
+
+@dataclass(frozen=True)
+class ReviewCase:
+    """`event` is None if a decision left none. `period` is the event's time with a margin."""
+
+    event: Event | None
+    history: tuple[Review, ...]
+    neighbours: tuple[NeighbourRain, ...]
+    period: Span
+
+
+def case_period(span: Span) -> Span:
+    return Span(span.start_min - MARGIN_MIN, span.end_min + MARGIN_MIN)
+
+
+def was_working(record: Record, span: Span) -> bool:
+    return not subtract([span], record.observed())
+
+
+def neighbour_rain(record: Record, distance_km: float, span: Span) -> NeighbourRain:
+    period = case_period(span)
+    _, depths_mm = record.measured(span)
+    return NeighbourRain(
+        record.station.id,
+        record.station.name,
+        distance_km,
+        was_working(record, span),
+        round(float(depths_mm.sum()), 6),
+        tuple(event.cut_to(period) for event in record.events(period)),
+    )
