@@ -1,0 +1,51 @@
+"""The present states, the uptime and the recent rain of a server's stations."""
+
+from datetime import datetime
+
+from hyeto.queries.answer import Answer
+from hyeto.queries.recent_rain import DEFAULT_STEP_MIN, RecentRain
+from hyeto.queries.station_state import DEFAULT_DAYS, NetworkState
+from hyeto.queries.uptime import UptimeQuery, UptimeRow
+from hyeto.remote.connection import Connection
+from hyeto.v1 import network_pb2 as pb
+from hyeto.v1.network_pb2_grpc import NetworkServiceStub
+from hyeto.wire.station_states import state_from_proto
+from hyeto.wire.times import time_from_proto, time_to_proto
+from hyeto.wire.uptime import UNITS, recent_rain_from_proto, uptime_from_proto
+
+
+def station_states(connection: Connection, days: int = DEFAULT_DAYS, station: str = "") -> NetworkState:
+    """Every station in order of id, or only the one that is named."""
+    request = pb.ListStationStatesRequest(days=days, station=station, page_size=2000)
+    pages = connection.pages(NetworkServiceStub(connection.channel).ListStationStates, request)
+    states = tuple(state_from_proto(state) for page in pages for state in page.states)
+    return NetworkState(time_from_proto(pages[-1].time), states)
+
+
+def uptime(connection: Connection, station: str, query: UptimeQuery) -> Answer[UptimeRow]:
+    """With no station, the rows are the whole network's."""
+    request = pb.GetUptimeRequest(
+        station=station,
+        by=UNITS[query.by],
+        start_time=time_to_proto(query.start),
+        end_time=time_to_proto(query.end),
+        page_size=5000,
+    )
+    pages = connection.pages(NetworkServiceStub(connection.channel).GetUptime, request)
+    rows = tuple(uptime_from_proto(period) for page in pages for period in page.periods)
+    return Answer(rows, warnings=tuple(pages[0].warnings))
+
+
+def recent_rain(
+    connection: Connection,
+    station: str,
+    start: datetime | None = None,
+    end: datetime | None = None,
+    step_min: int = DEFAULT_STEP_MIN,
+) -> RecentRain:
+    """By default, the 24 hours up to the server's now."""
+    request = pb.GetRecentRainRequest(
+        station=station, start_time=time_to_proto(start), end_time=time_to_proto(end), step_min=step_min
+    )
+    stub = NetworkServiceStub(connection.channel)
+    return recent_rain_from_proto(connection.call(stub.GetRecentRain, request))
