@@ -27,3 +27,15 @@ class LimitError(HyetoError):
 
 class UnavailableError(HyetoError):
     """A server, broker or database cannot be reached. Trying again is safe."""
+
+
+class BusyError(LimitError):
+    """The server has too much in hand just now. The same request can succeed after a pause."""
+
+
+class UnauthenticatedError(HyetoError):
+    """The server needs a token, and none was given or it is unknown or revoked."""
+
+
+class ForbiddenError(HyetoError):
+    """The token's roles or stations do not allow this."""

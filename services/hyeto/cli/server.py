@@ -1,8 +1,10 @@
 """The options that name a server, and the connection to it."""
 
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,6 +12,11 @@ from hyeto.cli.parameters import Decorator, Number, stacked
 
 if TYPE_CHECKING:
     from hyeto.client import Client
+    from hyeto.remote.connection import Connection
+
+_CREDENTIALS = "hyeto.credentials"
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+_TIMEOUT_S = 300.0
 
 
 def server_options(*, required: bool = True) -> Decorator:
@@ -28,6 +35,9 @@ def server_options(*, required: bool = True) -> Decorator:
             metavar="SECONDS",
             help="Wait this long for a server that is starting.",
         ),
+        _credential("token_file", "--token-file", _FILE, "A file that holds your token; or set HYETO_TOKEN."),
+        _credential("tls", "--tls", None, "Use TLS, and trust the public authorities."),
+        _credential("ca_file", "--tls-ca", _FILE, "Use TLS, and trust the authority in this PEM file."),
     )
 
 
@@ -35,10 +45,20 @@ def server_options(*, required: bool = True) -> Decorator:
 def connect(server: str, wait_s: float | None) -> Iterator["Client"]:
     from hyeto.client import Client
 
-    with Client(server) as client:
+    with Client(server, **_credentials()) as client:
         if wait_s:
             client.wait_ready(wait_s)
         yield client
+
+
+@contextmanager
+def open_connection(server: str, wait_s: float | None) -> Iterator["Connection"]:
+    from hyeto.remote.connection import Connection
+
+    with closing(Connection(server, _TIMEOUT_S, **_credentials())) as connection:
+        if wait_s:
+            connection.wait_ready(wait_s)
+        yield connection
 
 
 def checked_address(_ctx: click.Context, _param: click.Parameter, value: str | None) -> str | None:
@@ -47,3 +67,33 @@ def checked_address(_ctx: click.Context, _param: click.Parameter, value: str | N
         if not host or "/" in host or not (port.isdecimal() and len(port) <= 5 and 0 < int(port) < 2**16):
             raise click.BadParameter(f"{value!r} is not HOST:PORT, such as 127.0.0.1:50051")
     return value
+
+
+def _credential(name: str, flag: str, value_type: click.ParamType | None, help_text: str) -> Decorator:
+    """An option that goes to the connection, and not to the command's function."""
+
+    def keep(ctx: click.Context, _param: click.Parameter, value: object) -> None:
+        if value:
+            ctx.meta.setdefault(_CREDENTIALS, {})[name] = value
+
+    return click.option(
+        flag,
+        type=value_type,
+        is_flag=value_type is None,
+        envvar=f"HYETO_{flag[2:].upper().replace('-', '_')}",
+        expose_value=False,
+        callback=keep,
+        help=help_text,
+    )
+
+
+def _credentials() -> dict[str, Any]:
+    """A token is never an argument, since the list of processes shows those to everyone."""
+    given = dict(click.get_current_context().meta.get(_CREDENTIALS, {}))
+    if path := given.pop("token_file", None):
+        given["token"] = path.read_text(encoding="utf-8-sig", errors="replace").strip()
+        if not given["token"]:
+            raise click.ClickException(f"the token file {click.format_filename(path)} is empty")
+    elif token := os.environ.get("HYETO_TOKEN", "").strip():
+        given["token"] = token
+    return given

@@ -1,11 +1,14 @@
 """A channel to one server, whose calls raise hyeto's errors."""
 
+import copy
 from collections.abc import Callable
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any, Self, TypeVar
 
 import grpc
 
 from hyeto.errors import HyetoError, InputError, UnavailableError
+from hyeto.remote.credentials import bearing, trusting
 from hyeto.wire.status import error_from_rpc
 
 _OPTIONS = [
@@ -17,10 +20,31 @@ _Response = TypeVar("_Response")
 
 
 class Connection:
-    def __init__(self, address: str, timeout_s: float) -> None:
+    def __init__(
+        self,
+        address: str,
+        timeout_s: float,
+        token: str = "",
+        tls: bool = False,
+        ca_file: Path | str | None = None,
+    ) -> None:
+        """With `tls` the server's certificate must come from a public authority, or from `ca_file`'s."""
         self._address = address
         self.timeout_s = timeout_s
-        self.channel = grpc.insecure_channel(address, _OPTIONS)
+        if tls or ca_file:
+            self._bare = grpc.secure_channel(address, trusting(ca_file), _OPTIONS)
+        else:
+            self._bare = grpc.insecure_channel(address, _OPTIONS)
+        self.channel = bearing(self._bare, token)
+
+    def with_token(self, token: str) -> Self:
+        """The same channel, for another caller."""
+        other = copy.copy(self)
+        other.channel = bearing(self._bare, token)
+        return other
+
+    def close(self) -> None:
+        self._bare.close()
 
     def wait_ready(self, timeout_s: float) -> None:
         ready = grpc.channel_ready_future(self.channel)

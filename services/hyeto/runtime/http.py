@@ -2,11 +2,11 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 
 from aiohttp import web
-from aiohttp.typedefs import Handler
+from aiohttp.typedefs import Handler, Middleware
 from prometheus_client import CollectorRegistry
 from prometheus_client.exposition import choose_encoder
 
@@ -18,7 +18,14 @@ _log = logging.getLogger(__name__)
 
 @asynccontextmanager
 async def serve_http(
-    host: str, port: int, registry: CollectorRegistry, *, ready: Check, alive: Check | None = None
+    host: str,
+    port: int,
+    registry: CollectorRegistry,
+    *,
+    ready: Check,
+    alive: Check | None = None,
+    routes: Sequence[web.RouteDef] = (),
+    middlewares: Sequence[Middleware] = (),
 ) -> AsyncIterator[int]:
     """Serves while the block runs, and yields the port, which the system picks if 0 was asked for."""
 
@@ -27,7 +34,8 @@ async def serve_http(
         body = await asyncio.to_thread(encode, registry)  # a collector may query the store
         return web.Response(body=body, headers={"Content-Type": content_type})
 
-    app = web.Application()
+    app = web.Application(middlewares=middlewares)
+    app.add_routes(routes)
     app.router.add_get("/metrics", metrics)
     app.router.add_get("/healthz", _probe(alive))
     app.router.add_get("/readyz", _probe(ready))
