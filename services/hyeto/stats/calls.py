@@ -16,7 +16,6 @@ from hyeto.rain.station import check_station_id
 from hyeto.stats.paging import first_page, page, page_size, token_key
 from hyeto.store.store import Store
 from hyeto.v1 import stats_pb2 as pb
-from hyeto.v1.readings_pb2 import DeadLetter
 from hyeto.wire import answers
 from hyeto.wire.events import decision_from_proto, event_to_proto
 from hyeto.wire.stations import station_from_proto, station_to_proto
@@ -143,10 +142,3 @@ class Calls:
             warnings=answer.warnings,
             refusals=answer.refusals,
         )
-
-    def list_dead_letters(self, request: pb.ListDeadLettersRequest) -> pb.ListDeadLettersResponse:
-        size = page_size(request.page_size)
-        found = self._store.dead_letters(token_key(request.page_token) or 0, size + 1)
-        rows, token = first_page(found, size, lambda row: row[0])
-        letters = [DeadLetter(id=n, origin=d.origin, reason=d.reason, payload=d.payload) for n, d in rows]
-        return pb.ListDeadLettersResponse(dead_letters=letters, next_page_token=token)

@@ -39,7 +39,6 @@ class _Servicer:
         self.ListOutages = threaded(calls.list_outages)
         self.ListPeaks = threaded(calls.list_peaks)
         self.GetDesignRain = threaded(calls.get_design_rain)
-        self.ListDeadLetters = threaded(calls.list_dead_letters)
 
     async def ImportEvents(
         self, requests: AsyncIterator[pb.ImportEventsRequest], context: Any

@@ -70,10 +70,10 @@ class _UndecidedEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Undecided.V
     UNDECIDED_DROP: _Undecided.ValueType  # 2
     """Leave them all out."""
     UNDECIDED_REPLACE: _Undecided.ValueType  # 3
-    """Take a neighbour's rain in their place. Time that no neighbour observed leaves the observation period."""
+    """Take the neighbours' rain in their place, or follow the default where they did not see all of one."""
 
 class Undecided(_Undecided, metaclass=_UndecidedEnumTypeWrapper):
-    """What a series does with a flagged event that nobody has decided."""
+    """What a series does with a flagged event that nobody has decided. The flag s alone raises no doubt."""
 
 UNDECIDED_UNSPECIFIED: Undecided.ValueType  # 0
 """As design rain does: leave out extremes and imported status 2 with no flag, and keep the rest."""
@@ -82,7 +82,7 @@ UNDECIDED_KEEP: Undecided.ValueType  # 1
 UNDECIDED_DROP: Undecided.ValueType  # 2
 """Leave them all out."""
 UNDECIDED_REPLACE: Undecided.ValueType  # 3
-"""Take a neighbour's rain in their place. Time that no neighbour observed leaves the observation period."""
+"""Take the neighbours' rain in their place, or follow the default where they did not see all of one."""
 Global___Undecided: _TypeAlias = Undecided  # noqa: Y015
 
 @_typing.final
@@ -738,6 +738,7 @@ class ExportSeriesRequest(_message.Message):
     NO_FILL_FIELD_NUMBER: _builtins.int
     MAX_DISTANCE_KM_FIELD_NUMBER: _builtins.int
     MAX_OUTAGE_DAYS_FIELD_NUMBER: _builtins.int
+    DROP_SNOW_FIELD_NUMBER: _builtins.int
     station: _builtins.str
     """The station's id."""
     undecided: Global___Undecided.ValueType
@@ -748,6 +749,8 @@ class ExportSeriesRequest(_message.Message):
     """How far away the nearest stations may be; 20 by default. Named ones may be anywhere."""
     max_outage_days: _builtins.float
     """Drop each calendar year that stays unobserved for more than this many days."""
+    drop_snow: _builtins.bool
+    """Whether to leave out the events flagged s, unless a reviewer approved them."""
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """The start of the series; by default that of the station's time in operation."""
@@ -771,10 +774,11 @@ class ExportSeriesRequest(_message.Message):
         no_fill: _builtins.bool = ...,
         max_distance_km: _builtins.float | None = ...,
         max_outage_days: _builtins.float | None = ...,
+        drop_snow: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km", "_max_outage_days", b"_max_outage_days", "end_time", b"end_time", "max_distance_km", b"max_distance_km", "max_outage_days", b"max_outage_days", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km", "_max_outage_days", b"_max_outage_days", "end_time", b"end_time", "max_distance_km", b"max_distance_km", "max_outage_days", b"max_outage_days", "neighbours", b"neighbours", "no_fill", b"no_fill", "start_time", b"start_time", "station", b"station", "undecided", b"undecided"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km", "_max_outage_days", b"_max_outage_days", "drop_snow", b"drop_snow", "end_time", b"end_time", "max_distance_km", b"max_distance_km", "max_outage_days", b"max_outage_days", "neighbours", b"neighbours", "no_fill", b"no_fill", "start_time", b"start_time", "station", b"station", "undecided", b"undecided"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max_distance_km: _TypeAlias = _typing.Literal["max_distance_km"]  # noqa: Y015
     _WhichOneofArgType__max_distance_km: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km"]  # noqa: Y015

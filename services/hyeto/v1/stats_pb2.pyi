@@ -10,7 +10,6 @@ from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from hyeto.v1 import events_pb2 as _events_pb2
-from hyeto.v1 import readings_pb2 as _readings_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -1136,53 +1135,3 @@ class GetDesignRainResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetDesignRainResponse: _TypeAlias = GetDesignRainResponse  # noqa: Y015
-
-@_typing.final
-class ListDeadLettersRequest(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
-
-    PAGE_SIZE_FIELD_NUMBER: _builtins.int
-    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
-    page_size: _builtins.int
-    """The most rows to give."""
-    page_token: _builtins.str
-    """Where the last page ended."""
-    def __init__(
-        self,
-        *,
-        page_size: _builtins.int = ...,
-        page_token: _builtins.str = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___ListDeadLettersRequest: _TypeAlias = ListDeadLettersRequest  # noqa: Y015
-
-@_typing.final
-class ListDeadLettersResponse(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
-
-    DEAD_LETTERS_FIELD_NUMBER: _builtins.int
-    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
-    next_page_token: _builtins.str
-    """Empty on the last page."""
-    @_builtins.property
-    def dead_letters(self) -> _containers.RepeatedCompositeFieldContainer[_readings_pb2.DeadLetter]:
-        """One page."""
-
-    def __init__(
-        self,
-        *,
-        dead_letters: _abc.Iterable[_readings_pb2.DeadLetter] | None = ...,
-        next_page_token: _builtins.str = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dead_letters", b"dead_letters", "next_page_token", b"next_page_token"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___ListDeadLettersResponse: _TypeAlias = ListDeadLettersResponse  # noqa: Y015

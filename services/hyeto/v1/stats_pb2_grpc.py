@@ -98,11 +98,6 @@ class StatsServiceStub:
                 request_serializer=hyeto_dot_v1_dot_stats__pb2.GetDesignRainRequest.SerializeToString,
                 response_deserializer=hyeto_dot_v1_dot_stats__pb2.GetDesignRainResponse.FromString,
                 _registered_method=True)
-        self.ListDeadLetters = channel.unary_unary(
-                '/hyeto.v1.StatsService/ListDeadLetters',
-                request_serializer=hyeto_dot_v1_dot_stats__pb2.ListDeadLettersRequest.SerializeToString,
-                response_deserializer=hyeto_dot_v1_dot_stats__pb2.ListDeadLettersResponse.FromString,
-                _registered_method=True)
 
 
 class StatsServiceServicer:
@@ -196,13 +191,6 @@ class StatsServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
-    def ListDeadLetters(self, request, context):
-        """Messages that the workers set aside, oldest first.
-        """
-        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
-        context.set_details('Method not implemented!')
-        raise NotImplementedError('Method not implemented!')
-
 
 def add_StatsServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -265,11 +253,6 @@ def add_StatsServiceServicer_to_server(servicer, server):
                     servicer.GetDesignRain,
                     request_deserializer=hyeto_dot_v1_dot_stats__pb2.GetDesignRainRequest.FromString,
                     response_serializer=hyeto_dot_v1_dot_stats__pb2.GetDesignRainResponse.SerializeToString,
-            ),
-            'ListDeadLetters': grpc.unary_unary_rpc_method_handler(
-                    servicer.ListDeadLetters,
-                    request_deserializer=hyeto_dot_v1_dot_stats__pb2.ListDeadLettersRequest.FromString,
-                    response_serializer=hyeto_dot_v1_dot_stats__pb2.ListDeadLettersResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -600,33 +583,6 @@ class StatsService:
             '/hyeto.v1.StatsService/GetDesignRain',
             hyeto_dot_v1_dot_stats__pb2.GetDesignRainRequest.SerializeToString,
             hyeto_dot_v1_dot_stats__pb2.GetDesignRainResponse.FromString,
-            options,
-            channel_credentials,
-            insecure,
-            call_credentials,
-            compression,
-            wait_for_ready,
-            timeout,
-            metadata,
-            _registered_method=True)
-
-    @staticmethod
-    def ListDeadLetters(request,
-            target,
-            options=(),
-            channel_credentials=None,
-            call_credentials=None,
-            insecure=False,
-            compression=None,
-            wait_for_ready=None,
-            timeout=None,
-            metadata=None):
-        return grpc.experimental.unary_unary(
-            request,
-            target,
-            '/hyeto.v1.StatsService/ListDeadLetters',
-            hyeto_dot_v1_dot_stats__pb2.ListDeadLettersRequest.SerializeToString,
-            hyeto_dot_v1_dot_stats__pb2.ListDeadLettersResponse.FromString,
             options,
             channel_credentials,
             insecure,

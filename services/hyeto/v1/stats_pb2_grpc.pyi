@@ -61,8 +61,6 @@ class StatsServiceStub:
     """The partial duration series, by variable and then by time."""
     GetDesignRain: _grpc.UnaryUnaryMultiCallable[_stats_pb2.GetDesignRainRequest, _stats_pb2.GetDesignRainResponse]
     """The local estimate. FAILED_PRECONDITION if the record can answer no row."""
-    ListDeadLetters: _grpc.UnaryUnaryMultiCallable[_stats_pb2.ListDeadLettersRequest, _stats_pb2.ListDeadLettersResponse]
-    """Messages that the workers set aside, oldest first."""
 
 @_typing.type_check_only
 class StatsServiceAsyncStub(StatsServiceStub):
@@ -97,8 +95,6 @@ class StatsServiceAsyncStub(StatsServiceStub):
     """The partial duration series, by variable and then by time."""
     GetDesignRain: _aio.UnaryUnaryMultiCallable[_stats_pb2.GetDesignRainRequest, _stats_pb2.GetDesignRainResponse]  # type: ignore[assignment]
     """The local estimate. FAILED_PRECONDITION if the record can answer no row."""
-    ListDeadLetters: _aio.UnaryUnaryMultiCallable[_stats_pb2.ListDeadLettersRequest, _stats_pb2.ListDeadLettersResponse]  # type: ignore[assignment]
-    """Messages that the workers set aside, oldest first."""
 
 class StatsServiceServicer(metaclass=_abc_1.ABCMeta):
     """Answers from the store. An error carries a google.rpc.ErrorInfo with a stable reason.
@@ -202,13 +198,5 @@ class StatsServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_stats_pb2.GetDesignRainResponse, _abc.Awaitable[_stats_pb2.GetDesignRainResponse]]:
         """The local estimate. FAILED_PRECONDITION if the record can answer no row."""
-
-    @_abc_1.abstractmethod
-    def ListDeadLetters(
-        self,
-        request: _stats_pb2.ListDeadLettersRequest,
-        context: _ServicerContext,
-    ) -> _typing.Union[_stats_pb2.ListDeadLettersResponse, _abc.Awaitable[_stats_pb2.ListDeadLettersResponse]]:
-        """Messages that the workers set aside, oldest first."""
 
 def add_StatsServiceServicer_to_server(servicer: StatsServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...
