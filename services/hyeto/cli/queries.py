@@ -5,7 +5,7 @@ from datetime import datetime
 import click
 
 from hyeto.cli.answers import explain
-from hyeto.cli.output import format_option, write_rows
+from hyeto.cli.output import ROW_FORMATS, format_option, formats_option, write_rows
 from hyeto.cli.parameters import Time
 from hyeto.cli.source import Source, with_source
 from hyeto.cli.terminal import warn
@@ -29,7 +29,7 @@ _OUTAGE_COLUMNS = {"start_time": "", "end_time": "", "cause": ""}
 @with_source
 @click.option("--start", type=Time(), help="Only rain after this time; an event that runs over it is cut.")
 @click.option("--end", type=Time(), help="Only rain up to this time; an event that runs over it is cut.")
-@format_option("km2")
+@formats_option((*ROW_FORMATS, "km2"))
 def events(source: Source, start: datetime | None, end: datetime | None, output_format: str) -> None:
     """List the events of a FILE or a station."""
     answers = source.ask_each(EventsQuery(start=start, end=end))

@@ -7,7 +7,7 @@ import click
 from hyeto.cli.answers import explain, in_unit, variable_unit_option
 from hyeto.cli.files import FILE
 from hyeto.cli.network import Network, with_network
-from hyeto.cli.output import format_option, write_rows
+from hyeto.cli.output import TEXT_FORMATS, format_option, write_rows
 from hyeto.cli.parameters import CommaList, Number, stacked
 from hyeto.cli.selection import outage_option, policy_option
 from hyeto.cli.server import connect, server_options
@@ -16,6 +16,7 @@ from hyeto.cli.source import Source, with_source
 from hyeto.cli.terminal import notice
 from hyeto.design.model_file import published_text
 from hyeto.errors import InputError, RefusalError
+from hyeto.formats.exports.whole import write_whole
 from hyeto.queries.answer import Period
 from hyeto.queries.design import DEFAULT_RETURN_PERIODS_YEARS
 from hyeto.queries.network import MIN_YEARS
@@ -203,7 +204,9 @@ def representative(
 @click.option("--min-years", type=Number(), default=MIN_YEARS, help="A station needs more years than this.")
 @click.option("--show", type=click.Choice(list(_FIT_COLUMNS)), default="variances", help="The rows to print.")
 @policy_option
-@format_option()
+@click.option(
+    "--format", "output_format", type=click.Choice(TEXT_FORMATS), default="table", help="Of the printed rows."
+)
 def fit(
     network: Network,
     output: Path | None,
@@ -235,7 +238,7 @@ def fit(
     answer = network.ask(query)
     (fitted,) = answer.rows
     if output:
-        output.write_text(fitted.model_text, encoding="utf-8")
+        write_whole(output, [fitted.model_text.encode()])
     write_rows(getattr(fitted, show), _FIT_COLUMNS[show], output_format)
     explain(answer)
     notice(f"Wrote the model to {output}." if output else "To keep the model, add --output FILE.")

@@ -1,0 +1,132 @@
+"""Rain as a file for a model, in any of the formats."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from hyeto.errors import InputError, RefusalError
+from hyeto.formats.exports.dfs0 import dfs0_bytes
+from hyeto.formats.exports.even import even_csv_chunks, even_workbook
+from hyeto.formats.exports.km2 import km2_bytes
+from hyeto.formats.exports.steps import Grid, Rain, Steps, own_grid
+from hyeto.formats.exports.swmm import gauge_line, swmm_chunks
+from hyeto.formats.km2_writer import km2_station
+from hyeto.rain.event import ARTIFICIAL, Event, depth_of
+from hyeto.rain.minutes import total_min
+
+__all__ = ["Grid", "Rain", "RainFile", "RainFormat", "rain_file", "storm_rain"]
+
+# A design storm has no date, but these files need one. This project's choice: 2000-01-01T00:00Z.
+STORM_START_MIN = 15_778_080
+_KM2_DEPTH_DIGIT_MM = 0.1
+
+
+class RainFormat(StrEnum):
+    KM2 = "km2"
+    SWMM = "swmm"
+    DFS0 = "dfs0"
+    STEPS_CSV = "steps-csv"
+    STEPS_XLSX = "steps-xlsx"
+
+    @property
+    def suffix(self) -> str:
+        return ".dat" if self == RainFormat.SWMM else "." + self.removeprefix("steps-")
+
+    @property
+    def is_text(self) -> bool:
+        return self not in (RainFormat.DFS0, RainFormat.STEPS_XLSX)
+
+
+@dataclass(frozen=True)
+class RainFile:
+    """`chunks` can be read once, and cannot fail. `notes` say how a model must read them."""
+
+    chunks: Iterable[bytes]
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def rain_file(
+    rains: Sequence[Rain], file_format: RainFormat, grid: Grid | None = None, file_name: str = "rain.dat"
+) -> RainFile:
+    """One or more stations in one file. Without a grid, the steps are the rain's own. KM2 has no other."""
+    warnings = [text for rain in rains for text in _outage_warnings(rain, file_format)]
+    if file_format == RainFormat.KM2:
+        if grid is not None:
+            raise InputError("KM2 keeps each event's own steps: leave out the step, or use another format")
+        return RainFile([km2_bytes(rain) for rain in rains], (*warnings, *_km2_warnings(rains)))
+    if not (rains := [rain for rain in rains if rain.events or rain.period]):
+        raise RefusalError("there is no rain to write: ask for another period")
+    grid = grid or own_grid([event for rain in rains for event in rain.events])
+    stations = [Steps.of(rain, grid) for rain in rains]
+    warnings += [text for rain in rains for text in _step_warnings(rain, grid)]
+    match file_format:
+        case RainFormat.SWMM:
+            notes = tuple(f"Under [RAINGAGES]: {gauge_line(steps, file_name)}" for steps in stations)
+            return RainFile(swmm_chunks(stations), tuple(warnings), notes)
+        case RainFormat.DFS0:
+            return RainFile([dfs0_bytes(stations)], tuple(warnings))
+    warnings += [
+        f"station {steps.station}: steps that hold rain but were not observed throughout: {count:,}. "
+        "They give the rain that was measured"
+        for steps in stations
+        if (count := int(steps.lack_time(steps.start_min).sum()))
+    ]
+    if file_format == RainFormat.STEPS_XLSX:
+        return RainFile([even_workbook(stations)], tuple(warnings))
+    return RainFile(even_csv_chunks(stations), tuple(warnings))
+
+
+def storm_rain(
+    intensities_um_s: Sequence[float], step_min: int, start_min: int = STORM_START_MIN, station: str = "storm"
+) -> Rain:
+    """A design storm as one artificial event."""
+    minutes = np.repeat(np.array(intensities_um_s, dtype=np.float64), step_min)
+    event = Event(start_min, minutes, depth_of(minutes), rain_type=ARTIFICIAL, resolution_min=step_min)
+    return Rain(station, [event])
+
+
+def _outage_warnings(rain: Rain, file_format: RainFormat) -> list[str]:
+    if file_format in (RainFormat.STEPS_CSV, RainFormat.STEPS_XLSX) or not (rain.events or rain.period):
+        return []
+    if not (unknown := rain.unknown):
+        return []
+    return [
+        f"station {rain.station} has {total_min(unknown) / 60:,.1f} hours of outages, which a model takes "
+        "for dry weather in this file: leave them out of the observation period"
+    ]
+
+
+def _km2_warnings(rains: Sequence[Rain]) -> list[str]:
+    written: dict[str, str] = {}
+    for station in (rain.station for rain in rains if rain.events):
+        if (other := written.setdefault(km2_station(station), station)) != station:
+            raise InputError(
+                f"stations {other} and {station} would both be {km2_station(station)} in KM2: "
+                "write one station to a file"
+            )
+    return [
+        f"station {station} does not fit KM2, and is written as {short}"
+        for short, station in written.items()
+        if short != station
+    ]
+
+
+def _step_warnings(rain: Rain, grid: Grid) -> list[str]:
+    warnings = []
+    if (coarsest := max((event.resolution_min for event in rain.events), default=1)) > grid.step_min:
+        warnings.append(
+            f"station {rain.station} has rain in intervals of up to {coarsest} minutes, which is spread "
+            f"evenly over steps of {grid.step_min}: its peaks are understated"
+        )
+    if odd := [
+        e for e in rain.events if abs(depth_of(e.intensities_um_s) - e.depth_mm) > _KM2_DEPTH_DIGIT_MM
+    ]:
+        warnings.append(
+            f"station {rain.station}: events whose intensities do not add up to their depth: {len(odd):,}. The "
+            f"first, {odd[0].span}, has {odd[0].depth_mm:g} mm, and the file gets the "
+            f"{depth_of(odd[0].intensities_um_s):.1f} mm of its intensities"
+        )
+    return warnings
