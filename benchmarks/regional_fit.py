@@ -11,11 +11,11 @@ from datetime import UTC, datetime
 import numpy as np
 from scipy.special import ndtr
 
-from hyeto.design.correlation import distances_km
 from hyeto.design.network import Gauge, fit_network
 from hyeto.design.pareto import ParetoFit, t_year_value
 from hyeto.design.regional import PARAMETERS, RegionalModel, VariableModel, predict
 from hyeto.rain.minutes import YEAR_MIN, Span, to_minute
+from hyeto.rain.neighbours import distances_km
 from hyeto.rain.peaks import Peaks
 from hyeto.rain.variables import parse_variable
 

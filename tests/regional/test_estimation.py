@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from benchmarks.regional_fit import LONG, SHORT, TERMS, measure, simulate
-from hyeto.design.correlation import distances_km, estimate_correlation, overlaps
+from hyeto.design.correlation import estimate_correlation, overlaps
 from hyeto.design.gls import fit_gls
 from hyeto.design.network import fit_network
 from hyeto.design.trend import trend_tests
 from hyeto.errors import RefusalError
 from hyeto.rain.minutes import Span
+from hyeto.rain.neighbours import distances_km
 from hyeto.rain.peaks import Peaks
 
 ONES = np.ones((5, 1))

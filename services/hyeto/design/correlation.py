@@ -8,7 +8,6 @@ import numpy as np
 from hyeto.rain.arrays import Floats
 from hyeto.rain.minutes import Span, clip, total_min
 
-EARTH_RADIUS_KM = 6371.0
 # This project's choices. A correlation below 1 keeps two copies of one record from making a singular matrix.
 MAX_CORRELATION = 0.99
 _RANGES_KM = np.geomspace(1, 5000, 60)
@@ -51,14 +50,6 @@ def estimate_correlation(errors: Floats, years: Floats, distances_km: Floats | N
         return Correlation(fitted(np.ones(len(sample)))[1])
     (_, near), range_km = min((fitted(np.exp(-distances_km[pairs] / km)), km) for km in _RANGES_KM.tolist())
     return Correlation(near, range_km if near else None)
-
-
-def distances_km(positions: Sequence[tuple[float, float]]) -> Floats:
-    """Straight lines between latitudes and longitudes."""
-    north, east = np.radians(np.array(positions)).T
-    points = np.column_stack((np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)))
-    distances: Floats = EARTH_RADIUS_KM * np.linalg.norm(points[:, None] - points, axis=2)
-    return distances
 
 
 def overlaps(periods: Sequence[Sequence[Span]]) -> Floats:

@@ -8,7 +8,6 @@ import numpy as np
 
 from hyeto.design.correlation import (
     Correlation,
-    distances_km,
     estimate_correlation,
     observed_within,
     overlaps,
@@ -19,6 +18,7 @@ from hyeto.design.regional import CONSTANT, PARAMETERS, REGION_PREFIX, Regressio
 from hyeto.errors import RefusalError
 from hyeto.rain.arrays import Floats
 from hyeto.rain.minutes import YEAR_MIN, Span, from_minute, to_minute, total_min
+from hyeto.rain.neighbours import distances_km
 from hyeto.rain.peaks import Peaks
 
 

@@ -1,0 +1,124 @@
+"""The sweep that keeps the deviant days, and so the `d` flags, equal to what the facts give."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from sqlalchemy import Connection, delete, exists, select
+
+from hyeto.rain.deviation import Deviation, daily_depths, day_edges, deviations
+from hyeto.rain.minutes import ALL_TIME, DAY_MIN, Span, clip, minute_text, union
+from hyeto.rain.record import Record
+from hyeto.store import schema
+from hyeto.store.quality_queue import lock_queue, queue_checks, stored_candidates
+from hyeto.store.record import StoredRecord
+from hyeto.store.rows import insert_rows
+from hyeto.store.stations import load_station
+from hyeto.store.store import Store
+
+DRY_WARNING_MIN = 30 * DAY_MIN  # how long a warning lasts if no rain ends it; this project's choice
+_STATIONS_AT_ONCE = 100
+_DAYS = schema.deviations
+
+
+def check_neighbours(store: Store) -> int:
+    """Do a share of the waiting checks, and count the stations checked. Several processes may at once."""
+    queue_checks(store.database)
+    with store.database.reading() as connection:
+        waiting = _waiting(connection)
+        if not waiting:
+            return 0
+
+        @cache
+        def record(station_id: str) -> Record:
+            # As at the dawn of time, since what is stored must not depend on the clock.
+            return StoredRecord(connection, load_station(connection, station_id), ALL_TIME.start_min)
+
+        candidates = stored_candidates(connection, waiting)
+        changes = {
+            id: _changes(connection, id, candidates.get(id, ()), list(spans.values()), record)
+            for id, spans in waiting.items()
+        }
+    for id, (gone, new) in changes.items():
+        _save(store, id, list(waiting[id]), gone, new)
+    return len(waiting)
+
+
+def load_deviations(connection: Connection, station_id: str, within: Span = ALL_TIME) -> list[Deviation]:
+    statement = select(_DAYS).where(
+        _DAYS.c.station == station_id, _DAYS.c.start_min < within.end_min, _DAYS.c.end_min > within.start_min
+    )
+    return [
+        Deviation(Span(row.start_min, row.end_min), row.depth_mm, row.expected_mm)
+        for row in connection.execute(statement.order_by(_DAYS.c.start_min))
+    ]
+
+
+def dry_gauges(store: Store, now_min: int) -> dict[str, str]:
+    """A warning for each gauge that has had no event since a day on which its neighbours were wet."""
+    rained = exists().where(
+        schema.events.c.station == _DAYS.c.station, schema.events.c.start_min >= _DAYS.c.start_min
+    )
+    statement = select(_DAYS).where(
+        _DAYS.c.end_min > now_min - DRY_WARNING_MIN, _DAYS.c.depth_mm < _DAYS.c.expected_mm, ~rained
+    )
+    days = defaultdict(list)
+    with store.database.reading() as connection:
+        for row in connection.execute(statement.order_by(_DAYS.c.start_min)):
+            days[row.station].append(row)
+    return {
+        station: f"no rain since {minute_text(rows[0].start_min)}, while each of its nearest gauges had "
+        f"{sum(row.expected_mm for row in rows):.1f} mm or more: is the funnel blocked?"
+        for station, rows in days.items()
+    }
+
+
+def _waiting(connection: Connection) -> dict[str, dict[int, Span]]:
+    """All the checks, by id, of the stations that have waited longest."""
+    checks = schema.checks
+    first = set(connection.scalars(select(checks.c.station).order_by(checks.c.id).limit(_STATIONS_AT_ONCE)))
+    waiting: dict[str, dict[int, Span]] = defaultdict(dict)
+    if first:
+        for row in connection.execute(select(checks).where(checks.c.station.in_(first))):
+            waiting[row.station][row.id] = Span(row.start_min, row.end_min)
+    return waiting
+
+
+def _changes(
+    connection: Connection,
+    station_id: str,
+    candidates: Sequence[str],
+    spans: Sequence[Span],
+    record: Callable[[str], Record],
+) -> tuple[set[Deviation], set[Deviation]]:
+    """The stored days that no longer hold, and the new ones."""
+    old: set[Deviation] = set()
+    new: set[Deviation] = set()
+    extent = record(station_id).extent
+    for span in union(Span(start - 1, end + 1) for start, end in spans):
+        old.update(load_deviations(connection, station_id, span))
+        # The day in which the record starts or ends may overlap the span where the record itself does not.
+        days = [Span(extent.start_min - 2 * DAY_MIN, extent.end_min + 2 * DAY_MIN)] if extent else []
+        for edges in map(day_edges, clip(days, span)):
+            others = [daily_depths(record(other), edges) for other in candidates]
+            new.update(deviations(edges, daily_depths(record(station_id), edges), others))
+    return old - new, new - old
+
+
+def _save(
+    store: Store, station_id: str, check_ids: list[int], gone: set[Deviation], new: set[Deviation]
+) -> None:
+    with store.writer() as writer:
+        connection = writer.connection
+        lock_queue(connection)
+        taken = schema.checks.c.id.in_(check_ids)
+        if len(connection.scalars(select(schema.checks.c.id).where(taken)).all()) < len(check_ids):
+            return  # another process came first, so this result may be out of date
+        connection.execute(delete(schema.checks).where(taken))
+        if not gone and not new:
+            return
+        station = load_station(connection, station_id, lock=True)
+        starts = [day.span.start_min for day in gone]
+        connection.execute(delete(_DAYS).where(_DAYS.c.station == station_id, _DAYS.c.start_min.in_(starts)))
+        insert_rows(connection, _DAYS, [(station_id, *day.span, *day[1:]) for day in sorted(new)])
+        writer.recompute(station, sorted({day.span for day in gone} ^ {day.span for day in new}))

@@ -1,0 +1,99 @@
+"""The queue of neighbour checks: from the time that writes have marked, to the stations that it concerns."""
+
+import json
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+from sqlalchemy import Connection, delete, insert, select, update
+
+from hyeto.rain.deviation import CANDIDATES, MAX_KM, day_end
+from hyeto.rain.minutes import ALL_TIME, Span, minute_of
+from hyeto.rain.neighbours import Position, points_km, position_of
+from hyeto.store.database import Database
+from hyeto.store.schema import checks, neighbourhoods, stations
+from hyeto.store.stations import list_stations
+
+_CLAIMED_AT_ONCE = 500
+
+Candidates = Mapping[str, tuple[str, ...]]
+
+
+def queue_checks(database: Database) -> None:
+    """Turn each change that reaches a finished day into checks of its station and the neighbours."""
+    with database.reading() as connection:
+        due = _due(connection)
+    if not due:
+        return
+    with database.writing() as connection:
+        marked = select(stations.c.id, stations.c.unchecked_from_min, stations.c.unchecked_to_min)
+        marked = marked.where(stations.c.id.in_(due), stations.c.unchecked_from_min.is_not(None))
+        lock_queue(connection)
+        claimed = {
+            id: Span(start, end)
+            for id, start, end in connection.execute(marked.order_by(stations.c.id).with_for_update())
+        }
+        cleared = {"unchecked_from_min": None, "unchecked_to_min": None}
+        connection.execute(update(stations).where(stations.c.id.in_(claimed)), cleared)
+        placed = ((station.id, position_of(station)) for station in list_stations(connection, "", None))
+        candidates = _candidates(tuple((id, position) for id, position in placed if position))
+        work = {(id, ALL_TIME) for id in _update_neighbourhoods(connection, candidates)}
+        for id, near in candidates.items():
+            work |= {(id, claimed[other]) for other in (id, *near) if other in claimed}
+        if work:
+            connection.execute(
+                insert(checks), [{"station": id, **span._asdict()} for id, span in sorted(work)]
+            )
+
+
+def stored_candidates(connection: Connection, station_ids: Iterable[str] | None = None) -> Candidates:
+    """The stations that each is compared with, nearest first."""
+    statement = select(neighbourhoods)
+    if station_ids is not None:
+        statement = statement.where(neighbourhoods.c.station.in_(station_ids))
+    return {row.station: tuple(json.loads(row.candidates)) for row in connection.execute(statement)}
+
+
+def lock_queue(connection: Connection) -> None:
+    """One process at a time changes the queue. On SQLite a write has the whole database already."""
+    if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql(f"LOCK TABLE {checks.name} IN EXCLUSIVE MODE")
+
+
+def _due(connection: Connection) -> list[str]:
+    statement = select(
+        stations.c.id, stations.c.unchecked_from_min, stations.c.unchecked_to_min, stations.c.last_reading_us
+    ).where(stations.c.unchecked_from_min.is_not(None))
+    return [
+        id
+        for id, start, end, last_us in connection.execute(statement)
+        if last_us is None or start == ALL_TIME.start_min or day_end(start) <= max(end, minute_of(last_us))
+    ][:_CLAIMED_AT_ONCE]
+
+
+def _update_neighbourhoods(connection: Connection, candidates: Candidates) -> list[str]:
+    """Returns the stations whose candidates have changed."""
+    before = stored_candidates(connection)
+    changed = [id for id in {*before, *candidates} if before.get(id) != candidates.get(id)]
+    for id in changed:
+        connection.execute(delete(neighbourhoods).where(neighbourhoods.c.station == id))
+        if id in candidates:
+            connection.execute(
+                insert(neighbourhoods), {"station": id, "candidates": json.dumps(candidates[id])}
+            )
+    return changed
+
+
+@lru_cache(maxsize=1)
+def _candidates(placed: tuple[tuple[str, Position], ...]) -> Candidates:
+    """For each station that has any."""
+    if len(placed) < 2:
+        return {}
+    from scipy.spatial import KDTree  # slow to import, and not needed where stations have no positions
+
+    points = points_km([position for _, position in placed])
+    _, found = KDTree(points).query(points, list(range(1, CANDIDATES + 2)), distance_upper_bound=MAX_KM)
+    near = {
+        id: tuple(placed[other][0] for other in found[at] if other not in (at, len(placed)))[:CANDIDATES]
+        for at, (id, _) in enumerate(placed)
+    }
+    return {id: others for id, others in near.items() if others}
