@@ -1,9 +1,10 @@
 """A small typed client of the gateway and the stats service."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from itertools import islice
+from pathlib import Path
 from typing import Self, TypeVar
 
 import grpc
@@ -19,15 +20,16 @@ from hyeto.rain.policy import Policy
 from hyeto.rain.readings import Reading
 from hyeto.rain.station import Station
 from hyeto.remote import local, records, regional, storms
+from hyeto.remote.backoff import while_busy
 from hyeto.remote.connection import Connection
 from hyeto.remote.readings import counter, status, tips
+from hyeto.remote.review import decide
 from hyeto.v1 import readings_pb2, readings_pb2_grpc, stats_pb2_grpc
 from hyeto.v1 import stats_pb2 as pb
 from hyeto.v1.events_pb2 import EventUpdate
-from hyeto.wire.events import DECISIONS, event_from_proto, event_to_proto
+from hyeto.wire.events import event_to_proto
 from hyeto.wire.readings import reading_to_proto
 from hyeto.wire.stations import station_from_proto, station_to_proto
-from hyeto.wire.times import time_to_proto
 
 __all__ = [
     "Answer",
@@ -50,19 +52,19 @@ _BATCH_EVENTS = 100
 _Row = TypeVar("_Row")
 
 
-@dataclass(frozen=True)
-class DeadLetterRow:
-    id: int
-    origin: str
-    reason: str
-    payload: bytes
-
-
 class Client:
     """A connection to `hyeto serve`, a gateway or a stats service. Faults raise a `HyetoError`."""
 
-    def __init__(self, address: str = "127.0.0.1:50051", *, timeout_s: float = 300.0) -> None:
-        self._connection = Connection(address, timeout_s)
+    def __init__(
+        self,
+        address: str = "127.0.0.1:50051",
+        *,
+        timeout_s: float = 300.0,
+        token: str = "",
+        tls: bool = False,
+        ca_file: Path | str | None = None,
+    ) -> None:
+        self._connection = Connection(address, timeout_s, token, tls, ca_file)
         self._gateway = readings_pb2_grpc.GatewayServiceStub(self._connection.channel)
         self._stats = stats_pb2_grpc.StatsServiceStub(self._connection.channel)
 
@@ -73,7 +75,7 @@ class Client:
         self.close()
 
     def close(self) -> None:
-        self._connection.channel.close()
+        self._connection.close()
 
     def wait_ready(self, timeout_s: float) -> None:
         self._connection.wait_ready(timeout_s)
@@ -89,12 +91,7 @@ class Client:
         refusals: list[str] = []
         while batch := list(islice(messages, _BATCH_READINGS)):
             request = readings_pb2.StreamReadingsRequest(readings=batch)
-            try:
-                (response,) = self._gateway.StreamReadings(
-                    iter([request]), timeout=self._connection.timeout_s
-                )
-            except grpc.RpcError as error:
-                raise self._connection.error(error) from None
+            response = while_busy(partial(self._send, request), self._connection.timeout_s)
             refusals += [f"reading {sent + r.position}: {r.reason}" for r in response.refusals]
             sent += len(batch)
             accepted += response.accepted
@@ -112,6 +109,8 @@ class Client:
         except grpc.RpcError as error:
             if error.code() == grpc.StatusCode.UNIMPLEMENTED:
                 return False
+            if error.code() == grpc.StatusCode.PERMISSION_DENIED:
+                return True
             raise self._connection.error(error) from None
         return True
 
@@ -157,18 +156,14 @@ class Client:
         who: str,
         why: str,
         fingerprint: str = "",
-    ) -> EventRow:
-        """Give the fingerprint of the event that you looked at, to be refused if it has changed since."""
-        request = pb.ReviewEventRequest(
-            station=station,
-            start_time=time_to_proto(start_time),
-            decision=DECISIONS[decision],
-            who=who,
-            why=why,
-            fingerprint=fingerprint,
-        )
-        event = self._connection.call(self._stats.ReviewEvent, request).event
-        return EventRow.of(station, event_from_proto(event), event.open)
+        source: str = "",
+    ) -> EventRow | None:
+        """The event as the decision leaves it, if it leaves one.
+
+        Give the fingerprint of the event that you looked at, to be refused if it has changed since. `source`
+        is the station whose rain replaces it; the nearest working one by default.
+        """
+        return decide(self._connection, station, start_time, decision, who, why, fingerprint, source)
 
     def rebuild(self, station: str) -> None:
         self._connection.call(self._stats.RebuildStation, pb.RebuildStationRequest(station=station))
@@ -184,8 +179,9 @@ class Client:
         finally:
             call.cancel()
 
-    def dead_letters(self) -> list[DeadLetterRow]:
-        pages = self._connection.pages(self._stats.ListDeadLetters, pb.ListDeadLettersRequest(page_size=20))
-        return [
-            DeadLetterRow(d.id, d.origin, d.reason, d.payload) for page in pages for d in page.dead_letters
-        ]
+    def _send(self, request: readings_pb2.StreamReadingsRequest) -> readings_pb2.StreamReadingsResponse:
+        try:
+            (response,) = self._gateway.StreamReadings(iter([request]), timeout=self._connection.timeout_s)
+        except grpc.RpcError as error:
+            raise self._connection.error(error) from None
+        return response

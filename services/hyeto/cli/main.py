@@ -2,29 +2,66 @@
 
 import io
 import sys
+from importlib import import_module
+from typing import cast
 
 import click
 
-from hyeto.cli import (
-    area,
-    design,
-    local,
-    nerc,
-    operations,
-    queries,
-    regional,
-    report,
-    review,
-    services,
-    stations,
-    storm,
-    transfer,
-)
 from hyeto.cli.terminal import printable
 from hyeto.errors import HyetoError
 
+# A command's module is imported only when it is used, so that none pays for another's libraries.
+_COMMANDS = {
+    "area": "area:area",
+    "backup": "backup:backup",
+    "dashboard": "services:dashboard",
+    "dead-letters": "dead_letters:dead_letters",
+    "design": "design:design",
+    "deviations": "quality:deviations",
+    "events": "queries:events",
+    "gateway": "services:gateway",
+    "idf": "design:idf",
+    "import": "transfer:import_archive",
+    "inspect": "inspect:inspect",
+    "maxima": "local:maxima",
+    "network": "uptime:network_state",
+    "outages": "queries:outages",
+    "pds": "local:pds",
+    "periods": "periods:periods",
+    "pmp": "nerc:pmp",
+    "profile": "nerc:profile",
+    "ranks": "local:ranks",
+    "rarity": "local:rarity",
+    "rebuild": "operations:rebuild",
+    "regional": "regional:regional",
+    "report": "report:report",
+    "restore": "backup:restore",
+    "review": "review:review",
+    "send": "transfer:send",
+    "series": "series:series",
+    "serve": "services:serve",
+    "stations": "stations:stations",
+    "stats": "services:stats",
+    "storm": "storm:storm",
+    "tokens": "tokens:tokens",
+    "uptime": "uptime:uptime",
+    "watch": "operations:watch",
+    "wettest": "nerc:wettest",
+    "worker": "services:worker",
+    "yearly": "local:yearly",
+}
+
 
 class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module, function = _COMMANDS[cmd_name].split(":")
+        return cast(click.Command, getattr(import_module(f"hyeto.cli.{module}"), function))
+
     def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
@@ -37,35 +74,6 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True, "max_content_width": 110},
-    commands=[
-        services.serve,
-        services.gateway,
-        services.worker,
-        services.stats,
-        transfer.send,
-        transfer.import_archive,
-        queries.events,
-        queries.outages,
-        local.pds,
-        local.ranks,
-        local.maxima,
-        local.yearly,
-        local.rarity,
-        design.design,
-        design.idf,
-        regional.regional,
-        storm.storm,
-        nerc.pmp,
-        nerc.profile,
-        nerc.wettest,
-        area.area,
-        report.report,
-        review.review,
-        stations.stations,
-        operations.rebuild,
-        operations.watch,
-        operations.dead_letters,
-    ],
 )
 @click.version_option(package_name="hyeto")
 def main() -> None:

@@ -1,15 +1,12 @@
-"""The operator's commands: rebuild, watch and dead-letters."""
+"""The operator's commands: rebuild and watch."""
 
-import base64
 import json
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import UTC
 from typing import TYPE_CHECKING
 
 import click
 
-from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.server import connect, server_options
 from hyeto.cli.terminal import counted, notice, printable, progress_bar
 from hyeto.rain.minutes import time_text
@@ -17,18 +14,7 @@ from hyeto.rain.minutes import time_text
 if TYPE_CHECKING:
     from hyeto.v1.events_pb2 import EventUpdate
 
-_DEAD_LETTER_COLUMNS = {"id": "d", "origin": "", "reason": "", "size_bytes": "d"}
-
 _station_option = click.option("--station", metavar="ID", help="One station; all by default.")
-
-
-@dataclass(frozen=True)
-class _DeadLetterRow:
-    id: int
-    origin: str
-    reason: str
-    size_bytes: int
-    payload_base64: str
 
 
 @click.command()
@@ -59,20 +45,6 @@ def watch(station: str | None, server: str, wait_s: float | None, output_format:
         for update in client.watch(station or ""):
             fields = _update_fields(update)
             click.echo(json.dumps(fields) if output_format == "json" else _update_text(fields))
-
-
-@click.command("dead-letters")
-@server_options()
-@format_option()
-def dead_letters(server: str, wait_s: float | None, output_format: str) -> None:
-    """List the messages that could not be used, and why. CSV and JSON include each payload."""
-    with connect(server, wait_s) as client:
-        rows = [
-            _DeadLetterRow(d.id, d.origin, d.reason, len(d.payload), base64.b64encode(d.payload).decode())
-            for d in client.dead_letters()
-        ]
-    payload = {} if output_format == "table" else {"payload_base64": ""}
-    write_rows(rows, _DEAD_LETTER_COLUMNS | payload, output_format)
 
 
 def _update_fields(update: "EventUpdate") -> dict[str, object]:
