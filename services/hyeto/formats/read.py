@@ -2,33 +2,29 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from hyeto.errors import InputError
 from hyeto.formats.csv_reader import read_csv
 from hyeto.formats.jsonl_reader import read_jsonl
 from hyeto.formats.km2_reader import HEADER_START, read_km2
+from hyeto.formats.options import ReadOptions
 from hyeto.formats.station_data import StationData
 from hyeto.formats.text import Text, read_text, shown
 from hyeto.formats.times import DATE_ORDERS, parse_zone
 from hyeto.rain.station import Station
 
 
-@dataclass(frozen=True)
-class ReadOptions:
-    """What a file may leave unsaid. `station` names a file's only station, or picks one of several."""
-
-    station: str | None = None
-    tip_mm: float | None = None
-    timezone: str | None = None
-    date_order: str | None = None
-    depth_unit: str | None = None
-    separation_min: int = 60
-    min_tips: int = 2
+__all__ = ["ReadOptions", "read_file", "read_files"]
 
 
 _DEFAULTS = ReadOptions()
+
+
+def read_files(paths: Sequence[Path], options: ReadOptions = _DEFAULTS) -> list[StationData]:
+    return [data for path in paths for data in read_file(path, options)]
 
 
 def read_file(path: Path, options: ReadOptions = _DEFAULTS) -> list[StationData]:

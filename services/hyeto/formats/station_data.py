@@ -1,11 +1,34 @@
-"""What a file holds about one station."""
+"""What files hold about one station, and how they were understood."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from hyeto.rain.derive import Facts
 from hyeto.rain.event import Event
+from hyeto.rain.periods import Period
 from hyeto.rain.readings import Readings
 from hyeto.rain.station import Station
+
+
+@dataclass(frozen=True)
+class Understood:
+    """How one file was read. `columns` maps a role, such as time or rain, to the file's own name for it.
+
+    `tip_mm` is None unless the file states or shows it. `notes` say what was inferred, and from what.
+    """
+
+    file: str
+    shape: str
+    encoding: str = ""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    zone: str = "UTC"
+    unit: str = ""
+    format: str = ""
+    date_order: str = ""
+    tip_mm: float | None = None
+    intervals_min: tuple[int, ...] = ()
+    rows: int = 0
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -16,3 +39,8 @@ class StationData:
     readings: Readings = field(default_factory=Readings.of)
     archive: Sequence[Event] = ()
     warnings: tuple[str, ...] = ()
+    periods: Sequence[Period] = ()
+    understood: tuple[Understood, ...] = ()
+
+    def facts(self) -> Facts:
+        return Facts(self.station, self.readings, self.archive, periods=self.periods)
