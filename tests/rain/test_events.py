@@ -1,6 +1,7 @@
 import pytest
 
 from hyeto.rain.minutes import MINUTE_US, from_minute
+from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Reading
 from hyeto.rain.station import Station, TipSize
 from tests.rain.gauge import minute, record, span, spans, statuses_at, tips_at
@@ -46,7 +47,10 @@ def test_a_new_tip_size_holds_after_its_time():
 
 
 def test_test_tips_are_no_rain():
-    gauge = record(tips_at("06:00", "06:01", "06:10", "06:11"), ignored=[span("06:01", "06:11")])
+    gauge = record(
+        tips_at("06:00", "06:01", "06:10", "06:11"),
+        periods=[Period(span("06:01", "06:11"), PeriodKind.IGNORED)],
+    )
     assert spans(gauge) == [span("05:59", "06:01")]
 
 

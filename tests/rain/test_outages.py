@@ -2,6 +2,7 @@ import pytest
 
 from hyeto.rain.minutes import DAY_MIN, YEAR_MIN, Span, from_minute
 from hyeto.rain.outages import Cause, Outage, open_outage
+from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.station import Station
 from tests.rain.gauge import minute, record, span, statuses_at, steady, tips_at
 
@@ -48,7 +49,7 @@ def test_a_silent_gauge_has_an_open_outage():
 def test_outages_are_not_observed_time():
     year = int(YEAR_MIN)
     archive = [steady(0, 10, 1), steady(18 * year - 10, 10, 1)]
-    gauge = record(archive=archive, stated_outages=[Outage(Span(year, 7 * year), Cause.PLANNED)])
+    gauge = record(archive=archive, periods=[Period(Span(year, 7 * year), PeriodKind.PLANNED)])
     assert gauge.observed_years() == 12
 
 
@@ -62,7 +63,7 @@ def test_more_than_sixty_silent_days_are_named_until_they_are_an_outage():
     gap = Span(10, 61 * DAY_MIN)
     archive = [steady(0, 10, 1), steady(gap.end_min, 10, 1), steady(121 * DAY_MIN + 10, 10, 1)]
     assert record(archive=archive).silences() == [gap]
-    assert record(archive=archive, stated_outages=[Outage(gap, Cause.MANUAL)]).silences() == []
+    assert record(archive=archive, periods=[Period(gap, PeriodKind.MANUAL)]).silences() == []
 
 
 def test_an_empty_record_has_observed_nothing():

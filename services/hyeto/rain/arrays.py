@@ -11,3 +11,9 @@ Bools = NDArray[np.bool_]
 def run_starts(breaks: Bools) -> Ints:
     """Where each run begins, given for each item but the first whether it begins a new run."""
     return np.concatenate(([0], np.flatnonzero(breaks) + 1)).astype(np.int64)
+
+
+def ranges(first: Ints, length: Ints) -> Ints:
+    """Runs of consecutive numbers, one after another."""
+    ends = length.cumsum()
+    return np.arange(ends[-1] if len(ends) else 0) + (first - ends + length).repeat(length)

@@ -1,13 +1,19 @@
 """Running counters to tips. The rules are this project's; docs/events.md gives them with examples."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
 
 from hyeto.rain.arrays import Bools, Ints
 
+_LONGEST_GLITCH = 3
+# Smaller steps than this are what a daily counter shows in rain, so they convict no run of counts.
+_JUMP = 10
+# Where suspects contradict each other the earliest is convicted, looking back over this many counts.
+_MEMORY = 12
 # The tips of one counter reading follow from at most this many readings on either side of it.
-COUNTER_REACH = 4
+COUNTER_REACH = _MEMORY + 2 * (_LONGEST_GLITCH + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,17 +27,22 @@ class CounterSteps:
 
 def counter_steps(counts: Ints, bits: int = 0) -> CounterSteps:
     """Read counts in order of time. `bits` is the counter's width, or 0 if it never wraps around."""
-    glitch = _glitches(counts, bits)
     tips = np.zeros(len(counts), dtype=np.int64)
     restart = np.zeros(len(counts), dtype=np.bool_)
+    tips[1:] = counts[1:] - counts[:-1]
+    if not (tips < 0).any():
+        return CounterSteps(tips, restart.copy(), restart)
+    glitch = _glitches(counts, bits)
     good = np.flatnonzero(~glitch)
-    if len(good) > 1:
-        steps = _advance(counts[good[:-1]], counts[good[1:]], bits)
-        fell = steps < 0
-        restart[good[1:]] = fell
-        # After a restart the count is the tips since. Until another reading follows, it may be a glitch.
-        since_restart = np.where(good[1:] < len(counts) - 1, counts[good[1:]], 0)
-        tips[good[1:]] = np.where(fell, since_restart, steps)
+    linked = np.diff(good) <= _LONGEST_GLITCH + 1
+    before, at = good[:-1][linked], good[1:][linked]
+    steps = _advance(counts[before], counts[at], bits)
+    restart[at] = steps < 0
+    # After a restart the count is the tips since, once enough readings follow to tell it from a glitch.
+    following = len(counts) - 1 - at
+    sure = following >= np.where(counts[at] < _JUMP, 1, _LONGEST_GLITCH)
+    tips[:] = 0
+    tips[at] = np.where(steps < 0, counts[at] * sure, steps)
     return CounterSteps(tips, glitch, restart)
 
 
@@ -45,23 +56,34 @@ def _advance(before: Ints, after: Ints, bits: int) -> Ints:
 
 
 def _glitches(counts: Ints, bits: int) -> Bools:
-    """Counts that do not lie between two neighbours that agree with each other."""
-    dip = np.zeros(len(counts), dtype=np.bool_)
-    spike = dip.copy()
-    if len(counts) < 3:
-        return dip
-    before, count, after = counts[:-2], counts[1:-1], counts[2:]
-    across, into, out = (
-        _advance(before, after, bits),
-        _advance(before, count, bits),
-        _advance(count, after, bits),
+    """In 80, 900, 81, 901 both 900 and 81 are suspects, but a glitch cannot convict the count after it."""
+    suspects = sorted(
+        (start, start + length)
+        for length in range(1, min(_LONGEST_GLITCH, len(counts) - 2) + 1)
+        for start in _suspects(counts, bits, length).tolist()
     )
-    odd = (across >= 0) & ((into < 0) | (out < 0) | (into + out != across))
-    # 0, 5, 0 is a daily counter that saw rain just before its reset.
-    spike[1:-1] = odd & (count > before) & (before > 0)
-    dip[1:-1] = odd & (count < before)
-    # In 80, 81, 17, 81 only 17 is wrong; in 80, 900, 81, 901 a glitch does not convict the count after it.
-    glitch = dip | spike
-    glitch[1:] &= ~(spike[:-1] & dip[1:])
-    glitch[1:] &= ~(dip[:-1] & spike[1:])
+    glitch = np.zeros(len(counts), dtype=np.bool_)
+    for at, (start, stop) in enumerate(suspects):
+        sound_from = 0
+        for earlier_start, earlier_stop in suspects[bisect_left(suspects, (start - _MEMORY, 0)) : at]:
+            if earlier_start > sound_from:
+                sound_from = earlier_stop
+        if start > sound_from:
+            glitch[start:stop] = True
     return glitch
+
+
+def _suspects(counts: Ints, bits: int, length: int) -> Ints:
+    """Where runs begin of counts that do not lie between two neighbours that agree with each other."""
+    before, after = counts[: -length - 1], counts[length + 1 :]
+    across = _advance(before, after, bits)
+    # 0, 5, 0 is a daily counter that saw rain just before its reset.
+    suspect = (across >= 0) & (before > 0)
+    for offset in range(1, length + 1):
+        count = counts[offset : offset + len(before)]
+        into, out = _advance(before, count, bits), _advance(count, after, bits)
+        suspect &= (into < 0) | (out < 0) | (into + out != across)
+        if length > 1:
+            jump = np.minimum(np.abs(count - before), np.abs(count - after))
+            suspect &= (jump >= _JUMP) & (jump > across)
+    return np.flatnonzero(suspect) + 1

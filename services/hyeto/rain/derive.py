@@ -2,14 +2,17 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from hyeto.rain.event import APPROVED, SUSPECT, Decision, Event, Review
+from hyeto.rain.event import Event, Review
 from hyeto.rain.events import beside_archive, build_events
 from hyeto.rain.minutes import Span, union
 from hyeto.rain.outages import Cause, Outage
+from hyeto.rain.periods import Period, PeriodKind, spans_of
 from hyeto.rain.readings import Kind, Readings
-from hyeto.rain.registrations import registrations
+from hyeto.rain.registrations import Registrations, registrations
+from hyeto.rain.reviews import reviewed, standing
 from hyeto.rain.station import Station
 
 
@@ -18,25 +21,33 @@ class Facts:
     """What was measured, imported, stated or decided about one station, in all or part of its time.
 
     `archive` is in order and without overlaps. `archive_span` is the extent of the station's whole
-    archive; give it only if `archive` is a part. `ignored` holds test tips, which are no rain.
+    archive; give it only if `archive` is a part. `deviant` is the time in which the station's rain
+    deviates from its neighbours'.
     """
 
     station: Station
     readings: Readings = field(default_factory=Readings.of)
     archive: Sequence[Event] = ()
     archive_span: Span | None = None
-    stated_outages: Sequence[Outage] = ()
-    ignored: Sequence[Span] = ()
+    periods: Sequence[Period] = ()
     reviews: Sequence[Review] = ()
+    deviant: Sequence[Span] = ()
+
+    @property
+    def whole_archive(self) -> Span | None:
+        if self.archive_span is None and self.archive:
+            return Span(self.archive[0].start_min, self.archive[-1].end_min)
+        return self.archive_span
+
+    @cached_property
+    def registrations(self) -> Registrations:
+        """The rain of the readings, without test tips."""
+        return registrations(self.readings, self.station).outside(spans_of(self.periods, PeriodKind.IGNORED))
 
 
 def derive_events(facts: Facts, reported: Sequence[Outage]) -> list[Event]:
     """The events with flags and status, given the outages that the statuses report."""
-    station = facts.station
-    tips = registrations(facts.readings, station).outside(facts.ignored)
-    archive_span = facts.archive_span
-    if archive_span is None and facts.archive:
-        archive_span = Span(facts.archive[0].start_min, facts.archive[-1].end_min)
+    station, tips, archive_span = facts.station, facts.registrations, facts.whole_archive
     if archive_span is None:
         events = build_events(tips, station)
     else:
@@ -47,23 +58,20 @@ def derive_events(facts: Facts, reported: Sequence[Outage]) -> list[Event]:
         Span(end - station.status_interval_min, end) for end in statuses.minute[statuses.heater].tolist()
     )
     faulty = _Cover(outage.span for outage in reported if outage.cause in (Cause.FAULT, Cause.MISSING_STATUS))
-    reviewed = _Cover(review.span for review in facts.reviews)
+    deviant = _Cover(facts.deviant)
+    decisions = standing(facts.reviews)
+    decided = _Cover(review.span for review in decisions)
 
     def finished(event: Event) -> Event:
+        span = event.span
         if not event.imported:
-            event = event.flagged("t" * faulty.touches(event.span) + "s" * heated.touches(event.span))
-        return _reviewed(event, facts.reviews) if reviewed.touches(event.span) else event
+            flags = "d" * deviant.touches(span) + "t" * faulty.touches(span) + "s" * heated.touches(span)
+            event = event.flagged(flags)
+        if not decided.touches(span):
+            return event
+        return reviewed(event, next(review for review in reversed(decisions) if review.span.overlaps(span)))
 
     return [finished(event) for event in events]
-
-
-def _reviewed(event: Event, reviews: Sequence[Review]) -> Event:
-    """The latest decision about this very rain holds. One about other rain sends it back for review."""
-    about = sorted((r for r in reviews if r.span.overlaps(event.span)), key=lambda review: review.id)
-    if about[-1].fingerprint == event.fingerprint:
-        status = APPROVED if about[-1].decision == Decision.APPROVE else SUSPECT
-        return replace(event, status=status, review=about[-1])
-    return replace(event, earlier_review=about[-1])
 
 
 class _Cover:

@@ -1,7 +1,7 @@
 """An event, its flags, and a person's decision about it."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import StrEnum
 
@@ -19,11 +19,17 @@ MEASURED, MODIFIED, ARTIFICIAL = 1, 2, 3
 class Decision(StrEnum):
     APPROVE = "approve"
     REJECT = "reject"
+    REPLACE = "replace"
+    UNDO = "undo"
 
 
 @dataclass(frozen=True)
 class Review:
-    """A decision about the rain of a period, which holds while that rain keeps its fingerprint."""
+    """A decision about the rain of a period, which holds while that rain keeps its fingerprint.
+
+    A replacement names its `source` station and keeps a copy of its `rain`, which is None if it was dry.
+    The review on a stored event comes without that copy. An undo has the id of the decision that it `undoes`.
+    """
 
     id: int
     span: Span
@@ -32,6 +38,9 @@ class Review:
     who: str
     time: datetime
     why: str
+    source: str = ""
+    undoes: int = 0
+    rain: "Event | None" = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,10 +81,15 @@ class Event:
         return hashlib.sha256(b"%d:" % self.start_min + thousandths.tobytes()).hexdigest()[:16]
 
     @property
+    def queued(self) -> bool:
+        """Whether it is in the review queue: undecided, and flagged or changed since it was decided."""
+        undecided = self.review is None and self.status != APPROVED
+        return undecided and (bool(self.flags) or self.earlier_review is not None)
+
+    @property
     def awaits_review(self) -> bool:
         """Whether it is an undecided extreme, or has changed since it was decided."""
-        undecided = self.review is None and self.status != APPROVED
-        return undecided and ("e" in self.flags or self.earlier_review is not None)
+        return self.queued and ("e" in self.flags or self.earlier_review is not None)
 
     def flagged(self, flags: str) -> "Event":
         """With more flags, which make an unchecked event suspect."""

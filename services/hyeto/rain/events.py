@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hyeto.rain.arrays import Floats, run_starts
+from hyeto.rain.arrays import Floats, ranges
 from hyeto.rain.event import MM_PER_MIN, UNCHECKED, Event
-from hyeto.rain.minutes import Span
+from hyeto.rain.minutes import Span, clip
 from hyeto.rain.registrations import Registrations
 from hyeto.rain.station import Station
 
@@ -17,11 +17,7 @@ EXTREME_UM_S = 33.3325
 
 def build_events(tips: Registrations, station: Station) -> list[Event]:
     """The events among the registrations, with the flags that the tips alone decide: e, and s."""
-    return [
-        _event(tips.where(chain), tips.minute[chain.start].item() - 1)
-        for chain in _chains(tips, station)
-        if tips.tips[chain].sum() >= station.min_tips - 1e-9
-    ]
+    return _events(tips, station.separation_min, station.min_tips)
 
 
 def beside_archive(
@@ -34,50 +30,78 @@ def beside_archive(
     follow in time to belong to its last event continue it. `archive` may be a part of the whole.
     """
     reach = station.separation_min
-    claimed = [
-        Span(
-            max(event.start_min - reach, archive_span.start_min),
-            min(event.end_min + reach, archive_span.end_min),
-        )
-        for event in archive
-    ]
-    tips = tips.outside(claimed)
+    tips = unclaimed(tips, archive, archive_span, reach)
     early = tips.where(tips.minute <= archive_span.end_min)
     late = tips.where(tips.minute > archive_span.end_min)
     events = list(archive)
     ends_here = bool(events) and events[-1].end_min == archive_span.end_min
-    if ends_here and len(late) and late.minute[0] - archive_span.end_min <= reach:
-        chain = _chains(late, station)[0]
-        events[-1] = _continued(events[-1], late.where(chain))
-        late = late.where(slice(chain.stop, None))
+    if ends_here and len(late) and late.start_min[0] - archive_span.end_min < reach:
+        stop = [*late.chain_starts(reach), len(late)][1]
+        [rest] = _events(late.where(slice(stop)), reach, 0, archive_span.end_min)
+        events[-1] = _continued(events[-1], rest)
+        late = late.where(slice(stop, None))
     events += build_events(early, station) + build_events(late, station)
     return sorted(events, key=lambda event: event.start_min)
+
+
+def unclaimed(tips: Registrations, archive: Sequence[Event], archive_span: Span, reach: int) -> Registrations:
+    """The tips that are no imported event's own rain."""
+    claimed = (Span(event.start_min - reach, event.end_min + reach) for event in archive)
+    return tips.outside(clip(claimed, archive_span))
 
 
 def is_extreme(intensities_um_s: Floats) -> bool:
     return bool(intensities_um_s.max() >= EXTREME_UM_S)
 
 
-def _chains(tips: Registrations, station: Station) -> list[slice]:
+def _events(
+    tips: Registrations, separation_min: int, min_tips: int, from_min: int | None = None
+) -> list[Event]:
+    """One tip of each registration is spread over the minutes since the last; the rest is in its own.
+
+    An interval's depth is spread over the interval. The first event starts at `from_min`, if that is given.
+    """
     if not len(tips):
         return []
-    starts = run_starts(np.diff(tips.minute) > station.separation_min).tolist()
-    return [slice(start, stop) for start, stop in zip(starts, [*starts[1:], len(tips)], strict=True)]
+    first = tips.chain_starts(separation_min)
+    start, end = tips.start_min[first], np.maximum.reduceat(tips.minute, first)
+    if from_min is not None:
+        start[0] = from_min
+    since = np.empty_like(tips.minute)
+    since[1:] = np.maximum.accumulate(tips.minute)[:-1]
+    since[first] = start
+    tipped, depth_mm = tips.interval_min == 0, tips.depth_mm
+    length = tips.minute - np.where(tipped, np.minimum(since, tips.start_min), tips.start_min)
+    spread_mm = np.where(tipped, np.minimum(tips.tips, 1) * tips.tip_mm, depth_mm)
+
+    # The minutes of all the events lie end to end in one array.
+    stop = (end - start).cumsum()
+    offset = stop - (end - start)
+    place = tips.minute + (offset - start)[first.searchsorted(np.arange(len(tips)), side="right") - 1]
+    intensities = np.bincount(ranges(place - length, length), (spread_mm / length).repeat(length), stop[-1])
+    np.add.at(intensities, place - 1, depth_mm - spread_mm)
+    intensities /= MM_PER_MIN
+
+    columns = (
+        start,
+        offset,
+        stop,
+        np.add.reduceat(tips.tips, first),
+        np.add.reduceat(depth_mm, first),
+        np.maximum.reduceat(tips.interval_min, first),
+        np.maximum.reduceat(intensities, offset) >= EXTREME_UM_S,
+        np.add.reduceat(tips.heater, first, dtype=np.int64) >= 2,
+    )
+    return [
+        Event(at, intensities[a:b], round(mm, 6), resolution_min=step or 1).flagged(
+            "e" * extreme + "s" * snow
+        )
+        for at, a, b, count, mm, step, extreme, snow in zip(*(c.tolist() for c in columns), strict=True)
+        if count >= min_tips - 1e-9
+    ]
 
 
-def _event(chain: Registrations, start_min: int) -> Event:
-    """One tip of each registration is spread over the minutes since the last; the rest is in its own."""
-    gaps = np.diff(chain.minute, prepend=start_min)
-    spread_mm = np.minimum(chain.tips, 1) * chain.tip_mm
-    depths_mm = np.repeat(spread_mm / gaps, gaps)
-    depths_mm[chain.minute - start_min - 1] += chain.depth_mm - spread_mm
-    intensities = depths_mm / MM_PER_MIN
-    flags = "e" * is_extreme(intensities) + "s" * int(chain.heater.sum() >= 2)
-    return Event(start_min, intensities, round(float(chain.depth_mm.sum()), 6)).flagged(flags)
-
-
-def _continued(imported: Event, chain: Registrations) -> Event:
-    rest = _event(chain, imported.end_min)
+def _continued(imported: Event, rest: Event) -> Event:
     intensities = np.concatenate((imported.intensities_um_s, rest.intensities_um_s))
     whole = replace(
         imported,
@@ -85,7 +109,7 @@ def _continued(imported: Event, chain: Registrations) -> Event:
         depth_mm=round(imported.depth_mm + rest.depth_mm, 6),
         status=UNCHECKED,
         flags="",
-        resolution_min=1,
+        resolution_min=rest.resolution_min,
         imported=False,
     )
     return whole.flagged(imported.flags.replace("a", "") + rest.flags + "e" * is_extreme(intensities))

@@ -112,3 +112,14 @@ def clip(spans: Iterable[Span], within: Span) -> list[Span]:
 
 def total_min(spans: Iterable[Span]) -> int:
     return sum(span.end_min - span.start_min for span in union(spans))
+
+
+def hull(spans: Iterable[Span]) -> Span:
+    """From the first start to the last end."""
+    starts, ends = zip(*spans, strict=True)
+    return Span(min(starts), max(ends))
+
+
+def hull_of_any(*spans: Span | None) -> Span | None:
+    given = [span for span in spans if span]
+    return hull(given) if given else None

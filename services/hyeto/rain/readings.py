@@ -10,11 +10,14 @@ from numpy.typing import ArrayLike
 
 from hyeto.errors import InputError
 from hyeto.rain.arrays import Bools, Ints, run_starts
-from hyeto.rain.minutes import minute_of
+from hyeto.rain.minutes import MINUTE_US, Span, minute_of
 
 # This project's bounds. A reading may hold a day of the finest tips, but not a counter sent as tips.
 MAX_TIPS = 100_000
 MAX_COUNTER = 2**62
+NM_PER_MM = 10**6
+MAX_DEPTH_NM = 2000 * NM_PER_MM
+MAX_INTERVAL_MIN = 25 * 60  # the day on which the clocks go back
 MAX_SEQUENCE = 2**31 - 1
 EARLIEST_US = -5_364_662_400_000_000  # 1800-01-01
 LATEST_US = 7_258_118_400_000_000  # 2200-01-01
@@ -24,10 +27,15 @@ class Kind(IntEnum):
     TIPS = 0
     STATUS = 1
     COUNTER = 2
+    DEPTH = 3
 
 
 class Reading(NamedTuple):
-    """One message of a station. Time, kind and sequence identify it; value is its tips or counter."""
+    """One message of a station. Time, kind and sequence identify it.
+
+    The value is its tips, its counter, or its depth in nanometres. A depth fell evenly over the
+    `interval_min` minutes that end at its time or, with 0, at that time.
+    """
 
     time_us: int
     kind: int
@@ -35,6 +43,7 @@ class Reading(NamedTuple):
     value: int = 0
     fault: bool = False
     heater: bool = False
+    interval_min: int = 0
 
 
 def check_reading(reading: Reading) -> None:
@@ -48,6 +57,14 @@ def check_reading(reading: Reading) -> None:
         )
     if reading.kind == Kind.COUNTER and not 0 <= reading.value <= MAX_COUNTER:
         raise InputError(f"counter is {reading.value}, and must be from 0 to 2^62")
+    if reading.kind == Kind.DEPTH and not 0 <= reading.value <= MAX_DEPTH_NM:
+        raise InputError(
+            f"depth_mm is {reading.value / NM_PER_MM:g}, and must be from 0 to {MAX_DEPTH_NM // NM_PER_MM}"
+        )
+    if reading.interval_min and reading.kind != Kind.DEPTH:
+        raise InputError("only a depth can have an interval")
+    if not 0 <= reading.interval_min <= MAX_INTERVAL_MIN:
+        raise InputError(f"interval_min is {reading.interval_min}, and must be from 0 to {MAX_INTERVAL_MIN}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +77,14 @@ class Readings:
     value: Ints
     fault: Bools
     heater: Bools
+    interval_min: Ints
 
     @classmethod
     def of(cls, readings: Iterable[Sequence[int]] = ()) -> "Readings":
         """From `Reading` rows in any order, repeats included."""
-        table = np.array([tuple(reading) for reading in readings], dtype=np.int64).reshape(-1, 6)
+        table = np.array([tuple(reading) for reading in readings], dtype=np.int64).reshape(
+            -1, len(Reading._fields)
+        )
         return cls.from_columns(*table.T)
 
     @classmethod
@@ -76,12 +96,13 @@ class Readings:
         value: ArrayLike = 0,
         fault: ArrayLike = False,
         heater: ArrayLike = False,
+        interval_min: ArrayLike = 0,
     ) -> "Readings":
-        """From columns or single values. Of two with one identity, the larger count and any true flag win."""
+        """From columns or single values. Of two with one identity, larger numbers and any true flag win."""
         columns = np.broadcast_arrays(
             *(
                 np.asarray(column, dtype=np.int64)
-                for column in (time_us, kind, sequence, value, fault, heater)
+                for column in (time_us, kind, sequence, value, fault, heater, interval_min)
             )
         )
         order = np.lexsort((columns[2], columns[1], columns[0]))
@@ -89,7 +110,7 @@ class Readings:
         new = (np.diff(sort[0]) != 0) | (np.diff(sort[1]) != 0) | (np.diff(sort[2]) != 0)
         if not new.all():
             sort = [np.maximum.reduceat(column, run_starts(new)) for column in sort]
-        return cls(sort[0], sort[1], sort[2], sort[3], sort[4] != 0, sort[5] != 0)
+        return cls(sort[0], sort[1], sort[2], sort[3], sort[4] != 0, sort[5] != 0, sort[6])
 
     @classmethod
     def merge(cls, parts: Sequence["Readings"]) -> "Readings":
@@ -104,6 +125,25 @@ class Readings:
     def where(self, keep: Bools | slice) -> "Readings":
         return Readings(*(column[keep] for column in self._columns()))  # type: ignore[arg-type]
 
+    def within(self, span: Span) -> "Readings":
+        """Those whose minute lies in a span."""
+        edges = (span.start_min * MINUTE_US, span.end_min * MINUTE_US)
+        return self.where(slice(*self.time_us.searchsorted(edges, side="right")))
+
+    def heard_in(self, span: Span) -> Span | None:
+        """The minutes from the first reading within a span to the last."""
+        time_us = self.within(span).time_us
+        return Span(minute_of(int(time_us[0])) - 1, minute_of(int(time_us[-1]))) if len(time_us) else None
+
+    @property
+    def extent(self) -> Span | None:
+        """From the first reading to the last. Rain fills its minute or interval, so it starts before."""
+        if not len(self):
+            return None
+        minute = self.minute
+        filled = np.maximum(self.interval_min, (self.kind == Kind.TIPS) | (self.kind == Kind.DEPTH))
+        return Span(int((minute - filled).min()), int(minute[-1]))
+
     def of_kind(self, kind: Kind) -> "Readings":
         return self.where(self.kind == kind)
 
@@ -113,5 +153,5 @@ class Readings:
     def __iter__(self) -> Iterator[Reading]:
         return map(Reading, *(column.tolist() for column in self._columns()))
 
-    def _columns(self) -> tuple[Ints, Ints, Ints, Ints, Bools, Bools]:
-        return self.time_us, self.kind, self.sequence, self.value, self.fault, self.heater
+    def _columns(self) -> tuple[Ints, Ints, Ints, Ints, Bools, Bools, Ints]:
+        return self.time_us, self.kind, self.sequence, self.value, self.fault, self.heater, self.interval_min

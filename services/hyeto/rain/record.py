@@ -2,25 +2,29 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from hyeto.rain.arrays import Ints
+from hyeto.rain.arrays import Floats, Ints
 from hyeto.rain.derive import Facts, derive_events
 from hyeto.rain.event import Event
-from hyeto.rain.minutes import ALL_TIME, DAY_MIN, YEAR_MIN, Span, clip, subtract, total_min
+from hyeto.rain.measured import counter_faults, measured
+from hyeto.rain.minutes import ALL_TIME, DAY_MIN, YEAR_MIN, Span, clip, hull_of_any, subtract, total_min
 from hyeto.rain.outages import Outage, disjoint, reported_outages
 from hyeto.rain.peaks import Hyetograph, Peaks
+from hyeto.rain.periods import Period, PeriodKind, spans_of, stated_outages
 from hyeto.rain.policy import Policy, counts
 from hyeto.rain.readings import Kind, Readings
 from hyeto.rain.station import Station
+from hyeto.rain.strays import Trust, stray_warning, trust
 from hyeto.rain.variables import Variable
 
 LONG_SILENCE_MIN = 60 * DAY_MIN  # this project's choice
 
 
 class Record(ABC):
-    """`extent` runs from the first event or reading to the last; `now_min` is None for a file."""
+    """`extent` runs from the first event, reading or covered period to the last; `now_min` is None for a file."""
 
     def __init__(self, station: Station, extent: Span | None, now_min: int | None = None) -> None:
         self.station = station
@@ -38,7 +42,31 @@ class Record(ABC):
 
     @abstractmethod
     def readings(self, within: Span = ALL_TIME) -> Readings:
-        """The readings whose minute lies in a span."""
+        """The readings whose minute lies in a span, those set aside included."""
+
+    @abstractmethod
+    def periods(self) -> Sequence[Period]:
+        """The periods in force, in order of start."""
+
+    @abstractmethod
+    def strays(self) -> Span | None:
+        """The minutes of the readings that are set aside as coming from a reset clock."""
+
+    @abstractmethod
+    def _facts(self, within: Span) -> Facts:
+        """At least the trusted readings, archive and periods that decide the rain of a span."""
+
+    def measured(self, within: Span = ALL_TIME) -> tuple[Ints, Floats]:
+        """The end and the millimetres of each wet minute, lone tips included and no review applied."""
+        return measured(self._facts(within), within)
+
+    def counter_faults(self, within: Span = ALL_TIME) -> list[tuple[int, str]]:
+        """The time in microseconds of each count that was a "restart" or a "glitch"."""
+        return counter_faults(self._facts(within), within)
+
+    def warnings(self) -> list[str]:
+        """What was set aside, and why."""
+        return [stray_warning(strays)] if (strays := self.strays()) else []
 
     def hyetograph(self, policy: Policy = Policy.DEFAULT) -> Hyetograph:
         """The rain of the events that count."""
@@ -94,7 +122,9 @@ class Record(ABC):
             edges = np.concatenate(([dry.start_min], heard, [dry.end_min]))
             at = np.flatnonzero(np.diff(edges) > LONG_SILENCE_MIN)
             quiet += map(Span, edges[at].tolist(), edges[at + 1].tolist())
-        down = [outage.span for outage in self.outages()]
+        if not quiet:
+            return []
+        down = [outage.span for outage in self.outages()] + spans_of(self.periods(), PeriodKind.COVERED)
         return [part for span in quiet for part in _long(subtract([span], clip(down, span)))]
 
 
@@ -102,14 +132,17 @@ class MemoryRecord(Record):
     """The record that one batch run makes of all a station's facts."""
 
     def __init__(self, facts: Facts) -> None:
-        reported = reported_outages(facts.readings, facts.station.status_interval_min)
+        vouched = hull_of_any(facts.whole_archive, *spans_of(facts.periods, PeriodKind.COVERED))
+        trusted = Trust() if facts.station.start_time else trust(facts.readings.heard_in, vouched)
         self._readings = facts.readings
-        self._events = derive_events(facts, reported)
-        self._outages = disjoint([*reported, *facts.stated_outages])
-        spans = [event.span for event in (*facts.archive[:1], *facts.archive[-1:])]
-        if len(facts.readings):
-            spans.append(extent_of(facts.readings))
-        extent = Span(min(s.start_min for s in spans), max(s.end_min for s in spans)) if spans else None
+        self._strays = facts.readings.heard_in(Span(ALL_TIME.start_min, trusted.after_min))
+        readings = facts.readings.within(Span(trusted.after_min, ALL_TIME.end_min))
+        self._trusted = replace(facts, readings=readings)
+        reported = reported_outages(readings, facts.station.status_interval_min)
+        stated = stated_outages(facts.periods, facts.whole_archive, readings.heard_in)
+        self._events = derive_events(self._trusted, reported)
+        self._outages = disjoint([*reported, *stated])
+        extent = hull_of_any(vouched, readings.extent)
         super().__init__(facts.station, extent)
 
     def events(self, within: Span = ALL_TIME, limit: int | None = None) -> Sequence[Event]:
@@ -121,14 +154,16 @@ class MemoryRecord(Record):
         return self._outages
 
     def readings(self, within: Span = ALL_TIME) -> Readings:
-        minute = self._readings.minute
-        return self._readings.where((minute > within.start_min) & (minute <= within.end_min))
+        return self._readings.within(within)
 
+    def periods(self) -> Sequence[Period]:
+        return sorted(self._trusted.periods, key=lambda period: (period.span, period.id))
 
-def extent_of(readings: Readings) -> Span:
-    """From the first reading to the last. A tip fills its minute, so it starts a minute before."""
-    minute = readings.minute
-    return Span(int((minute - (readings.kind == Kind.TIPS)).min()), int(minute[-1]))
+    def strays(self) -> Span | None:
+        return self._strays
+
+    def _facts(self, within: Span) -> Facts:
+        return self._trusted
 
 
 def _long(spans: Sequence[Span]) -> list[Span]:

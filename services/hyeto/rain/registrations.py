@@ -1,22 +1,28 @@
-"""Readings to registrations: the minutes that hold tips."""
+"""Readings to registrations: the minutes that hold tips, and the intervals that hold a depth."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from hyeto.rain.arrays import Bools, Floats, Ints, run_starts
+from hyeto.rain.arrays import Bools, Floats, Ints, ranges, run_starts
 from hyeto.rain.counters import counter_steps
-from hyeto.rain.minutes import Span, to_minute, union
-from hyeto.rain.readings import Kind, Readings
+from hyeto.rain.minutes import Span, subtract, to_minute, union
+from hyeto.rain.readings import NM_PER_MM, Kind, Readings
 from hyeto.rain.station import Station
 
 
 @dataclass(frozen=True, eq=False)
 class Registrations:
-    """Minutes with rain, in order. Tips are floats because a logger's depths need not be whole tips."""
+    """Rain that fell after `start_min` and up to `minute`, in order of start.
 
+    With an `interval_min` of 0 it is one minute's tips. Otherwise it is an interval's depth, or a part of
+    one, and may overlap others. Tips are floats because a depth need not be whole tips.
+    """
+
+    start_min: Ints
     minute: Ints
+    interval_min: Ints
     tips: Floats
     tip_mm: Floats
     heater: Bools
@@ -25,37 +31,84 @@ class Registrations:
     def depth_mm(self) -> Floats:
         return self.tips * self.tip_mm
 
-    def where(self, keep: Bools | slice) -> "Registrations":
-        return Registrations(self.minute[keep], self.tips[keep], self.tip_mm[keep], self.heater[keep])
+    def where(self, keep: Bools | Ints | slice) -> "Registrations":
+        return Registrations(
+            self.start_min[keep],
+            self.minute[keep],
+            self.interval_min[keep],
+            self.tips[keep],
+            self.tip_mm[keep],
+            self.heater[keep],
+        )
 
     def outside(self, spans: Sequence[Span]) -> "Registrations":
-        """Those whose minute lies in none of the spans."""
-        if not spans:
+        """The rain in none of the spans. An interval that they cut keeps its share."""
+        if not spans or not len(self):
             return self
-        edges = np.array(union(spans), dtype=np.int64).ravel()
-        return self.where(np.searchsorted(edges, self.minute) % 2 == 0)
+        holes = union(spans)
+        edges = np.array(holes, dtype=np.int64).ravel()
+        first, last = np.searchsorted(edges, self.start_min + 1), np.searchsorted(edges, self.minute)
+        whole = np.flatnonzero((first == last) & (last % 2 == 0))
+        parts = [
+            (at, *part)
+            for at in np.flatnonzero(first != last).tolist()
+            for part in subtract(
+                [Span(self.start_min[at], self.minute[at])], holes[first[at] // 2 : last[at] // 2 + 1]
+            )
+        ]
+        if not parts:
+            return self.where(whole)
+        kept = np.column_stack((whole, self.start_min[whole], self.minute[whole]))
+        rows = np.concatenate((kept, np.array(parts, dtype=np.int64)))
+        at, start, end = rows[np.lexsort((rows[:, 0], rows[:, 1]))].T
+        share = (end - start) / (self.minute - self.start_min)[at]
+        return Registrations(
+            start, end, self.interval_min[at], self.tips[at] * share, self.tip_mm[at], self.heater[at]
+        )
+
+    def chain_starts(self, separation_min: int) -> Ints:
+        """Where each run begins of rain that is at most the separation time apart."""
+        return run_starts(self.start_min[1:] - np.maximum.accumulate(self.minute)[:-1] >= separation_min)
+
+    def by_minute(self) -> tuple[Ints, Floats]:
+        """The end and the millimetres of each minute that they cover, with minutes that overlap repeated."""
+        length = self.minute - self.start_min
+        return ranges(self.start_min + 1, length), np.repeat(self.depth_mm / length, length)
 
     def __len__(self) -> int:
         return len(self.minute)
 
 
 def registrations(readings: Readings, station: Station) -> Registrations:
-    tips = np.where(readings.kind == Kind.TIPS, readings.value, 0)
+    whole_tips = readings.value * (readings.kind == Kind.TIPS)
     if station.debounce_ms:
-        tips[bounces(readings, station.debounce_ms)] = 0
+        whole_tips[bounces(readings, station.debounce_ms)] = 0
     counters = readings.kind == Kind.COUNTER
     if counters.any():
-        tips[counters] = counter_steps(readings.value[counters], station.counter_bits).tips
-    wet = tips > 0
-    minute = readings.minute[wet]
-    if not len(minute):
-        return Registrations(minute, np.zeros(0), np.zeros(0), np.zeros(0, dtype=np.bool_))
-    starts = run_starts(np.diff(minute) != 0)
+        whole_tips[counters] = counter_steps(readings.value[counters], station.counter_bits).tips
+    depth_nm = readings.value * (readings.kind == Kind.DEPTH)
+    wet = np.flatnonzero(whole_tips | depth_nm)
+    minute, interval, heater = readings.minute[wet], readings.interval_min[wet], readings.heater[wet]
+    tip_mm = _tip_mm(minute, station)
+    tips = whole_tips[wet].astype(np.float64)
+    start = minute - 1
+    if not len(wet):
+        return Registrations(start, minute, interval, tips, tip_mm, heater)
+    if depth_nm.any():
+        # Rounded, so that 0.6 mm is exactly three tips of 0.2 mm.
+        tips += np.round(depth_nm[wet] / NM_PER_MM / tip_mm, 9)
+        start = minute - np.maximum(interval, 1)
+        order = np.lexsort((interval, start))
+        start, minute, interval = start[order], minute[order], interval[order]
+        tips, tip_mm, heater = tips[order], tip_mm[order], heater[order]
+    first = run_starts((start[1:] != start[:-1]) | (interval[1:] != interval[:-1]))
     return Registrations(
-        minute[starts],
-        np.add.reduceat(tips[wet], starts).astype(np.float64),
-        _tip_mm(minute[starts], station),
-        np.logical_or.reduceat(readings.heater[wet], starts),
+        start[first],
+        minute[first],
+        interval[first],
+        np.add.reduceat(tips, first),
+        tip_mm[first],
+        np.logical_or.reduceat(heater, first),
     )
 
 
@@ -72,6 +125,8 @@ def bounces(readings: Readings, debounce_ms: int) -> Bools:
 
 
 def _tip_mm(minute: Ints, station: Station) -> Floats:
+    if not station.tip_changes:
+        return np.full(len(minute), station.tip_mm, dtype=np.float64)
     sizes = np.array([station.tip_mm, *(change.tip_mm for change in station.tip_changes)], dtype=np.float64)
     changes = np.array([to_minute(change.start_time) for change in station.tip_changes], dtype=np.int64)
     return sizes[np.searchsorted(changes, minute)]

@@ -71,7 +71,7 @@ def update_events(stored: StoredReadings, station: Station, touched: Span) -> li
             continue
         data = encode_event(event)
         notable = event.awaits_review or not counts(event, Policy.DEFAULT, station.operation)
-        row = (station.id, *event.span, event.resolution_min, notable, data)
+        row = (station.id, *event.span, event.resolution_min, notable, event.queued, data)
         before = old.pop(event.start_min, None)
         if before is not None and tuple(before) == row:
             continue

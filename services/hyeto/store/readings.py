@@ -87,7 +87,9 @@ class StoredReadings:
 
     def _insert(self, new: Readings) -> None:
         # Flags go as 0 and 1, which both databases take, and sqlite3 binds without looking for an adapter.
-        columns = np.stack((new.kind, new.time_us, new.sequence, new.value, new.fault, new.heater))
+        columns = np.stack(
+            (new.kind, new.time_us, new.sequence, new.value, new.fault, new.heater, new.interval_min)
+        )
         insert_rows(self.connection, table, list(zip(repeat(self.station), *columns.tolist())))
 
     def _nearest(self, statement: CompoundSelect[Any], minute: int) -> Readings:

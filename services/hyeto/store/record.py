@@ -11,7 +11,7 @@ from hyeto.rain.outages import Outage, disjoint, open_outage
 from hyeto.rain.peaks import Peaks
 from hyeto.rain.policy import Policy
 from hyeto.rain.readings import Kind, Readings
-from hyeto.rain.record import LONG_SILENCE_MIN, Record, extent_of
+from hyeto.rain.record import LONG_SILENCE_MIN, Record
 from hyeto.rain.station import Station
 from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS, Variable
 from hyeto.store.archive import archive_span
@@ -37,7 +37,7 @@ class StoredRecord(Record):
         if imported := archive_span(connection, station.id):
             spans.append(imported)
         if len(self._latest):
-            spans.append(extent_of(Readings.merge([self._readings.earliest(), self._latest])))
+            spans.append(Readings.merge([self._readings.earliest(), self._latest]).extent)
         super().__init__(station, hull(spans) if spans else None, now_min)
 
     def events(self, within: Span = ALL_TIME, limit: int | None = None) -> Sequence[Event]:
@@ -50,6 +50,15 @@ class StoredRecord(Record):
 
     def readings(self, within: Span = ALL_TIME) -> Readings:
         return self._readings.within(within)
+
+    def periods(self):
+        return []
+
+    def strays(self):
+        return None
+
+    def _facts(self, within):
+        raise NotImplementedError
 
     def peaks(self, variable: Variable, threshold: float = 0.0, policy: Policy = Policy.DEFAULT) -> Peaks:
         if (

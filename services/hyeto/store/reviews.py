@@ -15,12 +15,23 @@ def add_review(
 ) -> None:
     about = {"station": station, **event.span._asdict(), "fingerprint": event.fingerprint}
     connection.execute(
-        insert(reviews), {**about, "decision": decision.value, "who": who, "time_us": to_us(time), "why": why}
+        insert(reviews),
+        {
+            **about,
+            "decision": decision.value,
+            "who": who,
+            "time_us": to_us(time),
+            "why": why,
+            "source": "",
+            "undoes": 0,
+        },
     )
 
 
 def load_reviews(connection: Connection, station: str, within: Span) -> list[Review]:
-    statement = select(*(column for column in reviews.c if column.name != "station")).where(
+    statement = select(
+        *(column for column in reviews.c if column.name not in ("station", "source", "undoes", "rain"))
+    ).where(
         reviews.c.station == station,
         reviews.c.end_min > within.start_min,
         reviews.c.start_min < within.end_min,

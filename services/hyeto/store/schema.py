@@ -12,6 +12,7 @@ from sqlalchemy import (
     SmallInteger,
     Table,
     Text,
+    text,
 )
 
 metadata = MetaData()
@@ -27,7 +28,20 @@ stations = Table(
     Column("id", _ID, primary_key=True),
     Column("settings", Text, nullable=False),
     Column("revision", BigInteger, nullable=False),
+    # The rest is derived. Readings that are set aside count in none of it.
     Column("last_reading_us", BigInteger),
+    Column("last_status_min", BigInteger),
+    Column("extent_start_min", BigInteger),
+    Column("extent_end_min", BigInteger),
+    Column("archive_start_min", BigInteger),
+    Column("archive_end_min", BigInteger),
+    Column("covered_start_min", BigInteger),
+    Column("covered_end_min", BigInteger),
+    Column("trusted_after_min", BigInteger),
+    Column("trust_settled_min", BigInteger),
+    # The time that has changed since it was last compared with the neighbours.
+    Column("unchecked_from_min", BigInteger),
+    Column("unchecked_to_min", BigInteger),
 )
 
 # Kind comes before time in the key, so that the neighbouring status or counter is one index look-up.
@@ -41,6 +55,7 @@ readings = Table(
     Column("value", BigInteger, nullable=False),
     Column("fault", Boolean, nullable=False),
     Column("heater", Boolean, nullable=False),
+    Column("interval_min", SmallInteger, nullable=False),
     sqlite_with_rowid=False,
 )
 
@@ -65,7 +80,39 @@ reviews = Table(
     Column("who", Text, nullable=False),
     Column("time_us", BigInteger, nullable=False),
     Column("why", Text, nullable=False),
+    Column("source", Text, nullable=False),
+    Column("undoes", Integer, nullable=False),
+    Column("rain", LargeBinary),
     Index("reviews_by_end", "station", "end_min"),
+)
+
+periods = Table(
+    "periods",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("station", _ID, nullable=False),
+    Column("start_min", BigInteger, nullable=False),
+    Column("end_min", BigInteger, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("who", Text, nullable=False),
+    Column("why", Text, nullable=False),
+    Column("time_us", BigInteger),
+    Column("removed_us", BigInteger),
+    Column("removed_by", Text),
+    Column("removed_why", Text),
+    Index("periods_by_end", "station", "kind", "end_min"),
+)
+
+tokens = Table(
+    "tokens",
+    metadata,
+    Column("id", _ID, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("digest", Text, nullable=False),
+    Column("roles", Text, nullable=False),
+    Column("stations", Text, nullable=False),
+    Column("created_us", BigInteger, nullable=False),
+    Column("revoked_us", BigInteger),
 )
 
 # Derived from the facts.
@@ -87,8 +134,13 @@ events = Table(
     Column("end_min", BigInteger, nullable=False),
     Column("resolution_min", Integer, nullable=False),
     Column("notable", Boolean, nullable=False),
+    Column("queued", Boolean, nullable=False),
     Column("event", LargeBinary, nullable=False),
     Index("events_notable", "station", "notable", "start_min"),
+    Index(
+        "events_queued", "station", "start_min", sqlite_where=text("queued"), postgresql_where=text("queued")
+    ),
+    Index("events_by_end", "end_min"),
     Index("events_by_resolution", "station", "resolution_min"),
 )
 
@@ -107,6 +159,35 @@ peaks = Table(
     Column("variable", Text, primary_key=True),
     Column("time_min", BigInteger, primary_key=True),
     Column("value", Double, nullable=False),
+)
+
+# The comparison with the neighbours.
+
+deviations = Table(
+    "deviations",
+    metadata,
+    Column("station", _ID, primary_key=True),
+    Column("start_min", BigInteger, primary_key=True),
+    Column("end_min", BigInteger, nullable=False),
+    Column("depth_mm", Double, nullable=False),
+    Column("expected_mm", Double, nullable=False),
+)
+
+checks = Table(
+    "checks",
+    metadata,
+    Column("id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
+    Column("station", _ID, nullable=False),
+    Column("start_min", BigInteger, nullable=False),
+    Column("end_min", BigInteger, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+neighbourhoods = Table(
+    "neighbourhoods",
+    metadata,
+    Column("station", _ID, primary_key=True),
+    Column("candidates", Text, nullable=False),
 )
 
 # Messages on their way out.
@@ -158,6 +239,7 @@ dead_letters = Table(
     Column("reason", Text, nullable=False),
     Column("payload", LargeBinary, nullable=False),
     Column("unsent", Boolean, nullable=False),
+    Column("replayed", Boolean, nullable=False, server_default=text("false")),
     Index("dead_letters_once", "digest", unique=True),
     Index("dead_letters_unsent", "unsent", "id"),
 )

@@ -33,40 +33,40 @@ class Store:
     """
 
     def __init__(self, url: str, *, outbox: bool = False) -> None:
-        self._database = Database(url)
+        self.database = Database(url)
         self._outbox = outbox
         try:
-            migrate(self._database)
+            migrate(self.database)
         except BaseException:
             self.close()
             raise
 
     def close(self) -> None:
-        self._database.close()
+        self.database.close()
 
     def ping(self) -> None:
         self.last_change_id()
 
     def write(self, batches: Mapping[str, Readings], dead_letters: Sequence[DeadLetter] = ()) -> WriteResult:
         """Store readings and all that follows from them. Unknown stations are created with defaults."""
-        with self._writer(dead_letters) as writer:
+        with self.writer(dead_letters) as writer:
             # Writers that lock in one order cannot deadlock.
             locked = [stations.lock_or_add_station(writer.connection, id) for id in sorted(batches)]
             return total([writer.add_readings(station, batches[station.id]) for station in locked])
 
     def create_station(self, station: Station) -> None:
-        with self._database.writing() as connection:
+        with self.database.writing() as connection:
             if not stations.add_station(connection, station):
                 raise ConflictError(f"station {station.id} already exists: update it, or choose another id")
 
     def update_station(self, station: Station) -> None:
-        with self._writer() as writer:
+        with self.writer() as writer:
             stations.load_station(writer.connection, station.id, lock=True)
             stations.save_station(writer.connection, station)
             writer.rebuild(station)
 
     def stations(self, after: str = "", limit: int | None = None) -> list[Station]:
-        with self._database.reading() as connection:
+        with self.database.reading() as connection:
             return stations.list_stations(connection, after, limit)
 
     def import_events(self, station_id: str, events: Sequence[Event], replace: bool = False) -> int:
@@ -74,7 +74,7 @@ class Store:
 
         One that overlaps a different imported event is a ConflictError, unless it is to `replace` that.
         """
-        with self._writer() as writer:
+        with self.writer() as writer:
             station = stations.lock_or_add_station(writer.connection, station_id)
             new = add_to_archive(writer.connection, station_id, events, replace)
             if new:
@@ -94,7 +94,7 @@ class Store:
         """Decide about an event. With a fingerprint, only if it still is the rain that the reviewer saw."""
         if "\0" in who + why:
             raise InputError("who and why must not hold a NUL character")
-        with self._writer() as writer:
+        with self.writer() as writer:
             station = stations.load_station(writer.connection, station_id, lock=True)
             event = _event_at(writer.connection, station_id, start_min)
             if fingerprint and fingerprint != event.fingerprint:
@@ -107,42 +107,42 @@ class Store:
             return _event_at(writer.connection, station_id, start_min)
 
     def rebuild(self, station_id: str) -> None:
-        with self._writer() as writer:
+        with self.writer() as writer:
             writer.rebuild(stations.load_station(writer.connection, station_id, lock=True))
 
     @contextmanager
     def record(self, station_id: str, now_min: int) -> Iterator[Record]:
         """One snapshot of a station, valid within the block."""
-        with self._database.reading() as connection:
+        with self.database.reading() as connection:
             yield StoredRecord(connection, stations.load_station(connection, station_id), now_min)
 
     def last_contacts(self, limit: int) -> dict[str, int]:
         """The time in microseconds of the latest reading, for the first stations that have one."""
-        with self._database.reading() as connection:
+        with self.database.reading() as connection:
             return stations.last_contacts(connection, limit)
 
     def changes(self, after_id: int, station: str = "", limit: int = 500) -> list[Change]:
-        with self._database.reading() as connection:
+        with self.database.reading() as connection:
             return feed.load_changes(connection, after_id, station, limit)
 
     def last_change_id(self) -> int:
-        with self._database.reading() as connection:
+        with self.database.reading() as connection:
             return feed.last_change_id(connection)
 
     def publish_outbox(
         self, send: Callable[[Sequence[Outgoing]], None], now_min: int, limit: int = 500
     ) -> int:
         """Give `send` what is due, and count it. If `send` raises, all of it stays for the next call."""
-        return publish(self._database, send, now_min, limit)
+        return publish(self.database, send, now_min, limit)
 
     def dead_letters(self, after_id: int = 0, limit: int = 100) -> list[tuple[int, DeadLetter]]:
-        with self._database.reading() as connection:
+        with self.database.reading() as connection:
             return load_dead_letters(connection, schema.dead_letters.c.id > after_id, limit)
 
     @contextmanager
-    def _writer(self, dead_letters: Sequence[DeadLetter] = ()) -> Iterator[Writer]:
+    def writer(self, dead_letters: Sequence[DeadLetter] = ()) -> Iterator[Writer]:
         """Outgoing messages are written last, so that the lock that all stations share is held briefly."""
-        with self._database.writing() as connection:
+        with self.database.writing() as connection:
             writer = Writer(connection)
             yield writer
             if not writer.pending and not dead_letters:

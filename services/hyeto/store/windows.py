@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from hyeto.rain.arrays import Ints
-from hyeto.rain.minutes import DAY_MIN, Span, union
+from hyeto.rain.minutes import DAY_MIN, Span, hull, union
 
 # Each window costs a few queries, so near changes share one, and a scattered backfill gets no more than this.
 MAX_WINDOWS = 8
@@ -27,11 +27,6 @@ def windows(spans: Iterable[Span]) -> list[Span]:
         return []
     edges = np.array(merged, dtype=np.int64)
     return [hull(merged[part]) for part in window_slices(edges[1:, 0] - edges[:-1, 1])]
-
-
-def hull(spans: Iterable[Span]) -> Span:
-    starts, ends = zip(*spans, strict=True)
-    return Span(min(starts), max(ends))
 
 
 def widened(span: Span, by_min: int) -> Span:

@@ -1,7 +1,18 @@
 """The first tables."""
 
 from alembic import op
-from sqlalchemy import BigInteger, Boolean, Column, Double, Index, Integer, LargeBinary, SmallInteger, Text
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    Index,
+    Integer,
+    LargeBinary,
+    SmallInteger,
+    Text,
+    text,
+)
 
 revision = "1"
 down_revision = None
@@ -16,6 +27,17 @@ def upgrade() -> None:
         Column("settings", Text, nullable=False),
         Column("revision", BigInteger, nullable=False),
         Column("last_reading_us", BigInteger),
+        Column("last_status_min", BigInteger),
+        Column("extent_start_min", BigInteger),
+        Column("extent_end_min", BigInteger),
+        Column("archive_start_min", BigInteger),
+        Column("archive_end_min", BigInteger),
+        Column("covered_start_min", BigInteger),
+        Column("covered_end_min", BigInteger),
+        Column("trusted_after_min", BigInteger),
+        Column("trust_settled_min", BigInteger),
+        Column("unchecked_from_min", BigInteger),
+        Column("unchecked_to_min", BigInteger),
     )
     op.create_table(
         "readings",
@@ -26,6 +48,7 @@ def upgrade() -> None:
         Column("value", BigInteger, nullable=False),
         Column("fault", Boolean, nullable=False),
         Column("heater", Boolean, nullable=False),
+        Column("interval_min", SmallInteger, nullable=False),
         sqlite_with_rowid=False,
     )
     op.create_table(
@@ -46,7 +69,35 @@ def upgrade() -> None:
         Column("who", Text, nullable=False),
         Column("time_us", BigInteger, nullable=False),
         Column("why", Text, nullable=False),
+        Column("source", Text, nullable=False),
+        Column("undoes", Integer, nullable=False),
+        Column("rain", LargeBinary),
         Index("reviews_by_end", "station", "end_min"),
+    )
+    op.create_table(
+        "periods",
+        Column("id", Integer, primary_key=True),
+        Column("station", _ID, nullable=False),
+        Column("start_min", BigInteger, nullable=False),
+        Column("end_min", BigInteger, nullable=False),
+        Column("kind", Text, nullable=False),
+        Column("who", Text, nullable=False),
+        Column("why", Text, nullable=False),
+        Column("time_us", BigInteger),
+        Column("removed_us", BigInteger),
+        Column("removed_by", Text),
+        Column("removed_why", Text),
+        Index("periods_by_end", "station", "kind", "end_min"),
+    )
+    op.create_table(
+        "tokens",
+        Column("id", _ID, primary_key=True),
+        Column("name", Text, nullable=False),
+        Column("digest", Text, nullable=False),
+        Column("roles", Text, nullable=False),
+        Column("stations", Text, nullable=False),
+        Column("created_us", BigInteger, nullable=False),
+        Column("revoked_us", BigInteger),
     )
     op.create_table(
         "outages",
@@ -62,8 +113,17 @@ def upgrade() -> None:
         Column("end_min", BigInteger, nullable=False),
         Column("resolution_min", Integer, nullable=False),
         Column("notable", Boolean, nullable=False),
+        Column("queued", Boolean, nullable=False),
         Column("event", LargeBinary, nullable=False),
         Index("events_notable", "station", "notable", "start_min"),
+        Index(
+            "events_queued",
+            "station",
+            "start_min",
+            sqlite_where=text("queued"),
+            postgresql_where=text("queued"),
+        ),
+        Index("events_by_end", "end_min"),
         Index("events_by_resolution", "station", "resolution_min"),
     )
     op.create_table(
@@ -78,6 +138,27 @@ def upgrade() -> None:
         Column("variable", Text, primary_key=True),
         Column("time_min", BigInteger, primary_key=True),
         Column("value", Double, nullable=False),
+    )
+    op.create_table(
+        "deviations",
+        Column("station", _ID, primary_key=True),
+        Column("start_min", BigInteger, primary_key=True),
+        Column("end_min", BigInteger, nullable=False),
+        Column("depth_mm", Double, nullable=False),
+        Column("expected_mm", Double, nullable=False),
+    )
+    op.create_table(
+        "checks",
+        Column("id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
+        Column("station", _ID, nullable=False),
+        Column("start_min", BigInteger, nullable=False),
+        Column("end_min", BigInteger, nullable=False),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "neighbourhoods",
+        Column("station", _ID, primary_key=True),
+        Column("candidates", Text, nullable=False),
     )
     op.create_table(
         "feed",
@@ -117,6 +198,7 @@ def upgrade() -> None:
         Column("reason", Text, nullable=False),
         Column("payload", LargeBinary, nullable=False),
         Column("unsent", Boolean, nullable=False),
+        Column("replayed", Boolean, nullable=False, server_default=text("false")),
         Index("dead_letters_once", "digest", unique=True),
         Index("dead_letters_unsent", "unsent", "id"),
     )
