@@ -11,6 +11,8 @@ import grpc
 from prometheus_client import CollectorRegistry, Counter, Histogram
 
 _BUCKETS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
+# The codes for which the server is to blame, and not the caller.
+_FAILURES = {grpc.StatusCode[name] for name in ("UNKNOWN", "INTERNAL", "UNAVAILABLE", "DATA_LOSS")}
 _HANDLERS: dict[str, Callable[..., Any]] = {
     "unary_unary": grpc.unary_unary_rpc_method_handler,
     "unary_stream": grpc.unary_stream_rpc_method_handler,
@@ -25,6 +27,10 @@ class RpcMetrics(grpc.aio.ServerInterceptor):
     def __init__(self, registry: CollectorRegistry) -> None:
         self._calls = Counter(
             "hyeto_rpcs", "Finished RPCs, by method and status code.", ["method", "code"], registry=registry
+        )
+        # Without labels it starts at 0, so that Prometheus sees the very first failure as an increase.
+        self._failures = Counter(
+            "hyeto_rpc_failures", "RPCs that failed through no fault of the caller.", registry=registry
         )
         self._duration = Histogram(
             "hyeto_rpc_duration_seconds",
@@ -79,4 +85,5 @@ class RpcMetrics(grpc.aio.ServerInterceptor):
             if isinstance(stated, grpc.StatusCode) and stated != grpc.StatusCode.OK:
                 code = stated
             self._calls.labels(method, code.name).inc()
+            self._failures.inc(code in _FAILURES)
             self._duration.labels(method).observe(time.perf_counter() - start_s)

@@ -59,18 +59,20 @@ class StallWatch:
         self._stuck: dict[int, tuple[int, float]] = {}
 
     def note(self, positions: Mapping[int, Position], now_s: float) -> None:
-        before, self._stuck = self._stuck, {}
+        stuck = {}  # replaced whole, since a scrape reads it from another thread
         for partition, position in positions.items():
             if position.lag:
-                offset, since_s = before.get(partition, (position.committed, now_s))
-                self._stuck[partition] = (
-                    position.committed,
-                    since_s if offset == position.committed else now_s,
-                )
+                offset, since_s = self._stuck.get(partition, (position.committed, now_s))
+                stuck[partition] = (position.committed, since_s if offset == position.committed else now_s)
+        self._stuck = stuck
 
     def excuse(self) -> None:
         """Starts the count again, when the broker or the database is what holds the worker up."""
         self._stuck = {}
+
+    def longest_s(self, now_s: float) -> float:
+        """How long the partition that has stood longest has done so."""
+        return max((now_s - since_s for _, since_s in self._stuck.values()), default=0.0)
 
     def check(self, now_s: float) -> None:
         for partition, (offset, since_s) in sorted(self._stuck.items()):

@@ -1,8 +1,11 @@
 """What a worker tells Prometheus."""
 
+import time
+
 from prometheus_client import CollectorRegistry, Counter, Gauge
 
 from hyeto.runtime.metrics import WriteMetrics
+from hyeto.worker.lag import StallWatch
 
 
 class WorkerMetrics:
@@ -12,6 +15,11 @@ class WorkerMetrics:
             "hyeto_consumer_lag_messages",
             "Messages past the committed offset, in each partition that this worker holds.",
             ["partition"],
+            registry=registry,
+        )
+        self._stall = Gauge(
+            "hyeto_consumer_stall_seconds",
+            "The longest time for which messages have waited in a partition whose offset does not move.",
             registry=registry,
         )
         self.dead_letters = Counter(
@@ -26,3 +34,6 @@ class WorkerMetrics:
         self.sweep_failures = Counter(
             "hyeto_outbox_failures_total", "Outbox sweeps put off by a broker or database.", registry=registry
         )
+
+    def watch(self, stalls: StallWatch) -> None:
+        self._stall.set_function(lambda: stalls.longest_s(time.monotonic()))
