@@ -1,16 +1,33 @@
 """The JSON form of a reading, which is that of the protobuf message hyeto.v1.Reading."""
 
+import json
 import re
 from datetime import tzinfo
 
 from hyeto.errors import InputError
 from hyeto.formats.text import shown
 from hyeto.formats.times import instant_us, parse_time
+from hyeto.rain.depths import depth_nm
 from hyeto.rain.readings import Kind, Reading, check_reading
 from hyeto.rain.station import check_station_id
 
-_KINDS = {"tips": Kind.TIPS, "status": Kind.STATUS, "counter": Kind.COUNTER}
+_KINDS = {"tips": Kind.TIPS, "status": Kind.STATUS, "counter": Kind.COUNTER, "depth": Kind.DEPTH}
 _FIELDS = ("station", "time", *_KINDS, "heater", "sequence")
+# Protobuf's JSON has both spellings.
+_DEPTH_FIELDS = {"depthMm": "depth_mm", "intervalMin": "interval_min"}
+
+
+def decode_json(text: str | bytes) -> object:
+    """Bytes may be UTF-8, 16 or 32. A field that is given twice is refused, since one would be lost."""
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        line = f"line {error.lineno}, " if error.lineno > 1 else ""
+        raise InputError(f"not valid JSON at {line}column {error.colno} ({error.msg})") from None
+    except UnicodeDecodeError as error:
+        raise InputError(f"not valid JSON: byte {error.start} is not UTF-8") from None
+    except (ValueError, RecursionError):
+        raise InputError("a number is too long, or the nesting too deep, for a reading") from None
 
 
 def parse_reading(
@@ -24,18 +41,22 @@ def parse_reading(
     check_station_id(named)
     kinds = [name for name in _KINDS if name in fields]
     if len(kinds) != 1:
-        raise InputError(
-            f"a reading has one of tips, status and counter, and this has {' and '.join(kinds) or 'none'}"
-        )
+        found = " and ".join(kinds) or "none"
+        raise InputError(f"a reading has one of tips, status, counter and depth, and this has {found}")
     kind = _KINDS[kinds[0]]
     status = _fields(fields.get("status", {}), "status", ("fault",))
+    if kind == Kind.DEPTH:
+        value, interval_min = _depth(fields["depth"])
+    else:
+        value, interval_min = 0 if kind == Kind.STATUS else _whole(fields, kinds[0]), 0
     reading = Reading(
         time_us=_time_us(fields.get("time"), zone),
         kind=kind,
         sequence=_whole(fields, "sequence"),
-        value=0 if kind == Kind.STATUS else _whole(fields, kinds[0]),
+        value=value,
         fault=_flag(status, "fault"),
         heater=_flag(fields, "heater"),
+        interval_min=interval_min,
     )
     check_reading(reading)
     return named, reading
@@ -49,6 +70,26 @@ def _fields(obj: object, what: str, known: tuple[str, ...]) -> dict[str, object]
         if name not in known:
             raise InputError(f"unknown field {shown(str(name))}: {what} has {', '.join(known)}")
     return {name: value for name, value in obj.items() if value is not None}
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    fields: dict[str, object] = {}
+    for name, value in pairs:
+        if name in fields:
+            raise InputError(f"the field {shown(name)} is given twice")
+        fields[name] = value
+    return fields
+
+
+def _depth(obj: object) -> tuple[int, int]:
+    """The depth in nanometres, and its interval."""
+    if isinstance(obj, dict):
+        obj = _without_repeats([(_DEPTH_FIELDS.get(name, name), value) for name, value in obj.items()])
+    fields = _fields(obj, "depth", tuple(_DEPTH_FIELDS.values()))
+    depth_mm = fields.get("depth_mm")
+    if not isinstance(depth_mm, int | float) or isinstance(depth_mm, bool):
+        raise InputError("depth_mm must be given, as a number without quotes")
+    return depth_nm(depth_mm), _whole(fields, "interval_min")
 
 
 def _time_us(value: object, zone: tzinfo | None) -> int:

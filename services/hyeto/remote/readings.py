@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from hyeto.errors import InputError
+from hyeto.rain.depths import depth_nm
 from hyeto.rain.minutes import to_us
 from hyeto.rain.readings import Kind, Reading
 
@@ -20,6 +21,11 @@ def status(time: datetime, *, fault: bool = False, heater: bool = False) -> Read
 def counter(time: datetime, count: int) -> Reading:
     """A running count of tips."""
     return Reading(_time_us(time), Kind.COUNTER, value=count)
+
+
+def depth(time: datetime, depth_mm: float, interval_min: int = 0, *, sequence: int = 0) -> Reading:
+    """Rain that fell evenly in the minutes that end at a time or, with no interval, at that time."""
+    return Reading(_time_us(time), Kind.DEPTH, sequence, depth_nm(depth_mm), interval_min=interval_min)
 
 
 def _time_us(time: datetime) -> int:

@@ -30,6 +30,7 @@ class Reading(_message.Message):
     TIPS_FIELD_NUMBER: _builtins.int
     STATUS_FIELD_NUMBER: _builtins.int
     COUNTER_FIELD_NUMBER: _builtins.int
+    DEPTH_FIELD_NUMBER: _builtins.int
     HEATER_FIELD_NUMBER: _builtins.int
     SEQUENCE_FIELD_NUMBER: _builtins.int
     station: _builtins.str
@@ -50,6 +51,10 @@ class Reading(_message.Message):
     def status(self) -> Global___Status:
         """The gauge's state in the interval that ends at this time."""
 
+    @_builtins.property
+    def depth(self) -> Global___Depth:
+        """Rain that was measured as a depth."""
+
     def __init__(
         self,
         *,
@@ -58,14 +63,15 @@ class Reading(_message.Message):
         tips: _builtins.int = ...,
         status: Global___Status | None = ...,
         counter: _builtins.int = ...,
+        depth: Global___Depth | None = ...,
         heater: _builtins.bool = ...,
         sequence: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["counter", b"counter", "kind", b"kind", "status", b"status", "time", b"time", "tips", b"tips"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["counter", b"counter", "depth", b"depth", "kind", b"kind", "status", b"status", "time", b"time", "tips", b"tips"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["counter", b"counter", "heater", b"heater", "kind", b"kind", "sequence", b"sequence", "station", b"station", "status", b"status", "time", b"time", "tips", b"tips"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["counter", b"counter", "depth", b"depth", "heater", b"heater", "kind", b"kind", "sequence", b"sequence", "station", b"station", "status", b"status", "time", b"time", "tips", b"tips"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["tips", "status", "counter"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["tips", "status", "counter", "depth"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
@@ -94,24 +100,58 @@ class Status(_message.Message):
 Global___Status: _TypeAlias = Status  # noqa: Y015
 
 @_typing.final
+class Depth(_message.Message):
+    """Rain from a gauge that reports depths."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEPTH_MM_FIELD_NUMBER: _builtins.int
+    INTERVAL_MIN_FIELD_NUMBER: _builtins.int
+    depth_mm: _builtins.float
+    """How much fell, to the nanometre. It must be set, so that a missing value is not taken for dry weather."""
+    interval_min: _builtins.int
+    """It fell evenly in this many minutes, which end at the reading's time; with 0, at that time."""
+    def __init__(
+        self,
+        *,
+        depth_mm: _builtins.float | None = ...,
+        interval_min: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_depth_mm", b"_depth_mm", "depth_mm", b"depth_mm"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_depth_mm", b"_depth_mm", "depth_mm", b"depth_mm", "interval_min", b"interval_min"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__depth_mm: _TypeAlias = _typing.Literal["depth_mm"]  # noqa: Y015
+    _WhichOneofArgType__depth_mm: _TypeAlias = _typing.Literal["_depth_mm", b"_depth_mm"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__depth_mm) -> _WhichOneofReturnType__depth_mm | None: ...
+
+Global___Depth: _TypeAlias = Depth  # noqa: Y015
+
+@_typing.final
 class ReadingBatch(_message.Message):
     """The value of a message on the readings topic, whose key is the station."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     READINGS_FIELD_NUMBER: _builtins.int
+    DEAD_LETTERS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def readings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reading]:
         """Readings of that station."""
+
+    @_builtins.property
+    def dead_letters(self) -> _containers.RepeatedCompositeFieldContainer[Global___DeadLetter]:
+        """What a gateway has set aside, for a worker to store."""
 
     def __init__(
         self,
         *,
         readings: _abc.Iterable[Global___Reading] | None = ...,
+        dead_letters: _abc.Iterable[Global___DeadLetter] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["readings", b"readings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dead_letters", b"dead_letters", "readings", b"readings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -128,11 +168,11 @@ class DeadLetter(_message.Message):
     PAYLOAD_FIELD_NUMBER: _builtins.int
     ID_FIELD_NUMBER: _builtins.int
     origin: _builtins.str
-    """Where it came from: topic/partition/offset."""
+    """Where it came from: grpc, http, mqtt:TOPIC, or Kafka's topic/partition/offset."""
     reason: _builtins.str
     """Why it was set aside."""
     payload: _builtins.bytes
-    """The message itself."""
+    """What was set aside: a ReadingBatch, JSON, or bytes that are neither."""
     id: _builtins.int
     """Its number in the store; set only in a listing."""
     def __init__(
@@ -159,19 +199,23 @@ class Refusal(_message.Message):
 
     POSITION_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
+    SET_ASIDE_FIELD_NUMBER: _builtins.int
     position: _builtins.int
     """Its index in the batch, from 0."""
     reason: _builtins.str
     """What is wrong with it."""
+    set_aside: _builtins.bool
+    """Whether it is kept as a dead letter, as one with an impossible clock is."""
     def __init__(
         self,
         *,
         position: _builtins.int = ...,
         reason: _builtins.str = ...,
+        set_aside: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["position", b"position", "reason", b"reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["position", b"position", "reason", b"reason", "set_aside", b"set_aside"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -224,6 +268,9 @@ class StreamReadingsRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     READINGS_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    validate_only: _builtins.bool
+    """Whether only to check them: the answer is the same, but nothing is stored or set aside."""
     @_builtins.property
     def readings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reading]:
         """Readings of any stations, in any order."""
@@ -232,10 +279,11 @@ class StreamReadingsRequest(_message.Message):
         self,
         *,
         readings: _abc.Iterable[Global___Reading] | None = ...,
+        validate_only: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["readings", b"readings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["readings", b"readings", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -26,7 +26,8 @@ if _version_not_supported:
 
 
 class GatewayServiceStub:
-    """Takes readings in. An answer means that the accepted readings are durable.
+    """Takes readings in. An answer means that the accepted readings are durable. A batch of more than 20,000
+    readings, or one that comes while too many others wait, ends the call with RESOURCE_EXHAUSTED.
     """
 
     def __init__(self, channel):
@@ -48,7 +49,8 @@ class GatewayServiceStub:
 
 
 class GatewayServiceServicer:
-    """Takes readings in. An answer means that the accepted readings are durable.
+    """Takes readings in. An answer means that the accepted readings are durable. A batch of more than 20,000
+    readings, or one that comes while too many others wait, ends the call with RESOURCE_EXHAUSTED.
     """
 
     def SendReadings(self, request, context):
@@ -88,7 +90,8 @@ def add_GatewayServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class GatewayService:
-    """Takes readings in. An answer means that the accepted readings are durable.
+    """Takes readings in. An answer means that the accepted readings are durable. A batch of more than 20,000
+    readings, or one that comes while too many others wait, ends the call with RESOURCE_EXHAUSTED.
     """
 
     @staticmethod

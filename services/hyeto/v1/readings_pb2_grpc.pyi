@@ -27,7 +27,9 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class GatewayServiceStub:
-    """Takes readings in. An answer means that the accepted readings are durable."""
+    """Takes readings in. An answer means that the accepted readings are durable. A batch of more than 20,000
+    readings, or one that comes while too many others wait, ends the call with RESOURCE_EXHAUSTED.
+    """
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
@@ -42,7 +44,9 @@ class GatewayServiceStub:
 
 @_typing.type_check_only
 class GatewayServiceAsyncStub(GatewayServiceStub):
-    """Takes readings in. An answer means that the accepted readings are durable."""
+    """Takes readings in. An answer means that the accepted readings are durable. A batch of more than 20,000
+    readings, or one that comes while too many others wait, ends the call with RESOURCE_EXHAUSTED.
+    """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     SendReadings: _aio.UnaryUnaryMultiCallable[_readings_pb2.SendReadingsRequest, _readings_pb2.SendReadingsResponse]  # type: ignore[assignment]
@@ -53,7 +57,9 @@ class GatewayServiceAsyncStub(GatewayServiceStub):
     """Many batches, with one answer for each, in order. A bad reading does not end the stream."""
 
 class GatewayServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Takes readings in. An answer means that the accepted readings are durable."""
+    """Takes readings in. An answer means that the accepted readings are durable. A batch of more than 20,000
+    readings, or one that comes while too many others wait, ends the call with RESOURCE_EXHAUSTED.
+    """
 
     @_abc_1.abstractmethod
     def SendReadings(

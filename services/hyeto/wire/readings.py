@@ -1,10 +1,20 @@
-"""Readings as protobuf messages."""
+"""Readings as protobuf messages, one at a time and in bulk."""
+
+from collections.abc import Iterable
+from itertools import chain
+
+import numpy as np
 
 from hyeto.errors import InputError
-from hyeto.rain.readings import Kind, Reading, check_reading
+from hyeto.rain.arrays import Ints
+from hyeto.rain.depths import depth_nm
+from hyeto.rain.readings import EARLIEST_US, LATEST_US, NM_PER_MM, Kind, Reading, Readings, check_reading
 from hyeto.rain.station import check_station_id
 from hyeto.v1 import readings_pb2 as pb
 from hyeto.wire.times import us_from_proto, us_to_proto
+
+# The largest reading encodes to about 320 bytes, so a message stays well under Kafka's default 1 MB.
+MAX_READINGS_A_MESSAGE = 2000
 
 
 def reading_from_proto(message: pb.Reading) -> tuple[str, Reading]:
@@ -12,17 +22,23 @@ def reading_from_proto(message: pb.Reading) -> tuple[str, Reading]:
     check_station_id(message.station)
     if not message.HasField("time"):
         raise InputError("time is missing")
+    fault, interval_min = False, 0
     match message.WhichOneof("kind"):
         case "tips":
             kind, value = Kind.TIPS, message.tips
         case "counter":
             kind, value = Kind.COUNTER, message.counter
         case "status":
-            kind, value = Kind.STATUS, 0
+            kind, value, fault = Kind.STATUS, 0, message.status.fault
+        case "depth":
+            if not message.depth.HasField("depth_mm"):
+                raise InputError("depth_mm is missing")
+            kind, value = Kind.DEPTH, depth_nm(message.depth.depth_mm)
+            interval_min = message.depth.interval_min
         case _:
-            raise InputError("give one of tips, status and counter")
-    fault = kind == Kind.STATUS and message.status.fault
-    reading = Reading(us_from_proto(message.time), kind, message.sequence, value, fault, message.heater)
+            raise InputError("give one of tips, status, counter and depth")
+    time_us = us_from_proto(message.time)
+    reading = Reading(time_us, kind, message.sequence, value, fault, message.heater, interval_min)
     check_reading(reading)
     return message.station, reading
 
@@ -38,4 +54,76 @@ def reading_to_proto(station: str, reading: Reading) -> pb.Reading:
             message.counter = reading.value
         case Kind.STATUS:
             message.status.CopyFrom(pb.Status(fault=reading.fault))
+        case Kind.DEPTH:
+            message.depth.depth_mm = reading.value / NM_PER_MM
+            message.depth.interval_min = reading.interval_min
     return message
+
+
+def rows_from_protos(messages: Iterable[pb.Reading]) -> tuple[list[str], Ints, dict[int, str]]:
+    """The good readings' stations and rows, in order, and the reason for each position that is bad.
+
+    Most readings differ from an earlier one only in time, so the full check runs once for each such shape.
+    """
+    shapes: dict[tuple[object, ...], int] = {}
+    checked: list[tuple[str, Reading]] = []
+    numbers: list[int] = []
+    times_us: list[int] = []
+    faults: dict[int, str] = {}
+    for position, message in enumerate(messages):
+        kind = message.WhichOneof("kind")
+        if kind == "tips":
+            value: object = message.tips
+        elif kind == "status":
+            value = message.status.fault
+        elif kind == "counter":
+            value = message.counter
+        else:
+            value = message.depth.SerializeToString()
+        shape = (message.station, kind, value, message.sequence, message.heater)
+        number = shapes.get(shape)
+        time = message.time
+        nanos = time.nanos
+        time_us = time.seconds * 1_000_000 - (-nanos // 1000)
+        plain_time = time_us and 0 <= nanos < 1_000_000_000 and EARLIEST_US <= time_us < LATEST_US
+        if number is None or not plain_time:
+            try:
+                checked.append(reading_from_proto(message))
+            except InputError as error:
+                faults[position] = str(error)
+                continue
+            number = shapes[shape] = len(checked) - 1
+        numbers.append(number)
+        times_us.append(time_us)
+    rows = rows_of([reading for _, reading in checked])[np.array(numbers, dtype=np.intp)]
+    rows[:, 0] = times_us
+    return [checked[number][0] for number in numbers], rows, faults
+
+
+def rows_of(readings: Iterable[Reading]) -> Ints:
+    """A row for each reading, and a column for each of its fields."""
+    return np.fromiter(chain.from_iterable(readings), dtype=np.int64).reshape(-1, len(Reading._fields))
+
+
+def encode_readings(station: str, readings: Readings) -> list[bytes]:
+    """Serialized ReadingBatch messages, each small enough for Kafka."""
+    size = MAX_READINGS_A_MESSAGE
+    return [_batch(station, readings.where(slice(at, at + size))) for at in range(0, len(readings), size)]
+
+
+def _batch(station: str, readings: Readings) -> bytes:
+    """Copying a message costs far less than building one, so there is one for each shape."""
+    seconds, micros = np.divmod(readings.time_us, 1_000_000)
+    rest = zip(*(getattr(readings, name).tolist() for name in Reading._fields[1:]), strict=True)
+    shapes: dict[tuple[int, ...], pb.Reading] = {}
+    batch = pb.ReadingBatch()
+    append = batch.readings.append
+    for second, nanos, shape in zip(seconds.tolist(), (micros * 1000).tolist(), rest, strict=True):
+        message = shapes.get(shape)
+        if message is None:
+            message = shapes[shape] = reading_to_proto(station, Reading(0, *shape))
+        time = message.time
+        time.seconds = second
+        time.nanos = nanos
+        append(message)
+    return batch.SerializeToString()
