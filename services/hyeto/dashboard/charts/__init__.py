@@ -1,0 +1,1 @@
+"""Charts as plain geometry, which templates/charts.html draws as inline SVG."""

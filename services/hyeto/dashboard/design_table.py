@@ -1,0 +1,29 @@
+"""Design values as a table of variables against return periods."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from hyeto.queries.design import DesignRow
+from hyeto.queries.regional import RegionalRow
+from hyeto.rain.policy import Policy
+
+POLICIES = {
+    Policy.DEFAULT: "default",
+    Policy.APPROVED: "only approved",
+    Policy.ALL: "all, even rejected",
+}
+
+
+@dataclass(frozen=True)
+class DesignTable:
+    """`rows` go by variable and unit, and then by return period. A refused value has no cell."""
+
+    periods: list[float]
+    rows: dict[tuple[str, str], dict[float, DesignRow | RegionalRow]]
+
+
+def design_table(values: Sequence[DesignRow | RegionalRow]) -> DesignTable:
+    table = DesignTable(sorted({row.return_period_years for row in values}), {})
+    for row in values:
+        table.rows.setdefault((row.variable, row.unit), {})[row.return_period_years] = row
+    return table

@@ -1,0 +1,124 @@
+"""The review queue, one event beside its neighbours, and the decision about it."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+from hyeto.dashboard.charts.comparison import KEY, Panel, panels
+from hyeto.dashboard.visit import Page, Redirect, Reply, Visit
+from hyeto.dashboard.wording import case_path
+from hyeto.errors import ConflictError, ForbiddenError, InputError, NotFoundError, RefusalError
+from hyeto.queries.review_case import MARGIN_MIN, NeighbourRain
+from hyeto.rain.event import Decision, Event, Review
+from hyeto.rain.minutes import Span, to_minute
+from hyeto.rain.station import Station
+from hyeto.remote.review import decide, queue_page, review_case
+from hyeto.wire.status import http_status
+
+_PAGE_EVENTS = 10
+_LOOKAHEAD_EVENTS = 20
+
+
+@dataclass(frozen=True)
+class _Case:
+    station: Station
+    span: Span
+    event: Event | None
+    open: bool
+    history: tuple[Review, ...]
+    neighbours: tuple[NeighbourRain, ...]
+    panels: list[Panel]
+
+    @property
+    def fingerprint(self) -> str:
+        return self.event.fingerprint if self.event else ""
+
+    @property
+    def version(self) -> str:
+        """Changes with the rain and with each decision, so that a form sent twice decides once."""
+        return f"{self.fingerprint}.{max((review.id for review in self.history), default=0)}"
+
+    @property
+    def can_undo(self) -> bool:
+        undone = sum(review.decision == Decision.UNDO for review in self.history)
+        return len(self.history) > 2 * undone
+
+    @property
+    def sources(self) -> list[tuple[str, str]]:
+        return [(n.station, f"{n.station}: {n.depth_mm:.1f} mm") for n in self.neighbours if n.working]
+
+
+def queue(visit: Visit) -> Page:
+    fields = visit.fields
+    page = queue_page(visit.connection, fields.text("station"), _PAGE_EVENTS, fields.text("after"))
+    cases = []
+    for row in page.rows:
+        try:
+            found = _load(visit, row.station, row.start_time)
+        except NotFoundError:  # A late tip moved its start since the list was made.
+            continue
+        if found.event:
+            cases.append(found)
+    values = {
+        "fields": fields,
+        "cases": cases,
+        "total": page.total,
+        "after": page.next_page_token,
+        "key": KEY,
+    }
+    return Page("queue.html", values)
+
+
+def case(visit: Visit, problem: str = "") -> Page:
+    found = _load(visit, visit.path["station"], _start_time(visit))
+    values = {"fields": visit.fields, "case": found, "problem": problem, "key": KEY}
+    return Page("case.html", {**values, "following": _following(visit, found)})
+
+
+def decision(visit: Visit) -> Reply:
+    """A refusal shows the case as it is now, with what was typed."""
+    station, start_time, fields = visit.path["station"], _start_time(visit), visit.fields
+    try:
+        if not visit.user.may_review:
+            raise ForbiddenError("your token may read, but deciding needs the role review")
+        choice = Decision(fields.choice("decision", list(Decision)))
+        found = _load(visit, station, start_time)
+        if fields.text("version") != found.version:
+            raise ConflictError(
+                "nothing was decided, since the rain or its decision changed after you opened the page: "
+                "look at it again"
+            )
+        source = fields.text("source") if choice == Decision.REPLACE else ""
+        who, why = fields.text("who"), fields.text("why")
+        left = decide(visit.connection, station, start_time, choice, who, why, found.fingerprint, source)
+    except (ConflictError, ForbiddenError, InputError, RefusalError) as error:
+        return replace(case(visit, str(error)), status=http_status(error))
+    return Redirect(case_path(station, left.event.start_min if left else found.span.start_min))
+
+
+def _start_time(visit: Visit) -> datetime:
+    try:
+        return datetime.strptime(visit.path["start"], "%Y-%m-%dT%H:%MZ").replace(tzinfo=UTC)
+    except ValueError:
+        raise NotFoundError("an event's address ends in its start, such as 2011-07-02T18:24Z") from None
+
+
+def _load(visit: Visit, station_id: str, start_time: datetime) -> _Case:
+    found, station = review_case(visit.connection, station_id, start_time), visit.station(station_id)
+    span = Span(found.period.start_min + MARGIN_MIN, found.period.end_min - MARGIN_MIN)
+    event = found.event
+    is_open = event is not None and to_minute(visit.now) <= event.end_min + station.separation_min
+    return _Case(
+        station, span, event, is_open, found.history, found.neighbours, panels(station_id, found, span)
+    )
+
+
+def _following(visit: Visit, found: _Case) -> str:
+    """The station's next event that waits, or else the first in the whole queue."""
+    here = (found.station.id, found.span.start_min)
+    for station, size in ((found.station.id, _LOOKAHEAD_EVENTS), ("", 2)):
+        waiting = [
+            (row.station, row.event.start_min) for row in queue_page(visit.connection, station, size).rows
+        ]
+        if others := [key for key in waiting if key > here] or [key for key in waiting if key != here]:
+            return case_path(*others[0])
+    return ""

@@ -1,0 +1,55 @@
+"""A station's IDF curves and design values, and one variable's series against its fit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hyeto.dashboard.charts.axes import Chart
+from hyeto.dashboard.charts.frequency import idf_chart, series_chart
+from hyeto.dashboard.design_table import POLICIES, design_table
+from hyeto.dashboard.visit import Page, Visit, attempt
+from hyeto.queries.design import DEFAULT_RETURN_PERIODS_YEARS, DesignQuery
+from hyeto.queries.series import RankRow, RanksQuery
+from hyeto.rain.policy import Policy
+from hyeto.rain.variables import STANDARD_THRESHOLDS
+
+_DEFAULTS = {"variable": "i10m", "policy": Policy.DEFAULT.value, "curves": "fitted"}
+_LISTED_PEAKS = 200
+_FIT_POINTS = 40
+
+
+def series(visit: Visit) -> Page:
+    station, fields = visit.station(visit.path["station"]), visit.fields.with_defaults(_DEFAULTS)
+    policy, variable = (
+        Policy(fields.choice("policy", POLICIES)),
+        fields.choice("variable", STANDARD_THRESHOLDS),
+    )
+    query = DesignQuery(
+        policy=policy, consistent=fields.choice("curves", ("fitted", "consistent")) != "fitted"
+    )
+    design, design_problem = attempt(lambda: visit.ask(station.id, query))
+    ranks, series_problem = attempt(lambda: visit.ask(station.id, RanksQuery((variable,), policy=policy)))
+    values = {
+        "fields": fields,
+        "station": station,
+        "variables": [(name, name) for name in STANDARD_THRESHOLDS],
+        "policies": POLICIES.items(),
+        "design": design,
+        "design_problem": design_problem,
+        "idf": design and idf_chart(design.rows),
+        "table": design and design_table(design.rows),
+        "series": ranks,
+        "series_problem": series_problem,
+        "series_chart": _chart(visit, station.id, query, ranks.rows) if ranks and ranks.rows else None,
+        "listed": _LISTED_PEAKS,
+    }
+    return Page("series.html", values)
+
+
+def _chart(visit: Visit, station_id: str, query: DesignQuery, peaks: tuple[RankRow, ...]) -> Chart:
+    """A series that is too short for a fit is drawn alone; the IDF curves' refusals say why."""
+    longest = max(peaks[0].return_period_years, *DEFAULT_RETURN_PERIODS_YEARS)
+    periods = tuple(np.geomspace(peaks[-1].return_period_years, longest, _FIT_POINTS).tolist())
+    curve = replace(query, variables=(peaks[0].variable,), return_periods_years=periods, consistent=False)
+    fit, _ = attempt(lambda: visit.ask(station_id, curve))
+    return series_chart(peaks, fit.rows if fit else ())

@@ -1,0 +1,64 @@
+"""A page's reply as an HTTP response."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+
+from aiohttp import web
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from hyeto.dashboard import wording
+from hyeto.dashboard.assets import asset_path
+from hyeto.dashboard.guard import HEADERS
+from hyeto.dashboard.visit import Download, Page, Redirect, Reply
+from hyeto.errors import HyetoError, UnavailableError
+from hyeto.wire.status import http_status
+
+_HEADINGS = {400: "That cannot be shown", 403: "Not allowed", 404: "Not found", 429: "The server is busy"}
+
+
+def response_of(reply: Reply, frame: Mapping[str, object]) -> web.Response:
+    """`frame` holds the values that every page needs."""
+    match reply:
+        case Redirect(path):
+            return web.Response(status=303, headers={**HEADERS, "Location": path})
+        case Download(name, content):
+            plain = re.sub(r"[^A-Za-z0-9._-]", "_", name)
+            disposition = f'attachment; filename="{plain}"'
+            return web.Response(body=content, headers={**HEADERS, "Content-Disposition": disposition})
+        case Page(template, values, status):
+            html = _templates().get_template(template).render({**frame, **values}).encode(errors="replace")
+            return web.Response(
+                body=html, status=status, content_type="text/html", charset="utf-8", headers=HEADERS
+            )
+
+
+def error_page(error: HyetoError) -> Page:
+    status, down = http_status(error), isinstance(error, UnavailableError)
+    heading = "Stats is down" if down else _HEADINGS.get(status, "That did not work")
+    problem = f"the stats service does not answer: {error}" if down else str(error)
+    return Page("error.html", {"heading": heading, "problem": problem, "retry": down}, status)
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("hyeto.dashboard"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.globals.update(asset=asset_path, FLAGS=wording.FLAGS, CAUSES=wording.CAUSES)
+    environment.filters.update(
+        when=wording.when,
+        length=wording.length,
+        ago=wording.ago,
+        percent=wording.percent,
+        figure=wording.figure,
+        sentence=wording.sentence,
+        station_path=wording.station_path,
+        case_path=wording.case_path,
+    )
+    return environment
