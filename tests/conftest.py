@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.servers.browser import Chromium, headless_chromium
 from tests.servers.postgres import Postgres, postgres
 
 
@@ -35,3 +36,21 @@ def shared() -> Path:
     if not (path / "data").is_dir():
         pytest.skip(f"the reference data is not at {path}")
     return path
+
+
+@pytest.fixture(scope="session")
+def chromium() -> Iterator[Chromium]:
+    with headless_chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def open_page(chromium: Chromium):
+    """Opens pages that share no cookies, as `open_page()` or `open_page(PHONE)`."""
+    with chromium.pages() as open_page:
+        yield open_page
+
+
+@pytest.fixture
+def page(open_page):
+    return open_page()
