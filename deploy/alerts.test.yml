@@ -118,6 +118,18 @@ tests:
           - exp_labels: {severity: critical, job: stats, instance: s}
             exp_annotations: {summary: "stats at s cannot read the database, so no gauge or rain alert can fire"}
 
+  - name: a broker that stays away alerts
+    interval: 1m
+    input_series:
+      - {series: 'hyeto_mqtt_connected{job="gateway", instance="g"}', values: 0 1 0 0 0}
+    alert_rule_test:
+      - {eval_time: 3m, alertname: MqttDisconnected}
+      - eval_time: 4m
+        alertname: MqttDisconnected
+        exp_alerts:
+          - exp_labels: {severity: critical, job: gateway, instance: g}
+            exp_annotations: {summary: gateway at g has lost its MQTT broker}
+
   - name: lag alerts when it lasts, and a partition that changes hands counts once
     interval: 1m
     input_series:

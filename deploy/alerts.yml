@@ -62,6 +62,12 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.job }} at {{ $labels.instance }} cannot read the database, so no gauge or rain alert can fire"
+      - alert: MqttDisconnected
+        expr: hyeto_mqtt_connected == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.job }} at {{ $labels.instance }} has lost its MQTT broker"
       - alert: ConsumerLag
         expr: sum(max by (partition) (hyeto_consumer_lag_messages)) > 1000
         for: 10m

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from hyeto.errors import InputError
+from hyeto.errors import InputError, LimitError
 from hyeto.queries.uptime import minutes_between, rain_between
 from hyeto.rain.minutes import DAY_MIN, Span, from_minute
 from hyeto.rain.record import Record
@@ -33,7 +33,7 @@ def recent_rain(record: Record, span: Span, step_min: int) -> RecentRain:
         raise InputError("the end must be after the start")
     first, last = span.start_min // step_min, -(-span.end_min // step_min)
     if last - first > MAX_STEPS:
-        raise InputError(f"that is {last - first} steps, and at most {MAX_STEPS} are given: take longer ones")
+        raise LimitError(f"that is {last - first} steps, and at most {MAX_STEPS} are given: take longer ones")
     edges = np.arange(first, last + 1) * step_min
     return RecentRain(
         from_minute(first * step_min),

@@ -1,10 +1,16 @@
 """What a station is doing now."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
 
 from hyeto.queries.outages import OutageRow
+from hyeto.queries.uptime import cut_outages, operating_time, percent
+from hyeto.rain.event import MM_PER_MIN, Event
+from hyeto.rain.minutes import DAY_MIN, Span, clip, from_minute, from_us, minute_of, total_min
+from hyeto.rain.outages import GRACE_MIN, Cause, Outage, disjoint, open_outage
+from hyeto.rain.station import Station
 
 DEFAULT_DAYS = 30
 MAX_DAYS = 366
@@ -48,3 +54,111 @@ class NetworkState:
 
     time: datetime
     stations: tuple[StationState, ...]
+
+
+@dataclass(frozen=True)
+class Glance:
+    """The little of a record that its present state rests on, which can be loaded for many stations at once.
+
+    `outages` are the recent ones, but for that of a present silence; `events` those of the last day, and
+    any that is open. `fault` is that of the latest status.
+    """
+
+    station: Station
+    now_min: int
+    extent: Span | None
+    last_contact_us: int | None
+    last_status_min: int | None
+    fault: bool
+    outages: Sequence[Outage]
+    events: Sequence[Event]
+
+    @property
+    def silence(self) -> Outage | None:
+        heard_min = None if self.last_contact_us is None else minute_of(self.last_contact_us)
+        return open_outage(self.last_status_min, heard_min, self.station.status_interval_min, self.now_min)
+
+    @property
+    def open_event(self) -> Event | None:
+        for event in reversed(self.events):
+            if event.start_min < self.now_min <= event.end_min + self.station.separation_min:
+                return event
+        return None
+
+    @property
+    def state(self) -> GaugeState:
+        causes = {outage.cause for outage in self.outages if self._covers_now(outage.span)}
+        if Cause.PLANNED in causes or not self._covers_now(self.station.operation):
+            return GaugeState.SHUT_DOWN
+        if self.silence:
+            return GaugeState.SILENT
+        if self.open_event:
+            return GaugeState.RAINING
+        if self.last_contact_us is None or causes & {Cause.MANUAL, Cause.MISSING_DATA}:
+            return GaugeState.UNKNOWN
+        unheard_min = self.now_min - minute_of(self.last_contact_us)
+        if self.last_status_min is None and unheard_min > self.station.status_interval_min + GRACE_MIN:
+            return GaugeState.UNKNOWN
+        return GaugeState.DRY
+
+    def rain_mm(self, minutes: int) -> float:
+        """The rain of the events in the last minutes."""
+        total = 0.0
+        for event in self.events:
+            elapsed = max(0, self.now_min - event.start_min)
+            total += float(event.intensities_um_s[max(0, elapsed - minutes) : elapsed].sum())
+        return round(total * MM_PER_MIN, 6)
+
+    def row(self, days: int, dry_warning: str) -> StationState:
+        """`outages` must reach as many days back."""
+        station, now_min, state = self.station, self.now_min, self.state
+        outages = [*self.outages, *filter(None, [self.silence])]
+        outages = disjoint(outages) if outages else outages
+        period = period_of(station, self.extent, now_min)
+        operating = clip(
+            operating_time(station, period, outages, now_min), Span(now_min - days * DAY_MIN, now_min)
+        )
+        down = cut_outages(outages, operating)
+        lasting = [outage.cause for outage in outages if self._covers_now(outage.span)]
+        operating_min = total_min(operating)
+        observed_min = operating_min - total_min(outage.span for outage in down)
+        planned_min = total_min(outage.span for outage in down if outage.cause == Cause.PLANNED)
+        return StationState(
+            station.id,
+            station.name,
+            station.latitude,
+            station.longitude,
+            state,
+            self.fault,
+            None if self.last_contact_us is None else from_us(self.last_contact_us),
+            self.rain_mm(60),
+            self.rain_mm(DAY_MIN),
+            percent(observed_min, operating_min),
+            percent(observed_min, operating_min - planned_min),
+            tuple(
+                OutageRow(
+                    from_minute(start),
+                    None if end == now_min and cause in lasting else from_minute(end),
+                    cause.value,
+                )
+                for (start, end), cause in down
+            ),
+            "" if state == GaugeState.SHUT_DOWN else dry_warning,
+            station.simulated,
+            from_minute(operating[0].start_min) if operating else None,
+            from_minute(operating[-1].end_min) if operating else None,
+        )
+
+    def _covers_now(self, span: Span) -> bool:
+        return span.start_min <= self.now_min < span.end_min
+
+
+def period_of(station: Station, extent: Span | None, now_min: int) -> Span | None:
+    """As `Record.period`."""
+    if extent is None:
+        return None
+    start = extent.start_min if station.start_time is None else station.operation.start_min
+    end = extent.end_min
+    if station.end_time is not None:
+        end = min(station.operation.end_min, max(now_min, end))
+    return Span(start, end) if start < end else None

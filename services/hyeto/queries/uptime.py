@@ -14,9 +14,11 @@ from hyeto.rain.arrays import Floats, Ints
 from hyeto.rain.event import Decision
 from hyeto.rain.minutes import DAY_MIN, YEAR_MIN, Span, between, clip, from_minute, union
 from hyeto.rain.outages import GRACE_MIN, Cause, Outage
+from hyeto.rain.periods import PeriodKind
 from hyeto.rain.policy import Policy
 from hyeto.rain.readings import Kind
 from hyeto.rain.record import Record
+from hyeto.rain.station import Station
 
 # The fields of a row that hold the time lost to each cause.
 LOST_MINUTES = tuple(f"{cause}_min" for cause in Cause)
@@ -98,7 +100,7 @@ class UptimeQuery:
 
     def rows(self, record: Record) -> tuple[UptimeRow, ...]:
         asked, outages = between(self.start, self.end), record.outages()
-        operating = clip(operating_time(record), asked)
+        operating = clip(operating_time(record.station, record.period, outages, record.now_min), asked)
         if not operating:
             return ()
         whole = Span(operating[0].start_min, operating[-1].end_min)
@@ -155,18 +157,19 @@ def percent(part_min: int, whole_min: int) -> float | None:
     return 100 * part_min / whole_min if whole_min else None
 
 
-def operating_time(record: Record) -> list[Span]:
-    """The record's period, and the outages since up to now: a gauge that is silent keeps losing uptime.
+def operating_time(
+    station: Station, period: Span | None, outages: Sequence[Outage], now_min: int | None
+) -> list[Span]:
+    """A record's period, and the outages since up to now: a gauge that is silent keeps losing uptime.
 
     Only lost time is added, so the observed time is the one that design rain rests on.
     """
-    if record.extent is None:
+    if period is None:
         return []
-    spans = [record.period] if record.period else []
-    if record.now_min is not None:
-        since = Span(record.extent.end_min, record.now_min)
-        spans += clip(clip((outage.span for outage in record.outages()), since), record.station.operation)
-    return union(spans)
+    if now_min is None or not outages:
+        return [period]
+    since = Span(period.end_min, min(now_min, station.operation.end_min))
+    return union([period, *clip((outage.span for outage in outages), since)])
 
 
 def cut_outages(outages: Sequence[Outage], spans: Sequence[Span]) -> list[Outage]:
@@ -209,11 +212,13 @@ def _tells_of_outages(record: Record) -> bool:
         return True
     end = record.extent.end_min
     latest = record.readings(Span(end - record.station.status_interval_min - GRACE_MIN - 1, end))
-    return bool((latest.kind == Kind.STATUS).any()) or any(p.kind == "covered" for p in record.periods())
+    return bool((latest.kind == Kind.STATUS).any()) or any(
+        p.kind == PeriodKind.COVERED for p in record.periods()
+    )
 
 
 def _warnings(record: Record, asked: Span) -> tuple[str, ...]:
-    station, warnings = record.station.id, []
+    station, warnings = record.station.id, record.warnings()
     if not _tells_of_outages(record):
         warnings.append(f"station {station} has no statuses, so it counts as up unless an outage is entered")
     warnings += [

@@ -22,9 +22,6 @@ class WorkerMetrics:
             "The longest time for which messages have waited in a partition whose offset does not move.",
             registry=registry,
         )
-        self.dead_letters = Counter(
-            "hyeto_dead_letters_total", "Dead letters made of bad messages and readings.", registry=registry
-        )
         self.write_retries = Counter(
             "hyeto_write_retries_total", "Writes put off because the database was down.", registry=registry
         )

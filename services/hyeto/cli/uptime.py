@@ -1,0 +1,183 @@
+"""`hyeto uptime` and `hyeto network`."""
+
+import functools
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import click
+
+from hyeto.cli.output import format_option, write_rows
+from hyeto.cli.parameters import Command, Time
+from hyeto.cli.server import open_connection, server_options
+from hyeto.cli.source import FileSource, ServerSource, Source, with_source
+from hyeto.cli.terminal import counted, notice, warn
+from hyeto.queries.answer import Answer
+from hyeto.queries.outages import OutageRow, OutagesQuery
+from hyeto.queries.station_state import DEFAULT_DAYS, MAX_DAYS, GaugeState
+from hyeto.queries.uptime import LOST_MINUTES, CalendarUnit, NetworkUptime, UptimeQuery, UptimeRow
+from hyeto.rain.minutes import time_text, to_minute
+
+_PERCENTS = {"uptime_percent": ".2f", "uptime_excluding_planned_percent": ".2f"}
+_UPTIME_COLUMNS = {
+    "station": "",
+    "start_time": "",
+    "end_time": "",
+    "stations": "d",
+    **_PERCENTS,
+    "rain_mm": ".1f",
+    "observed_years": ".3f",
+    "outages": "d",
+    "operating_min": "d",
+    **dict.fromkeys(LOST_MINUTES, "d"),
+}
+_OUTAGE_COLUMNS = {"station": "", "start_time": "", "end_time": "", "duration_min": "d", "cause": ""}
+_STATE_COLUMNS = {
+    "station": "",
+    "name": "",
+    "state": "",
+    "fault": "",
+    "last_contact_time": "",
+    "rain_hour_mm": ".1f",
+    "rain_day_mm": ".1f",
+    **_PERCENTS,
+}
+_MORE_STATE_COLUMNS = {"latitude": ".4f", "longitude": ".4f", "dry_warning": "", "simulated": ""}
+
+
+@dataclass(frozen=True)
+class _StationOutage:
+    station: str
+    start_time: datetime
+    end_time: datetime | None
+    duration_min: int | None
+    cause: str
+
+
+def _with_source_or_network(command: Command) -> Command:
+    """As `with_source`, but a server with no station is its whole network, whose station is ""."""
+    sourced = with_source(command)
+
+    @functools.wraps(sourced)
+    def run(**options: Any) -> None:
+        if options["server"] is not None and options["station"] is None:
+            options["station"] = ""
+        sourced(**options)
+
+    return run
+
+
+@click.command()
+@_with_source_or_network
+@click.option(
+    "--by",
+    type=click.Choice([unit.value for unit in CalendarUnit]),
+    default="year",
+    help="What one row covers, by the calendar in UTC.",
+)
+@click.option("--start", type=Time(), help="Only the time after this.")
+@click.option("--end", type=Time(), help="Only the time up to this.")
+@click.option("--each", is_flag=True, help="Give each station's rows, and not the network's.")
+@click.option("--outages", is_flag=True, help="List the outages in that time, with their causes.")
+@format_option()
+def uptime(
+    source: Source,
+    by: str,
+    start: datetime | None,
+    end: datetime | None,
+    each: bool,
+    outages: bool,
+    output_format: str,
+) -> None:
+    """Give the uptime and rain of a FILE, a station or a network.
+
+    A server with no --station, or a FILE of several stations, is a network.
+    """
+    query = UptimeQuery(CalendarUnit(by), start, end)
+    if outages:
+        listed = [row for station, found in _outages(source) for row in _within(station, found, query)]
+        write_rows(listed, _OUTAGE_COLUMNS, output_format)
+        return
+    answers = source.ask_each(query) if isinstance(source, FileSource) else _ask_server(source, query, each)
+    rows: Sequence[UptimeRow] = [row for answer in answers for row in answer.rows]
+    if len(answers) > 1 and not each:
+        network = NetworkUptime(query.by)
+        network.add(rows)
+        rows = network.rows()
+    write_rows(rows, _telling_columns(rows) if output_format == "table" else _UPTIME_COLUMNS, output_format)
+    if not rows:
+        notice("No station was in operation in that time.")
+    warn(warning for answer in answers for warning in answer.warnings)
+
+
+@click.command("network")
+@server_options()
+@click.option(
+    "--days", type=click.IntRange(1, MAX_DAYS), default=DEFAULT_DAYS, help="How far back uptime reaches."
+)
+@click.option(
+    "--state",
+    "states",
+    type=click.Choice([state.value for state in GaugeState]),
+    multiple=True,
+    help="Only the stations in this state; may be repeated.",
+)
+@format_option()
+def network_state(
+    server: str, wait_s: float | None, days: int, states: tuple[str, ...], output_format: str
+) -> None:
+    """List what each station is doing now."""
+    from hyeto.remote.network import station_states
+
+    with open_connection(server, wait_s) as connection:
+        network = station_states(connection, days)
+    rows = [row for row in network.stations if not states or row.state in states]
+    write_rows(
+        rows, _STATE_COLUMNS | ({} if output_format == "table" else _MORE_STATE_COLUMNS), output_format
+    )
+    counts = Counter(row.state for row in network.stations)
+    summary = "".join(f", {counts[s]:,} {s.replace('_', ' ')}" for s in GaugeState if counts[s])
+    now = time_text(network.time.replace(microsecond=0))
+    notice(f"At {now}: {counted(len(network.stations), 'station')}{summary}.")
+    warn(f"station {row.station}: {row.dry_warning}" for row in rows if row.dry_warning)
+
+
+def _ask_server(source: ServerSource, query: UptimeQuery, each: bool) -> list[Answer[UptimeRow]]:
+    from hyeto.remote import network
+
+    with open_connection(source.server, source.wait_s) as connection:
+        ids = [source.station]
+        if each and not source.station:
+            ids = [row.station for row in network.station_states(connection, 1).stations]
+        return [network.uptime(connection, id, query) for id in ids]
+
+
+def _outages(source: Source) -> Iterator[tuple[str, Sequence[OutageRow]]]:
+    query = OutagesQuery()
+    if isinstance(source, FileSource):
+        yield from ((record.station.id, query.run(record).rows) for record in source.records())
+        return
+    from hyeto.remote.network import station_states
+    from hyeto.remote.records import ASKERS
+
+    with open_connection(source.server, source.wait_s) as connection:
+        for row in station_states(connection, 1, source.station).stations:
+            yield row.station, ASKERS[OutagesQuery](connection, row.station, query).rows
+
+
+def _within(station: str, outages: Sequence[OutageRow], query: UptimeQuery) -> Iterator[_StationOutage]:
+    """Each outage that reaches into the time, whole."""
+    for outage in outages:
+        start, end = outage.start_time, outage.end_time
+        if not (query.end and start >= query.end) and not (query.start and end and end <= query.start):
+            duration_min = None if end is None else to_minute(end) - to_minute(start)
+            yield _StationOutage(station, start, end, duration_min, outage.cause)
+
+
+def _telling_columns(rows: Sequence[UptimeRow]) -> dict[str, str]:
+    """A table has no room for the causes that cost no time."""
+    idle = {name for name in LOST_MINUTES if not any(getattr(row, name) for row in rows)}
+    idle.add("stations" if rows and rows[0].station else "station")
+    return {name: style for name, style in _UPTIME_COLUMNS.items() if name not in idle}

@@ -1,0 +1,94 @@
+"""Puts the calls for station states, uptime and recent rain on a gRPC server."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import cast
+
+import grpc
+
+from hyeto.errors import InputError
+from hyeto.queries.recent_rain import DEFAULT_STEP_MIN, recent_rain
+from hyeto.queries.station_state import DEFAULT_DAYS, MAX_DAYS
+from hyeto.queries.uptime import UptimeQuery
+from hyeto.rain.minutes import DAY_MIN, Span, minute_of, to_minute
+from hyeto.rain.station import check_station_id
+from hyeto.stats.handlers import threaded
+from hyeto.stats.paging import first_page, page, page_size
+from hyeto.store.network import all_records, load_glance, load_glances
+from hyeto.store.quality import dry_gauges
+from hyeto.store.store import Store
+from hyeto.v1 import network_pb2 as pb
+from hyeto.v1 import network_pb2_grpc
+from hyeto.wire.station_states import state_to_proto
+from hyeto.wire.times import time_from_proto, time_to_proto, us_from_proto
+from hyeto.wire.uptime import recent_rain_to_proto, unit_from_proto, uptime_to_proto
+
+
+def add_network(server: grpc.aio.Server, store: Store, clock: Callable[[], datetime]) -> str:
+    """Add the service, and return its full name."""
+    servicer = cast(network_pb2_grpc.NetworkServiceServicer, _Servicer(store, clock))
+    network_pb2_grpc.add_NetworkServiceServicer_to_server(servicer, server)
+    return str(pb.DESCRIPTOR.services_by_name["NetworkService"].full_name)
+
+
+class _Servicer:
+    def __init__(self, store: Store, clock: Callable[[], datetime]) -> None:
+        self._store = store
+        self._clock = clock
+        self.ListStationStates = threaded(self._states)
+        self.GetUptime = threaded(self._uptime)
+        self.GetRecentRain = threaded(self._recent_rain)
+
+    def _states(self, request: pb.ListStationStatesRequest) -> pb.ListStationStatesResponse:
+        days, size, now = request.days or DEFAULT_DAYS, page_size(request.page_size), self._clock()
+        if not 1 <= days <= MAX_DAYS:
+            raise InputError(f"days is {days}, and must be from 1 to {MAX_DAYS}")
+        if request.page_token:
+            try:
+                check_station_id(request.page_token)
+            except InputError:
+                raise InputError("page_token is not one that this call gave") from None
+        now_min = to_minute(now)
+        with self._store.database.reading() as connection:
+            if request.station:
+                found = [load_glance(connection, now_min, days, request.station)]
+            else:
+                found = load_glances(connection, now_min, days, after=request.page_token, limit=size + 1)
+        glances, token = first_page(found, size, lambda glance: glance.station.id)
+        dry = dry_gauges(self._store, now_min)
+        return pb.ListStationStatesResponse(
+            states=(state_to_proto(glance.row(days, dry.get(glance.station.id, ""))) for glance in glances),
+            next_page_token=token,
+            time=time_to_proto(now),
+        )
+
+    def _uptime(self, request: pb.GetUptimeRequest) -> pb.GetUptimeResponse:
+        query = UptimeQuery(
+            unit_from_proto(request.by),
+            time_from_proto(request.start_time, "start_time") if request.HasField("start_time") else None,
+            time_from_proto(request.end_time, "end_time") if request.HasField("end_time") else None,
+        )
+        now_min = to_minute(self._clock())
+        if request.station:
+            with self._store.record(request.station, now_min) as record:
+                answer = query.run(record)
+        else:
+            with self._store.database.reading() as connection:
+                answer = query.run_network(all_records(connection, now_min))
+        rows, token = page(
+            answer.rows, request.page_size, request.page_token, lambda row: to_minute(row.start_time)
+        )
+        return pb.GetUptimeResponse(
+            periods=map(uptime_to_proto, rows), next_page_token=token, warnings=answer.warnings
+        )
+
+    def _recent_rain(self, request: pb.GetRecentRainRequest) -> pb.GetRecentRainResponse:
+        end_min = now_min = to_minute(self._clock())
+        if request.HasField("end_time"):
+            end_min = minute_of(us_from_proto(request.end_time, "end_time"))
+        start_min = end_min - DAY_MIN
+        if request.HasField("start_time"):
+            start_min = minute_of(us_from_proto(request.start_time, "start_time"))
+        with self._store.record(request.station, now_min) as record:
+            rain = recent_rain(record, Span(start_min, end_min), request.step_min or DEFAULT_STEP_MIN)
+        return recent_rain_to_proto(rain)
