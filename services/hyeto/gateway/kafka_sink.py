@@ -1,20 +1,18 @@
-"""Readings go to Kafka, keyed by station."""
+"""Readings go to Kafka, keyed by station. Dead letters go the same way, for a worker to store."""
 
 import asyncio
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 
 from aiokafka import AIOKafkaProducer
 from aiokafka.errors import KafkaError
 
 from hyeto.errors import UnavailableError
-from hyeto.rain.readings import Reading
+from hyeto.gateway.sink import MAX_WAITING, Backlog
+from hyeto.intake.intake import Intake
 from hyeto.runtime.kafka import BROKER_TIMEOUT_S
 from hyeto.runtime.metrics import ReadingMetrics
 from hyeto.v1 import readings_pb2
-from hyeto.wire.readings import reading_to_proto
-
-# The largest reading encodes to about 300 bytes, so a message stays well under Kafka's default 1 MB.
-MAX_READINGS_A_MESSAGE = 2000
+from hyeto.wire.readings import encode_readings
 
 
 class KafkaSink:
@@ -24,22 +22,35 @@ class KafkaSink:
         topic: str,
         metrics: ReadingMetrics,
         timeout_s: float = BROKER_TIMEOUT_S,
+        max_waiting: int = MAX_WAITING,
     ) -> None:
         self._producer = producer
         self._topic = topic
         self._metrics = metrics
         self._timeout_s = timeout_s
+        self._backlog = Backlog(max_waiting)
 
-    async def put(self, readings: Mapping[str, Sequence[Reading]]) -> None:
+    async def put(self, intake: Intake) -> None:
+        with self._backlog.holding(intake):
+            await self._publish(intake)
+        self._metrics.taken(intake.count)
+        self._metrics.merged(intake.repeated, intake.conflicts)
+        self._metrics.refused(intake.refused)
+
+    async def ping(self) -> None:
+        try:
+            await self._producer.client.fetch_all_metadata()
+        except KafkaError as error:
+            raise UnavailableError(f"Kafka does not answer ({error})") from error
+
+    async def _publish(self, intake: Intake) -> None:
         deliveries: list[asyncio.Future[object]] = []
         try:
             # An idempotent producer retries without end, so each step needs a limit of its own.
-            for station, rows in readings.items():
-                for value in _messages(station, rows):
-                    async with asyncio.timeout(self._timeout_s):
-                        delivery = await self._producer.send(self._topic, value, key=station.encode())
-                    deliveries.append(delivery)
-                    await asyncio.sleep(0)  # encoding a large request must not hold up other calls
+            for key, value in _messages(intake):
+                async with asyncio.timeout(self._timeout_s):
+                    deliveries.append(await self._producer.send(self._topic, value, key=key))
+                await asyncio.sleep(0)  # encoding a large request must not hold up other calls
             async with asyncio.timeout(self._timeout_s):
                 await asyncio.gather(*deliveries)
         except (KafkaError, TimeoutError) as error:
@@ -49,17 +60,13 @@ class KafkaSink:
         finally:
             for delivery in deliveries:
                 delivery.cancel()
-        self._metrics.taken(sum(map(len, readings.values())))
-
-    async def ping(self) -> None:
-        try:
-            await self._producer.client.fetch_all_metadata()
-        except KafkaError as error:
-            raise UnavailableError(f"Kafka does not answer ({error})") from error
 
 
-def _messages(station: str, readings: Sequence[Reading]) -> Iterator[bytes]:
-    for first in range(0, len(readings), MAX_READINGS_A_MESSAGE):
-        part = readings[first : first + MAX_READINGS_A_MESSAGE]
-        batch = readings_pb2.ReadingBatch(readings=[reading_to_proto(station, reading) for reading in part])
-        yield batch.SerializeToString()
+def _messages(intake: Intake) -> Iterator[tuple[bytes, bytes]]:
+    for station, readings in intake.readings.items():
+        for value in encode_readings(station, readings):
+            yield station.encode(), value
+    for letter in intake.dead_letters:
+        batch = readings_pb2.ReadingBatch()
+        batch.dead_letters.add(origin=letter.origin, reason=letter.reason, payload=letter.payload)
+        yield letter.origin.encode(), batch.SerializeToString()

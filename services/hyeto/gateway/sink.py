@@ -1,11 +1,41 @@
-"""Where the gateway puts the readings that it accepts."""
+"""Where the gateway puts what it takes in, and the bound on what may wait there."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Protocol
 
-from hyeto.rain.readings import Reading
+from hyeto.errors import BusyError
+from hyeto.intake.intake import Intake
+
+# This project's bound: ten full batches, which is some seconds of work for the store.
+MAX_WAITING = 200_000
 
 
 class Sink(Protocol):
-    async def put(self, readings: Mapping[str, Sequence[Reading]]) -> None:
-        """Returns once all are durable. After an UnavailableError some may be, and sending again is safe."""
+    async def put(self, intake: Intake) -> None:
+        """Returns once all is durable. After an UnavailableError or BusyError, sending again is safe."""
+
+
+def weight(intake: Intake) -> int:
+    """Its size in readings, with ten more for each station and one for each 50 bytes of dead letter."""
+    letters = sum(10 + len(letter.payload) // 50 for letter in intake.dead_letters)
+    return intake.count + 10 * len(intake.readings) + letters
+
+
+class Backlog:
+    """Turns requests away while too much waits, so that a slow store cannot fill the memory."""
+
+    def __init__(self, limit: int) -> None:
+        self._limit = limit
+        self._waiting = 0
+
+    @contextmanager
+    def holding(self, intake: Intake) -> Iterator[None]:
+        size = weight(intake)
+        if self._waiting and self._waiting + size > self._limit:
+            raise BusyError("too many readings wait to be stored: send these again in a moment")
+        self._waiting += size
+        try:
+            yield
+        finally:
+            self._waiting -= size

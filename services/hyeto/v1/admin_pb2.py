@@ -25,29 +25,33 @@ _sym_db = _symbol_database.Default()
 from hyeto.v1 import readings_pb2 as hyeto_dot_v1_dot_readings__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14hyeto/v1/admin.proto\x12\x08hyeto.v1\x1a\x17hyeto/v1/readings.proto\"b\n\x10StoredDeadLetter\x12$\n\x06letter\x18\x01 \x01(\x0b\x32\x14.hyeto.v1.DeadLetter\x12(\n\x05state\x18\x02 \x01(\x0e\x32\x19.hyeto.v1.DeadLetterState\"W\n\x16ListDeadLettersRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x16\n\x0einclude_closed\x18\x03 \x01(\x08\"d\n\x17ListDeadLettersResponse\x12\x30\n\x0c\x64\x65\x61\x64_letters\x18\x01 \x03(\x0b\x32\x1a.hyeto.v1.StoredDeadLetter\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\":\n\x17ReplayDeadLetterRequest\x12\n\n\x02id\x18\x01 \x01(\x03\x12\x13\n\x0btrust_clock\x18\x02 \x01(\x08\"d\n\x18ReplayDeadLetterResponse\x12(\n\x05state\x18\x01 \x01(\x0e\x32\x19.hyeto.v1.DeadLetterState\x12\x0e\n\x06stored\x18\x02 \x01(\x05\x12\x0e\n\x06reason\x18\x03 \x01(\t\"&\n\x18\x44iscardDeadLetterRequest\x12\n\n\x02id\x18\x01 \x01(\x03\"E\n\x19\x44iscardDeadLetterResponse\x12(\n\x05state\x18\x01 \x01(\x0e\x32\x19.hyeto.v1.DeadLetterState*\x94\x01\n\x0f\x44\x65\x61\x64LetterState\x12!\n\x1d\x44\x45\x41\x44_LETTER_STATE_UNSPECIFIED\x10\x00\x12\x1d\n\x19\x44\x45\x41\x44_LETTER_STATE_WAITING\x10\x01\x12\x1e\n\x1a\x44\x45\x41\x44_LETTER_STATE_REPLAYED\x10\x02\x12\x1f\n\x1b\x44\x45\x41\x44_LETTER_STATE_DISCARDED\x10\x03\x32\x9f\x02\n\x0c\x41\x64minService\x12V\n\x0fListDeadLetters\x12 .hyeto.v1.ListDeadLettersRequest\x1a!.hyeto.v1.ListDeadLettersResponse\x12Y\n\x10ReplayDeadLetter\x12!.hyeto.v1.ReplayDeadLetterRequest\x1a\".hyeto.v1.ReplayDeadLetterResponse\x12\\\n\x11\x44iscardDeadLetter\x12\".hyeto.v1.DiscardDeadLetterRequest\x1a#.hyeto.v1.DiscardDeadLetterResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14hyeto/v1/admin.proto\x12\x08hyeto.v1\x1a\x17hyeto/v1/readings.proto\"b\n\x10StoredDeadLetter\x12$\n\x06letter\x18\x01 \x01(\x0b\x32\x14.hyeto.v1.DeadLetter\x12(\n\x05state\x18\x02 \x01(\x0e\x32\x19.hyeto.v1.DeadLetterState\"W\n\x16ListDeadLettersRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x16\n\x0einclude_closed\x18\x03 \x01(\x08\"d\n\x17ListDeadLettersResponse\x12\x30\n\x0c\x64\x65\x61\x64_letters\x18\x01 \x03(\x0b\x32\x1a.hyeto.v1.StoredDeadLetter\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\"\n\x14GetDeadLetterRequest\x12\n\n\x02id\x18\x01 \x01(\x03\"H\n\x15GetDeadLetterResponse\x12/\n\x0b\x64\x65\x61\x64_letter\x18\x01 \x01(\x0b\x32\x1a.hyeto.v1.StoredDeadLetter\":\n\x17ReplayDeadLetterRequest\x12\n\n\x02id\x18\x01 \x01(\x03\x12\x13\n\x0btrust_clock\x18\x02 \x01(\x08\"d\n\x18ReplayDeadLetterResponse\x12(\n\x05state\x18\x01 \x01(\x0e\x32\x19.hyeto.v1.DeadLetterState\x12\x0e\n\x06stored\x18\x02 \x01(\x05\x12\x0e\n\x06reason\x18\x03 \x01(\t\"&\n\x18\x44iscardDeadLetterRequest\x12\n\n\x02id\x18\x01 \x01(\x03\"E\n\x19\x44iscardDeadLetterResponse\x12(\n\x05state\x18\x01 \x01(\x0e\x32\x19.hyeto.v1.DeadLetterState*\x94\x01\n\x0f\x44\x65\x61\x64LetterState\x12!\n\x1d\x44\x45\x41\x44_LETTER_STATE_UNSPECIFIED\x10\x00\x12\x1d\n\x19\x44\x45\x41\x44_LETTER_STATE_WAITING\x10\x01\x12\x1e\n\x1a\x44\x45\x41\x44_LETTER_STATE_REPLAYED\x10\x02\x12\x1f\n\x1b\x44\x45\x41\x44_LETTER_STATE_DISCARDED\x10\x03\x32\xf1\x02\n\x0c\x41\x64minService\x12V\n\x0fListDeadLetters\x12 .hyeto.v1.ListDeadLettersRequest\x1a!.hyeto.v1.ListDeadLettersResponse\x12P\n\rGetDeadLetter\x12\x1e.hyeto.v1.GetDeadLetterRequest\x1a\x1f.hyeto.v1.GetDeadLetterResponse\x12Y\n\x10ReplayDeadLetter\x12!.hyeto.v1.ReplayDeadLetterRequest\x1a\".hyeto.v1.ReplayDeadLetterResponse\x12\\\n\x11\x44iscardDeadLetter\x12\".hyeto.v1.DiscardDeadLetterRequest\x1a#.hyeto.v1.DiscardDeadLetterResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'hyeto.v1.admin_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_DEADLETTERSTATE']._serialized_start=624
-  _globals['_DEADLETTERSTATE']._serialized_end=772
+  _globals['_DEADLETTERSTATE']._serialized_start=734
+  _globals['_DEADLETTERSTATE']._serialized_end=882
   _globals['_STOREDDEADLETTER']._serialized_start=59
   _globals['_STOREDDEADLETTER']._serialized_end=157
   _globals['_LISTDEADLETTERSREQUEST']._serialized_start=159
   _globals['_LISTDEADLETTERSREQUEST']._serialized_end=246
   _globals['_LISTDEADLETTERSRESPONSE']._serialized_start=248
   _globals['_LISTDEADLETTERSRESPONSE']._serialized_end=348
-  _globals['_REPLAYDEADLETTERREQUEST']._serialized_start=350
-  _globals['_REPLAYDEADLETTERREQUEST']._serialized_end=408
-  _globals['_REPLAYDEADLETTERRESPONSE']._serialized_start=410
-  _globals['_REPLAYDEADLETTERRESPONSE']._serialized_end=510
-  _globals['_DISCARDDEADLETTERREQUEST']._serialized_start=512
-  _globals['_DISCARDDEADLETTERREQUEST']._serialized_end=550
-  _globals['_DISCARDDEADLETTERRESPONSE']._serialized_start=552
-  _globals['_DISCARDDEADLETTERRESPONSE']._serialized_end=621
-  _globals['_ADMINSERVICE']._serialized_start=775
-  _globals['_ADMINSERVICE']._serialized_end=1062
+  _globals['_GETDEADLETTERREQUEST']._serialized_start=350
+  _globals['_GETDEADLETTERREQUEST']._serialized_end=384
+  _globals['_GETDEADLETTERRESPONSE']._serialized_start=386
+  _globals['_GETDEADLETTERRESPONSE']._serialized_end=458
+  _globals['_REPLAYDEADLETTERREQUEST']._serialized_start=460
+  _globals['_REPLAYDEADLETTERREQUEST']._serialized_end=518
+  _globals['_REPLAYDEADLETTERRESPONSE']._serialized_start=520
+  _globals['_REPLAYDEADLETTERRESPONSE']._serialized_end=620
+  _globals['_DISCARDDEADLETTERREQUEST']._serialized_start=622
+  _globals['_DISCARDDEADLETTERREQUEST']._serialized_end=660
+  _globals['_DISCARDDEADLETTERRESPONSE']._serialized_start=662
+  _globals['_DISCARDDEADLETTERRESPONSE']._serialized_end=731
+  _globals['_ADMINSERVICE']._serialized_start=885
+  _globals['_ADMINSERVICE']._serialized_end=1254
 # @@protoc_insertion_point(module_scope)

@@ -40,6 +40,11 @@ class AdminServiceStub:
                 request_serializer=hyeto_dot_v1_dot_admin__pb2.ListDeadLettersRequest.SerializeToString,
                 response_deserializer=hyeto_dot_v1_dot_admin__pb2.ListDeadLettersResponse.FromString,
                 _registered_method=True)
+        self.GetDeadLetter = channel.unary_unary(
+                '/hyeto.v1.AdminService/GetDeadLetter',
+                request_serializer=hyeto_dot_v1_dot_admin__pb2.GetDeadLetterRequest.SerializeToString,
+                response_deserializer=hyeto_dot_v1_dot_admin__pb2.GetDeadLetterResponse.FromString,
+                _registered_method=True)
         self.ReplayDeadLetter = channel.unary_unary(
                 '/hyeto.v1.AdminService/ReplayDeadLetter',
                 request_serializer=hyeto_dot_v1_dot_admin__pb2.ReplayDeadLetterRequest.SerializeToString,
@@ -58,6 +63,13 @@ class AdminServiceServicer:
 
     def ListDeadLetters(self, request, context):
         """In the order in which they were stored. A page may be cut short to bound its bytes.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetDeadLetter(self, request, context):
+        """One letter, whatever its state.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -84,6 +96,11 @@ def add_AdminServiceServicer_to_server(servicer, server):
                     servicer.ListDeadLetters,
                     request_deserializer=hyeto_dot_v1_dot_admin__pb2.ListDeadLettersRequest.FromString,
                     response_serializer=hyeto_dot_v1_dot_admin__pb2.ListDeadLettersResponse.SerializeToString,
+            ),
+            'GetDeadLetter': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetDeadLetter,
+                    request_deserializer=hyeto_dot_v1_dot_admin__pb2.GetDeadLetterRequest.FromString,
+                    response_serializer=hyeto_dot_v1_dot_admin__pb2.GetDeadLetterResponse.SerializeToString,
             ),
             'ReplayDeadLetter': grpc.unary_unary_rpc_method_handler(
                     servicer.ReplayDeadLetter,
@@ -124,6 +141,33 @@ class AdminService:
             '/hyeto.v1.AdminService/ListDeadLetters',
             hyeto_dot_v1_dot_admin__pb2.ListDeadLettersRequest.SerializeToString,
             hyeto_dot_v1_dot_admin__pb2.ListDeadLettersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetDeadLetter(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/hyeto.v1.AdminService/GetDeadLetter',
+            hyeto_dot_v1_dot_admin__pb2.GetDeadLetterRequest.SerializeToString,
+            hyeto_dot_v1_dot_admin__pb2.GetDeadLetterResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -1,0 +1,64 @@
+"""What gRPC and HTTP do alike with a request, whose sender is told of each reading that does not count."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple, TypeVar
+
+from hyeto.gateway.sink import Sink
+from hyeto.intake.intake import Intake
+from hyeto.intake.parsing import Parsed, check_batch_size
+from hyeto.intake.screening import Refusal, screen
+from hyeto.runtime.access import caller
+from hyeto.runtime.metrics import ReadingMetrics
+
+_CHECKED_IN_LOOP = 100
+_REFUSALS_NAMED = 5  # a gRPC status travels in headers, of which clients take 8 kB
+_REASON_BYTES = 240
+_Item = TypeVar("_Item")
+
+
+class Receipt(NamedTuple):
+    accepted: int
+    refusals: list[Refusal]
+
+    def refusal_text(self) -> str:
+        parts = [
+            f"readings[{refusal.position}]: {refusal.reason.encode()[:_REASON_BYTES].decode(errors='ignore')}"
+            for refusal in self.refusals[:_REFUSALS_NAMED]
+        ]
+        if len(self.refusals) > _REFUSALS_NAMED:
+            parts.append(f"and {len(self.refusals) - _REFUSALS_NAMED} more")
+        return f"{'; '.join(parts)} ({len(self.refusals)} refused, {self.accepted} accepted)"
+
+
+@dataclass(frozen=True)
+class Reception:
+    origin: str
+    sink: Sink
+    metrics: ReadingMetrics
+    clock: Callable[[], datetime]
+
+    async def take(
+        self, items: Sequence[_Item], parse: Callable[[Sequence[_Item]], Parsed], validate_only: bool = False
+    ) -> Receipt:
+        """Makes the good readings and the dead letters durable before anything is said of the bad.
+
+        Nothing is kept of a request that is too large, or names a station that the caller may not send for.
+        """
+        check_batch_size(len(items))
+
+        def check() -> tuple[Intake, list[Refusal]]:
+            parsed = parse(items)
+            for station in dict.fromkeys(parsed.stations):
+                caller().check_station(station)
+            return screen(parsed, self.origin, self.clock())
+
+        intake, refusals = check() if len(items) <= _CHECKED_IN_LOOP else await asyncio.to_thread(check)
+        if not validate_only:
+            if intake.readings or intake.dead_letters:
+                await self.sink.put(intake)
+            else:
+                self.metrics.refused(intake.refused)
+        return Receipt(intake.accepted, refusals)
