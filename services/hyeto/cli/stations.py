@@ -1,16 +1,24 @@
-"""The stations command: list, create and update."""
+"""The stations command: list, create, update, load from a table, and show odd readings."""
 
+from collections import Counter
 from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import click
 
-from hyeto.cli.files import given
+from hyeto.cli.files import FILE, given
+from hyeto.cli.groups import ListByDefault
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import Number, Time, stacked
-from hyeto.cli.server import connect, server_options
-from hyeto.cli.terminal import notice
-from hyeto.rain.station import Station
+from hyeto.cli.server import connect, open_connection, server_options
+from hyeto.cli.terminal import counted, notice, progress_bar, warn
+from hyeto.errors import HyetoError, InputError
+from hyeto.formats.station_settings import parse_tip_changes, read_stations, tip_changes_text
+from hyeto.rain.minutes import time_text
+from hyeto.rain.station import Station, TipSize
 
 _COLUMNS = {
     "id": "",
@@ -18,56 +26,69 @@ _COLUMNS = {
     "latitude": ".4f",
     "longitude": ".4f",
     "tip_mm": "g",
+    "tip_changes": "",
     "status_interval_min": "d",
     "start_time": "",
     "end_time": "",
     "separation_min": "d",
     "min_tips": "d",
+    "counter_bits": "d",
+    "debounce_ms": "d",
     "simulated": "",
 }
+_CHANGE_COLUMNS = {"station": "", "action": "", "setting": "", "before": "", "after": ""}
 _CLEARABLE = {"position": ("latitude", "longitude"), "start": ("start_time",), "end": ("end_time",)}
 
 _settings_options = stacked(
     click.option("--name", help="A name for people to read."),
     click.option("--latitude", type=Number(), help="Degrees north."),
     click.option("--longitude", type=Number(), help="Degrees east."),
-    click.option("--tip-mm", type=Number(), help="A tip's depth; 0.2 for a new station."),
+    click.option(
+        "--tip-mm", type=Number(), help="A tip's depth until the first change; 0.2 for a new station."
+    ),
+    click.option(
+        "--tip-change",
+        "new_sizes",
+        metavar="TIME=MM",
+        multiple=True,
+        help="Tips after this time have this depth. The time of an earlier change corrects it.",
+    ),
     click.option("--status-interval-min", type=int, help="Minutes between statuses; 60 for a new station."),
     click.option("--start", "start_time", type=Time(), help="The start of the period of operation."),
     click.option("--end", "end_time", type=Time(), help="The end of the period of operation."),
     click.option("--separation-min", type=int, help="Tips further apart are different events; 60 if new."),
     click.option("--min-tips", type=int, help="The fewest tips of an event; 2 for a new station."),
+    click.option("--counter-bits", type=int, help="The width of a counter that wraps around; 0 for none."),
+    click.option("--debounce-ms", type=int, help="A tip this soon after another is a bounce; 0 for none."),
 )
 
 
-class _ListByDefault(click.Group):
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if args and args[0].startswith("-") and args[0] not in ctx.help_option_names:
-            args = ["list", *args]
-        return super().parse_args(ctx, args)
-
-
-@click.group(cls=_ListByDefault)
+@click.group(cls=ListByDefault)
 def stations() -> None:
-    """List, create and update stations. `hyeto stations --server HOST:PORT` lists them."""
+    """List, create, update and load stations. `hyeto stations --server HOST:PORT` lists them."""
 
 
 @stations.command("list")
 @server_options()
 @format_option()
 def list_stations(server: str, wait_s: float | None, output_format: str) -> None:
-    """List the stations and their settings."""
+    """List the stations and their settings. `hyeto stations load` reads the CSV again."""
     with connect(server, wait_s) as client:
-        write_rows(client.stations(), _COLUMNS, output_format)
+        write_rows(
+            (SimpleNamespace(**_cells(station)) for station in client.stations()), _COLUMNS, output_format
+        )
 
 
 @stations.command()
 @click.argument("station", metavar="ID")
 @server_options()
 @_settings_options
-def create(station: str, server: str, wait_s: float | None, **settings: Any) -> None:
+def create(
+    station: str, server: str, wait_s: float | None, new_sizes: tuple[str, ...], **settings: Any
+) -> None:
     """Create a station."""
     new = Station(station, **given(settings))
+    new = replace(new, tip_changes=_tip_changes(new, new_sizes, ()))
     with connect(server, wait_s) as client:
         client.create_station(new)
     notice(f"Created station {station}.")
@@ -77,15 +98,121 @@ def create(station: str, server: str, wait_s: float | None, **settings: Any) -> 
 @click.argument("station", metavar="ID")
 @server_options()
 @_settings_options
+@click.option("--remove-tip-change", "removed", type=Time(), multiple=True, help="Take back this change.")
 @click.option("--clear", type=click.Choice(list(_CLEARABLE)), multiple=True, help="Remove this setting.")
-def update(station: str, server: str, wait_s: float | None, clear: tuple[str, ...], **settings: Any) -> None:
+def update(
+    station: str,
+    server: str,
+    wait_s: float | None,
+    new_sizes: tuple[str, ...],
+    removed: tuple[datetime, ...],
+    clear: tuple[str, ...],
+    **settings: Any,
+) -> None:
     """Change the settings that are given, and recompute the station's whole record."""
     changes = given(settings)
     cleared: dict[str, Any] = {field: None for name in clear for field in _CLEARABLE[name]}
-    if not changes and not cleared:
+    if not (changes or cleared or new_sizes or removed):
         raise click.UsageError("give a setting to change, such as --name or --tip-mm")
     if changes.keys() & cleared.keys():
         raise click.UsageError("a setting cannot be both given and cleared")
     with connect(server, wait_s) as client:
-        client.update_station(replace(client.station(station), **changes, **cleared))
+        old = client.station(station)
+        new = replace(old, **changes, **cleared, tip_changes=_tip_changes(old, new_sizes, removed))
+        client.update_station(new)
     notice(f"Updated station {station}.")
+    if "tip_mm" in changes and new.tip_changes:
+        warn([f"--tip-mm holds only until the change of {time_text(new.tip_changes[0].start_time)}"])
+
+
+@stations.command()
+@click.argument("table", metavar="CSV", type=FILE)
+@server_options()
+@click.option("--dry-run", is_flag=True, help="Check the table and list the changes, but make none.")
+@format_option()
+def load(table: Path, server: str, wait_s: float | None, dry_run: bool, output_format: str) -> None:
+    """Create and update stations from a table, and list the changes.
+
+    A column that is left out keeps its values. Nothing changes unless every row is right.
+    """
+    with connect(server, wait_s) as client:
+        stored = {station.id: station for station in client.stations()}
+        listed, warnings = read_stations(table, stored)
+        warn(warnings)
+        changed = [station for station in listed if station != stored.get(station.id)]
+        with progress_bar() as bar:
+            for done, station in enumerate(bar.track([] if dry_run else changed, description="Loading")):
+                try:
+                    (client.update_station if station.id in stored else client.create_station)(station)
+                except HyetoError as error:
+                    again = (
+                        f". Loaded before it: {counted(done, 'station')}; it is safe to load the table again"
+                    )
+                    raise type(error)(f"at station {station.id}: {error}{again * bool(done)}") from None
+    rows = [row for station in changed for row in _differences(stored.get(station.id), station)]
+    write_rows(rows, _CHANGE_COLUMNS, output_format)
+    new = sum(station.id not in stored for station in changed)
+    outcome = f"{new:,} new, {len(changed) - new:,} updated and {len(listed) - len(changed):,} as before."
+    notice(
+        f"A dry run, so nothing has changed. It would give {outcome}" if dry_run else f"Stations: {outcome}"
+    )
+
+
+@stations.command()
+@click.argument("station", metavar="ID")
+@server_options()
+@click.option("--start", type=Time(), help="Only readings after this time.")
+@click.option("--end", type=Time(), help="Only readings up to this time.")
+@format_option()
+def faults(
+    station: str,
+    server: str,
+    wait_s: float | None,
+    start: datetime | None,
+    end: datetime | None,
+    output_format: str,
+) -> None:
+    """List counter restarts, and the readings that are set aside: glitches, bounces, tests, reset clocks."""
+    from hyeto.remote.odd_readings import odd_readings
+
+    with open_connection(server, wait_s) as connection:
+        rows = odd_readings(connection, station, start, end)
+    write_rows(rows, {"time": "", "reason": ""}, output_format)
+    totals = Counter(row.reason for row in rows)
+    notice(", ".join(f"{reason}: {count:,}" for reason, count in totals.items()) or "No odd readings.")
+    if totals["clock"]:
+        notice("If the dates marked `clock` are right, give the station a --start, and they count.")
+
+
+def _cells(station: Station) -> dict[str, Any]:
+    return {**vars(station), "tip_changes": tip_changes_text(station.tip_changes)}
+
+
+def _tip_changes(
+    station: Station, added: tuple[str, ...], removed: tuple[datetime, ...]
+) -> tuple[TipSize, ...]:
+    sizes = {change.start_time: change for change in station.tip_changes}
+    for time in removed:
+        if sizes.pop(time, None) is None:
+            held = tip_changes_text(station.tip_changes) or "none"
+            raise InputError(f"station {station.id} has no tip change at {time_text(time)}; it has {held}")
+    sizes |= {
+        change.start_time: change for text in added for change in parse_tip_changes("--tip-change", text)
+    }
+    return tuple(sizes[time] for time in sorted(sizes))
+
+
+def _differences(old: Station | None, new: Station) -> list[SimpleNamespace]:
+    """One row for each setting that changes; for a new station, each that is not the default."""
+    before, after = _cells(old or Station(new.id)), _cells(new)
+    names = [name for name in after if before[name] != after[name]] or ["id"]
+    return [
+        SimpleNamespace(
+            station=new.id,
+            action="update" if old else "create",
+            setting=name,
+            before=before[name] if old else None,
+            after=after[name],
+        )
+        for name in names
+    ]

@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
 
 from hyeto.errors import LimitError
 from hyeto.rain.event import APPROVED, Event
@@ -16,7 +19,9 @@ _MAX_DEPTH_MM = 99_999.9
 def km2_text(station_id: str, events: Iterable[Event]) -> str:
     station = km2_station(station_id)
     return "".join(
-        f"{line}\n" for event in events for line in (_header(station, event), *_intensities(event))
+        f"{line}\n"
+        for event in map(_in_whole_steps, events)
+        for line in (_header(station, event), *_intensities(event))
     )
 
 
@@ -26,6 +31,14 @@ def km2_station(station_id: str) -> str:
         return station_id
     number = re.search(r"(?<![0-9])[0-9]{1,5}(?![0-9])", station_id)
     return number[0] if number else "0"
+
+
+def _in_whole_steps(event: Event) -> Event:
+    """KM2 gives one value a step, so an event that was cut within a step is written by the minute."""
+    step_min, values = event.resolution_min, event.intensities_um_s
+    if step_min == 1 or np.array_equal(np.repeat(values[::step_min], step_min), values):
+        return event
+    return replace(event, resolution_min=1)
 
 
 def _header(station: str, event: Event) -> str:

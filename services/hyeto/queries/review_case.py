@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hyeto.rain.event import Event, Review
-from hyeto.rain.minutes import Span, subtract
+from hyeto.rain.minutes import Span, subtract, time_text
 from hyeto.rain.record import Record
 
 # This project's choice: a shower may reach a neighbour a while before or after.
@@ -24,9 +24,9 @@ class NeighbourRain:
 
 @dataclass(frozen=True)
 class ReviewCase:
-    """`event` is None if a decision left none. `period` is the event's time with a margin."""
+    """`period` is the event's time with a margin."""
 
-    event: Event | None
+    event: Event
     history: tuple[Review, ...]
     neighbours: tuple[NeighbourRain, ...]
     period: Span
@@ -51,3 +51,8 @@ def neighbour_rain(record: Record, distance_km: float, span: Span) -> NeighbourR
         round(float(depths_mm.sum()), 6),
         tuple(event.cut_to(period) for event in record.events(period)),
     )
+
+
+def decision_text(review: Review) -> str:
+    source = f" from {review.source}" if review.source else ""
+    return f"{review.decision}{source} by {review.who} at {time_text(review.time)}: {review.why}"

@@ -6,17 +6,19 @@ from hyeto.rain.periods import Period
 from hyeto.remote.connection import Connection
 from hyeto.v1 import review_pb2 as pb
 from hyeto.v1.review_pb2_grpc import ReviewServiceStub
-from hyeto.wire.periods import period_from_proto, period_to_proto
-
-_BATCH = 20_000
+from hyeto.wire.periods import MAX_PERIODS, period_from_proto, period_to_proto
 
 
-def add_periods(connection: Connection, station: str, periods: Sequence[Period]) -> list[Period]:
+def add_periods(
+    connection: Connection, station: str, periods: Sequence[Period], validate_only: bool = False
+) -> list[Period]:
     """The periods as stored. The same again changes nothing, and an unknown station is created."""
     stored: list[Period] = []
-    for at in range(0, len(periods), _BATCH):
+    for at in range(0, len(periods), MAX_PERIODS):
         request = pb.AddPeriodsRequest(
-            station=station, periods=map(period_to_proto, periods[at : at + _BATCH])
+            station=station,
+            periods=map(period_to_proto, periods[at : at + MAX_PERIODS]),
+            validate_only=validate_only,
         )
         response = connection.call(ReviewServiceStub(connection.channel).AddPeriods, request)
         stored += map(period_from_proto, response.periods)

@@ -55,8 +55,8 @@ def decide(
     why: str,
     fingerprint: str = "",
     source: str = "",
-) -> EventRow | None:
-    """The event as the decision leaves it, if it leaves one. A token's name takes the place of `who`."""
+) -> EventRow:
+    """The event as the decision leaves it. A token's name takes the place of `who`."""
     request = ReviewEventRequest(
         station=station,
         start_time=time_to_proto(start_time),
@@ -67,7 +67,7 @@ def decide(
         source=source,
     )
     response = connection.call(StatsServiceStub(connection.channel).ReviewEvent, request)
-    return _row(station, response.event) if response.HasField("event") else None
+    return _row(station, response.event)
 
 
 def review_history(connection: Connection, station: str) -> list[Review]:

@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,16 +19,22 @@ MAX_INTENSITY_UM_S = 10_000
 MAX_DEPTH_MM = 100_000
 
 
-async def receive_archive(requests: AsyncIterator[pb.ImportEventsRequest]) -> tuple[str, list[Event], bool]:
-    """The station, its events, and whether they may replace others."""
-    target: tuple[str, bool] | None = None
+class Archive(NamedTuple):
+    station: str
+    events: list[Event]
+    replace: bool
+    validate_only: bool
+
+
+async def receive_archive(requests: AsyncIterator[pb.ImportEventsRequest]) -> Archive:
+    target: tuple[str, bool, bool] | None = None
     events: list[Event] = []
     minutes = 0
     async for request in requests:
         check_station_id(request.station)
-        if target not in (None, (request.station, request.replace)):
-            raise InputError("station and replace must be the same in every message of an import")
-        target = request.station, request.replace
+        if target not in (None, (request.station, request.replace, request.validate_only)):
+            raise InputError("station, replace and validate_only must be the same in every message")
+        target = request.station, request.replace, request.validate_only
         for message in request.events:
             try:
                 events.append(_checked(message, events[-1] if events else None))
@@ -38,7 +45,7 @@ async def receive_archive(requests: AsyncIterator[pb.ImportEventsRequest]) -> tu
             raise LimitError(f"an import holds at most {MAX_MINUTES:,} minutes of rain: split the archive")
     if target is None or not events:
         raise InputError("the import holds no events")
-    return target[0], events, target[1]
+    return Archive(target[0], events, *target[1:])
 
 
 def _checked(message: events_pb2.Event, before: Event | None) -> Event:

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from hyeto.errors import InputError
 from hyeto.queries.design import DEFAULT_RETURN_PERIODS_YEARS, DesignQuery
-from hyeto.queries.events import EventsQuery, is_open
+from hyeto.queries.events import EventsQuery
 from hyeto.queries.outages import OutagesQuery
 from hyeto.queries.selection import named_variables
 from hyeto.queries.series import SeriesQuery
@@ -17,12 +17,9 @@ from hyeto.stats.paging import first_page, page, page_size, token_key
 from hyeto.store.store import Store
 from hyeto.v1 import stats_pb2 as pb
 from hyeto.wire import answers
-from hyeto.wire.events import decision_from_proto, event_to_proto
+from hyeto.wire.events import event_to_proto
 from hyeto.wire.stations import station_from_proto, station_to_proto
-from hyeto.wire.times import minute_from_proto, time_from_proto
-
-MAX_WHO = 200
-MAX_WHY = 2000
+from hyeto.wire.times import optional_time
 
 
 class Calls:
@@ -61,35 +58,13 @@ class Calls:
         return pb.RebuildStationResponse()
 
     def list_events(self, request: pb.ListEventsRequest) -> pb.ListEventsResponse:
-        query = EventsQuery(
-            time_from_proto(request.start_time, "start_time") if request.HasField("start_time") else None,
-            time_from_proto(request.end_time, "end_time") if request.HasField("end_time") else None,
-        )
+        query = EventsQuery(optional_time(request, "start_time"), optional_time(request, "end_time"))
         size = page_size(request.page_size)
         with self.record(request.station) as record:
             answer = query.run(record, token_key(request.page_token), size + 1)
         rows, token = first_page(answer.rows, size, lambda row: row.event.end_min)
         events = [event_to_proto(row.event, row.open) for row in rows]
         return pb.ListEventsResponse(events=events, next_page_token=token)
-
-    def review_event(self, request: pb.ReviewEventRequest) -> pb.ReviewEventResponse:
-        check_station_id(request.station)
-        if not request.HasField("start_time"):
-            raise InputError("start_time is missing")
-        for name, text, most in (("who", request.who, MAX_WHO), ("why", request.why, MAX_WHY)):
-            if not text.strip() or len(text) > most or not text.isprintable():
-                raise InputError(f"{name} must be one line of 1 to {most} characters")
-        event = self._store.review(
-            request.station,
-            minute_from_proto(request.start_time, "start_time"),
-            decision_from_proto(request.decision),
-            request.who,
-            request.why,
-            self._clock(),
-            request.fingerprint,
-        )
-        with self.record(request.station) as record:
-            return pb.ReviewEventResponse(event=event_to_proto(event, is_open(event, record)))
 
     def list_outages(self, request: pb.ListOutagesRequest) -> pb.ListOutagesResponse:
         with self.record(request.station) as record:

@@ -17,9 +17,9 @@ def page_size(asked: int) -> int:
     return min(asked or DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE)
 
 
-def token_key(token: str) -> int | None:
+def token_key(token: str, digits: int = 15) -> int | None:
     """The key of the last row of the page before."""
-    if token and not re.fullmatch(r"-?[0-9]{1,15}", token):
+    if token and not re.fullmatch(rf"-?[0-9]{{1,{digits}}}", token):
         raise InputError("page_token is not one that this call gave")
     return int(token) if token else None
 

@@ -10,6 +10,7 @@ import grpc
 from hyeto.rain.minutes import to_minute
 from hyeto.stats.archive import receive_archive
 from hyeto.stats.calls import Calls
+from hyeto.stats.decisions import Decisions
 from hyeto.stats.handlers import statuses, threaded
 from hyeto.stats.watch import watch_events
 from hyeto.store.store import Store
@@ -35,7 +36,7 @@ class _Servicer:
         self.ListStations = threaded(calls.list_stations)
         self.RebuildStation = threaded(calls.rebuild_station)
         self.ListEvents = threaded(calls.list_events)
-        self.ReviewEvent = threaded(calls.review_event)
+        self.ReviewEvent = threaded(Decisions(store, clock).decide)
         self.ListOutages = threaded(calls.list_outages)
         self.ListPeaks = threaded(calls.list_peaks)
         self.GetDesignRain = threaded(calls.get_design_rain)
@@ -44,8 +45,10 @@ class _Servicer:
         self, requests: AsyncIterator[pb.ImportEventsRequest], context: Any
     ) -> pb.ImportEventsResponse:
         async with statuses(context):
-            station, events, replace = await receive_archive(requests)
-            imported = await asyncio.to_thread(self._store.import_events, station, events, replace)
+            archive = await receive_archive(requests)
+            imported = await asyncio.to_thread(
+                self._store.import_events, *archive[: 3 + archive.validate_only]
+            )
             return pb.ImportEventsResponse(imported=imported)
 
     async def WatchEvents(

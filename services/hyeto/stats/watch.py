@@ -11,6 +11,7 @@ from hyeto.wire.events import update_to_proto
 POLL_S = 0.25
 # A new watcher looks this many changes back for events that are still open.
 LOOK_BACK = 5000
+PAGE = 500
 
 
 async def watch_events(store: Store, station: str, now_min: Callable[[], int]) -> AsyncIterator[EventUpdate]:
@@ -21,7 +22,8 @@ async def watch_events(store: Store, station: str, now_min: Callable[[], int]) -
     caught_up = False
     while True:
         now = now_min()
-        changes = await asyncio.to_thread(store.changes, seen_id, station)
+        last_id = await asyncio.to_thread(store.last_change_id)
+        changes = await asyncio.to_thread(store.changes, seen_id, station, PAGE)
         for change in changes:
             seen_id = change.id
             key = change.station, change.start_min
@@ -30,6 +32,9 @@ async def watch_events(store: Store, station: str, now_min: Callable[[], int]) -
                 running[key] = change
             if change.id > start_id:
                 unsent.append(change)
+        if len(changes) < PAGE:
+            # Other stations' changes are passed too, or a dry station would fall behind the pruned feed.
+            seen_id = max(seen_id, last_id)
         if not caught_up:
             if changes and seen_id < start_id:
                 continue

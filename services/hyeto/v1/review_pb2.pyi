@@ -218,7 +218,7 @@ class OddReading(_message.Message):
     TIME_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     reason: _builtins.str
-    """Such as restart or glitch."""
+    """restart, glitch, bounce, test or clock."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """The reading's time."""
@@ -395,7 +395,7 @@ class GetReviewCaseRequest(_message.Message):
     """The station's id."""
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
-        """The start of the event, or of a decision that left none."""
+        """The event's start."""
 
     def __init__(
         self,
@@ -422,7 +422,7 @@ class GetReviewCaseResponse(_message.Message):
     END_TIME_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def event(self) -> _events_pb2.Event:
-        """Not set if a decision left no event there."""
+        """The event as it is now."""
 
     @_builtins.property
     def history(self) -> _containers.RepeatedCompositeFieldContainer[_events_pb2.Review]:
@@ -517,8 +517,11 @@ class AddPeriodsRequest(_message.Message):
 
     STATION_FIELD_NUMBER: _builtins.int
     PERIODS_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
     station: _builtins.str
     """The station's id."""
+    validate_only: _builtins.bool
+    """Whether to make every check and keep nothing."""
     @_builtins.property
     def periods(self) -> _containers.RepeatedCompositeFieldContainer[Global___Period]:
         """At most 20,000."""
@@ -528,10 +531,11 @@ class AddPeriodsRequest(_message.Message):
         *,
         station: _builtins.str = ...,
         periods: _abc.Iterable[Global___Period] | None = ...,
+        validate_only: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["periods", b"periods", "station", b"station"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["periods", b"periods", "station", b"station", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

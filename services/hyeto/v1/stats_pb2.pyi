@@ -669,10 +669,13 @@ class ImportEventsRequest(_message.Message):
     STATION_FIELD_NUMBER: _builtins.int
     EVENTS_FIELD_NUMBER: _builtins.int
     REPLACE_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
     station: _builtins.str
     """The station's id, the same in every message. An unknown station is created."""
     replace: _builtins.bool
     """Whether to replace imported events that they overlap, which is otherwise refused. The same in every message."""
+    validate_only: _builtins.bool
+    """Whether to make every check and keep nothing. The same in every message."""
     @_builtins.property
     def events(self) -> _containers.RepeatedCompositeFieldContainer[_events_pb2.Event]:
         """The next events, in order of time and without overlaps."""
@@ -683,10 +686,11 @@ class ImportEventsRequest(_message.Message):
         station: _builtins.str = ...,
         events: _abc.Iterable[_events_pb2.Event] | None = ...,
         replace: _builtins.bool = ...,
+        validate_only: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["events", b"events", "replace", b"replace", "station", b"station"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["events", b"events", "replace", b"replace", "station", b"station", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -831,7 +835,7 @@ class ReviewEventResponse(_message.Message):
     EVENT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def event(self) -> _events_pb2.Event:
-        """The event with its new status; not set if the decision leaves none."""
+        """The event with its new status."""
 
     def __init__(
         self,

@@ -1,15 +1,14 @@
 """A review case as a protobuf message."""
 
 from hyeto.queries.review_case import NeighbourRain, ReviewCase
-from hyeto.rain.minutes import Span
 from hyeto.v1 import review_pb2 as pb
 from hyeto.wire.events import event_from_proto, event_to_proto, review_from_proto, review_to_proto
-from hyeto.wire.times import minute_to_proto
+from hyeto.wire.times import minute_to_proto, span_from_proto
 
 
 def case_to_proto(case: ReviewCase, is_open: bool) -> pb.GetReviewCaseResponse:
     return pb.GetReviewCaseResponse(
-        event=event_to_proto(case.event, is_open) if case.event else None,
+        event=event_to_proto(case.event, is_open),
         history=map(review_to_proto, case.history),
         neighbours=[
             pb.NeighbourRain(**{**vars(neighbour), "events": map(event_to_proto, neighbour.events)})
@@ -22,7 +21,7 @@ def case_to_proto(case: ReviewCase, is_open: bool) -> pb.GetReviewCaseResponse:
 
 def case_from_proto(message: pb.GetReviewCaseResponse) -> ReviewCase:
     return ReviewCase(
-        event_from_proto(message.event) if message.HasField("event") else None,
+        event_from_proto(message.event),
         tuple(map(review_from_proto, message.history)),
         tuple(
             NeighbourRain(
@@ -35,5 +34,5 @@ def case_from_proto(message: pb.GetReviewCaseResponse) -> ReviewCase:
             )
             for n in message.neighbours
         ),
-        Span(message.start_time.seconds // 60, message.end_time.seconds // 60),
+        span_from_proto(message),
     )

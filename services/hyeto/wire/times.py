@@ -1,11 +1,12 @@
 """Times as protobuf timestamps."""
 
 from datetime import datetime
+from typing import Any
 
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from hyeto.errors import InputError
-from hyeto.rain.minutes import MINUTE_US, from_us, to_us
+from hyeto.rain.minutes import MINUTE_US, Span, from_us, to_us
 from hyeto.rain.readings import EARLIEST_US, LATEST_US
 
 
@@ -43,3 +44,12 @@ def time_to_proto(time: datetime | None) -> Timestamp | None:
 
 def time_from_proto(time: Timestamp, name: str = "time") -> datetime:
     return from_us(us_from_proto(time, name))
+
+
+def optional_time(message: Any, name: str) -> datetime | None:
+    return time_from_proto(getattr(message, name), name) if message.HasField(name) else None
+
+
+def span_from_proto(message: Any) -> Span:
+    """From the start_time to the end_time of a message that a server made."""
+    return Span(message.start_time.seconds // 60, message.end_time.seconds // 60)

@@ -1,0 +1,324 @@
+"""A series for a sewer model, by the SVK network's procedure.
+
+Keep, delete or replace each flagged event; fill outages from a nearby gauge; shorten the observation period
+for what stays unfilled; and drop a year with many outages, if asked.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from enum import StrEnum
+from functools import cached_property
+
+from hyeto.errors import InputError, RefusalError
+from hyeto.queries.events import EventsQuery
+from hyeto.queries.review_case import decision_text
+from hyeto.queries.series_account import Action, Change, ModelSeries
+from hyeto.rain.event import APPROVED, SUSPECT, Decision, Event
+from hyeto.rain.minutes import (
+    ALL_TIME,
+    DAY_MIN,
+    Span,
+    between,
+    clip,
+    from_minute,
+    subtract,
+    total_min,
+    union,
+)
+from hyeto.rain.policy import Policy, counts
+from hyeto.rain.record import Record
+from hyeto.rain.splice import joined, rain_outside, rain_within, shared
+
+# This project's choices. The procedure only says "nearby".
+DEFAULT_MAX_DISTANCE_KM = 20.0
+NEAREST_COUNT = 5
+MAX_NEIGHBOURS = 20
+
+
+class Undecided(StrEnum):
+    """What becomes of a flagged event that nobody has decided. DEFAULT does as design rain does."""
+
+    DEFAULT = "default"
+    KEEP = "keep"
+    DROP = "drop"
+    REPLACE = "replace"
+
+
+@dataclass(frozen=True)
+class ModelSeriesQuery:
+    """`neighbours` and `max_distance_km` tell a server which records to offer to `run`."""
+
+    start: datetime | None = None
+    end: datetime | None = None
+    undecided: Undecided = Undecided.DEFAULT
+    neighbours: tuple[str, ...] = ()
+    fill: bool = True
+    max_distance_km: float = DEFAULT_MAX_DISTANCE_KM
+    max_outage_days: float | None = None
+    drop_snow: bool = False
+
+    def __post_init__(self) -> None:
+        EventsQuery(self.start, self.end)
+        if not 0 < self.max_distance_km < math.inf:
+            raise InputError(f"the distance is {self.max_distance_km:g} km, and must be above 0")
+        if self.max_outage_days is not None and not 0 <= self.max_outage_days <= 366:
+            raise InputError(f"the outage days of a year are {self.max_outage_days:g}, and must be 0 to 366")
+        if len(self.neighbours) > MAX_NEIGHBOURS:
+            raise InputError(f"name at most {MAX_NEIGHBOURS} neighbours")
+        if not self.fill and self.neighbours and self.undecided != Undecided.REPLACE:
+            raise InputError(
+                "neighbours are named, but outages are to stay unfilled: ask for one or the other"
+            )
+
+    def run(self, record: Record, neighbours: Sequence[Record] = ()) -> ModelSeries:
+        """Each minute is filled from the first of `neighbours` that observed it."""
+        draft = _Draft(self._period(record), warnings=record.warnings())
+        donors = [_Donor(other, self, draft.period) for other in self._fit(record, neighbours, draft)]
+        recorded_mm = self._decide(record, donors, draft)
+        _fill(record, donors if self.fill else [], draft)
+        if self.max_outage_days is not None:
+            _drop_years(self.max_outage_days, draft)
+        self._warn(record, donors, draft)
+        order = list(Action)
+        return ModelSeries(
+            record.station.id,
+            draft.period,
+            recorded_mm,
+            tuple(joined(draft.events, record.station.separation_min)),
+            tuple(
+                sorted(draft.changes, key=lambda change: (change.span.start_min, order.index(change.action)))
+            ),
+            tuple(draft.warnings),
+        )
+
+    def keeps(self, event: Event) -> bool:
+        """Whether an event's own rain may be used, at its station or at another."""
+        if event.review is not None:
+            return event.status == APPROVED
+        if self.drop_snow and "s" in event.flags:
+            return False
+        if not _doubtful(event) or self.undecided == Undecided.KEEP:
+            return True
+        return self.undecided != Undecided.DROP and counts(event, Policy.DEFAULT, ALL_TIME)
+
+    def _period(self, record: Record) -> Span:
+        if record.period is None:
+            raise RefusalError(f"station {record.station.id} has no record yet: send or import its rain")
+        if not (period := clip([record.period], between(self.start, self.end))):
+            raise RefusalError(
+                f"the record of station {record.station.id} is {record.period}: ask within that"
+            )
+        return period[0]
+
+    def _fit(self, record: Record, neighbours: Sequence[Record], draft: "_Draft") -> list[Record]:
+        """Made-up rain never enters a real series, and coarser rain only from a station that was named."""
+        fit = []
+        for other in neighbours:
+            name = other.station.id
+            if name == record.station.id:
+                raise InputError(f"station {name} cannot be its own neighbour")
+            if other.station.simulated and not record.station.simulated:
+                raise InputError(f"the rain of station {name} is simulated, and cannot fill a real series")
+            if (step_min := other.coarsest_resolution_min()) > record.coarsest_resolution_min():
+                outcome = (
+                    "what it fills has understated peaks" if self.neighbours else "is used only if named"
+                )
+                draft.warnings.append(
+                    f"station {name} has rain in steps of {step_min} minutes, and {outcome}"
+                )
+                if not self.neighbours:
+                    continue
+            fit.append(other)
+        return fit
+
+    def _decide(self, record: Record, donors: Sequence["_Donor"], draft: "_Draft") -> float:
+        """Keep, delete or replace each event. Returns the rain that they were recorded with."""
+        recorded = []
+        for whole in record.events(draft.period):
+            review, event = whole.review, whole.cut_to(draft.period)
+            replaced = review is not None and review.decision == Decision.REPLACE
+            recorded.append(float(record.measured(whole.span)[1].sum()) if replaced else whole.depth_mm)
+            if review is not None and replaced:
+                copied_mm = whole.depth_mm if whole.status == APPROVED else 0.0
+                draft.note(
+                    whole.span,
+                    Action.REPLACED,
+                    copied_mm - recorded[-1],
+                    review.source,
+                    decision_text(review),
+                )
+                draft.settled.append(event.span)
+                if not copied_mm:
+                    continue
+            if event is not whole:
+                draft.note(
+                    whole.span, Action.CUT, event.depth_mm - whole.depth_mm, text="runs over the period"
+                )
+            if review is None:
+                self._undecided(event, donors, draft)
+            elif event.status == APPROVED:
+                draft.events.append(event)
+                draft.settled.append(event.span)
+                if not replaced:
+                    draft.note(event.span, Action.KEPT, text=decision_text(review))
+            else:
+                draft.note(event.span, Action.REJECTED, -event.depth_mm, text=decision_text(review))
+        return math.fsum(recorded)
+
+    def _undecided(self, event: Event, donors: Sequence["_Donor"], draft: "_Draft") -> None:
+        why = f"undecided, {_doubt(event)}"
+        if self.drop_snow and "s" in event.flags:
+            draft.note(event.span, Action.DROPPED, -event.depth_mm, text="perhaps snow")
+            return
+        if self.undecided == Undecided.REPLACE and _doubtful(event):
+            # One gauge for the whole event, since a shower passes two at different times.
+            if donor := next((donor for donor in donors if donor.saw(event.span)), None):
+                rain = rain_within(donor.events, event.span)
+                draft.note(event.span, Action.REPLACED, _depth(rain) - event.depth_mm, donor.id, why)
+                draft.events += rain
+                draft.settled.append(event.span)
+                return
+            why += "; no neighbour saw all of it"
+        if not self.keeps(event):
+            draft.note(event.span, Action.DROPPED, -event.depth_mm, text=why)
+            draft.undecided_dropped.append(event)
+            return
+        draft.events.append(event)
+        if _doubtful(event):
+            draft.note(event.span, Action.KEPT, text=why)
+
+    def _warn(self, record: Record, donors: Sequence["_Donor"], draft: "_Draft") -> None:
+        warn = draft.warnings.append
+        if record.station.simulated:
+            warn(f"the rain of station {record.station.id} is simulated: design nothing from it")
+        asked = between(self.start, self.end)
+        if (self.start and asked.start_min < draft.period.start_min) or (
+            self.end and asked.end_min > draft.period.end_min
+        ):
+            warn(f"the record does not cover all that was asked for: the series is {draft.period}")
+        if extremes := [event.depth_mm for event in draft.undecided_dropped if "e" in event.flags]:
+            warn(
+                f"undecided extremes that are left out: {len(extremes):,}, the largest of {max(extremes):.1f} "
+                "mm. A real one among them may decide a design: review them, or keep undecided events"
+            )
+        if self.fill and draft.unfilled and not donors:
+            warn(
+                "there is no neighbour to fill the outages from: name one, or give the stations on a server "
+                f"positions within {self.max_distance_km:g} km of each other"
+            )
+        for span in clip(record.silences(), draft.period):
+            warn(
+                f"neither rain nor status for {total_min([span]) // DAY_MIN} days, {span}, which counts as "
+                "dry. If the gauge was down, enter that as an outage"
+            )
+
+
+@dataclass
+class _Draft:
+    """`settled` is time whose rain was approved or replaced, which an outage does not call in question."""
+
+    period: Span
+    warnings: list[str]
+    events: list[Event] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
+    settled: list[Span] = field(default_factory=list)
+    unfilled: list[Span] = field(default_factory=list)
+    undecided_dropped: list[Event] = field(default_factory=list)
+
+    def note(
+        self, span: Span, action: Action, depth_mm: float = 0.0, source: str = "", text: str = ""
+    ) -> None:
+        self.changes.append(Change(span, action, depth_mm, 0, source, text))
+
+
+class _Donor:
+    """A neighbour, which is read only if it is needed."""
+
+    def __init__(self, record: Record, query: ModelSeriesQuery, period: Span) -> None:
+        self.id = record.station.id
+        self._record = record
+        self._query = query
+        self._period = period
+
+    @cached_property
+    def events(self) -> Sequence[Event]:
+        return self._record.events(self._period)
+
+    @cached_property
+    def working(self) -> list[Span]:
+        """Its observed time, less long silences and the events that the series would not take as its own."""
+        query = self._query
+        strict = query.undecided == Undecided.REPLACE
+        bad = [event.span for event in self.events if not query.keeps(event) or (strict and _doubtful(event))]
+        return subtract(self._record.observed(), [*bad, *self._record.silences()])
+
+    def saw(self, span: Span) -> bool:
+        return clip(self.working, span) == [span]
+
+
+def _fill(record: Record, donors: Sequence[_Donor], draft: _Draft) -> None:
+    """In filled time the neighbour's rain takes the place of the station's own, so none counts twice."""
+    own = sorted(draft.events, key=lambda event: event.start_min)
+    filled: list[Span] = []
+    borrowed: list[Event] = []
+    outages = record.outages()
+    for cause in dict.fromkeys(outage.cause for outage in outages):
+        spans = clip((outage.span for outage in outages if outage.cause == cause), draft.period)
+        holes = subtract(spans, draft.settled)
+        for donor in donors:
+            if not holes:
+                break
+            seen = shared(holes, donor.working)
+            for span in seen:
+                if lost := rain_within(own, span):
+                    draft.note(span, Action.OVERWRITTEN, -_depth(lost), text="its own rain in filled time")
+                rain = rain_within(donor.events, span)
+                draft.note(span, Action.FILLED, _depth(rain), donor.id, cause)
+                borrowed += rain
+            filled += seen
+            holes = subtract(holes, seen)
+        draft.changes += [Change(span, Action.UNFILLED, 0.0, -total_min([span]), "", cause) for span in holes]
+        draft.unfilled += holes
+    draft.events = rain_outside(own, filled) + borrowed
+
+
+def _drop_years(max_outage_days: float, draft: _Draft) -> None:
+    events = sorted(draft.events, key=lambda event: event.start_min)
+    unfilled = union(draft.unfilled)
+    dropped = []
+    for year in range(
+        from_minute(draft.period.start_min).year, from_minute(draft.period.end_min - 1).year + 1
+    ):
+        (span,) = clip([between(*(datetime(y, 1, 1, tzinfo=UTC) for y in (year, year + 1)))], draft.period)
+        down_min = total_min(clip(unfilled, span))
+        if down_min > max_outage_days * DAY_MIN:
+            depth_mm, observed_min = _depth(rain_within(events, span)), total_min([span]) - down_min
+            note = f"{down_min / DAY_MIN:.1f} days of {year} are unfilled"
+            draft.changes.append(Change(span, Action.YEAR_DROPPED, -depth_mm, -observed_min, "", note))
+            dropped.append(span)
+    if dropped and union(dropped) == [draft.period]:
+        raise RefusalError(
+            f"every year has more than {max_outage_days:g} days of unfilled outages: allow more, or name "
+            "a neighbour to fill them from"
+        )
+    draft.events = rain_outside(events, dropped)
+
+
+def _doubtful(event: Event) -> bool:
+    """The procedure goes through the flags e, d, t and a. It leaves s to the task at hand."""
+    if event.status == APPROVED or event.review is not None:
+        return False
+    unexplained = event.status == SUSPECT and not event.flags
+    return bool(event.flags.strip("s")) or unexplained or event.earlier_review is not None
+
+
+def _doubt(event: Event) -> str:
+    if event.earlier_review is not None:
+        return f"changed since the decision to {decision_text(event.earlier_review)}"
+    return f"flagged {event.flags}" if event.flags else "status 2"
+
+
+def _depth(events: Iterable[Event]) -> float:
+    return math.fsum(event.depth_mm for event in events)

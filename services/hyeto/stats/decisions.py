@@ -1,0 +1,119 @@
+"""The calls about the review queue and its decisions. They block, so the services run them in threads."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any
+
+from hyeto.errors import InputError, NotFoundError, RefusalError
+from hyeto.queries.events import is_open
+from hyeto.queries.model_series import DEFAULT_MAX_DISTANCE_KM, NEAREST_COUNT
+from hyeto.queries.review_case import ReviewCase, case_period, neighbour_rain, was_working
+from hyeto.rain.event import Decision, Event
+from hyeto.rain.minutes import Span, minute_text, to_minute
+from hyeto.rain.record import Record
+from hyeto.rain.station import check_station_id
+from hyeto.stats.paging import first_page, page, page_size, token_key
+from hyeto.stats.signature import signature
+from hyeto.store.nearby import nearby
+from hyeto.store.stations import load_station
+from hyeto.store.store import Store
+from hyeto.v1 import review_pb2 as pb
+from hyeto.v1.stats_pb2 import ReviewEventRequest, ReviewEventResponse
+from hyeto.wire.events import decision_from_proto, event_to_proto, review_to_proto
+from hyeto.wire.review_case import case_to_proto
+from hyeto.wire.times import minute_from_proto
+
+CASE_NEIGHBOURS = 3
+
+
+class Decisions:
+    def __init__(self, store: Store, clock: Callable[[], datetime]) -> None:
+        self._store = store
+        self._clock = clock
+
+    def list_queue(self, request: pb.ListReviewQueueRequest) -> pb.ListReviewQueueResponse:
+        size = page_size(request.page_size)
+        found = self._store.review_queue(request.station, _queue_key(request.page_token), size + 1)
+        rows, token = first_page(found, size, lambda row: f"{row[0]}/{row[1].start_min}")
+        with self._store.database.reading() as connection:
+            ids = {request.station} if request.station else {station for station, _ in rows}
+            separation_min = {id_: load_station(connection, id_).separation_min for id_ in ids}
+        now_min = to_minute(self._clock())
+        return pb.ListReviewQueueResponse(
+            events=[
+                pb.QueuedEvent(
+                    station=id_, event=event_to_proto(e, now_min <= e.end_min + separation_min[id_])
+                )
+                for id_, e in rows
+            ],
+            next_page_token=token,
+            total_size=self._store.review_queue_size(request.station),
+        )
+
+    def get_case(self, request: pb.GetReviewCaseRequest) -> pb.GetReviewCaseResponse:
+        with nearby(self._store, request.station, to_minute(self._clock())) as near:
+            event = _event_at(near.record, _start_min(request))
+            rains = [neighbour_rain(other, km, event.span) for other, km in near.nearest(CASE_NEIGHBOURS)]
+            lasts = is_open(event, near.record)
+        history = self._store.reviews(request.station, event.span)
+        return case_to_proto(ReviewCase(event, tuple(history), tuple(rains), case_period(event.span)), lasts)
+
+    def decide(self, request: ReviewEventRequest) -> ReviewEventResponse:
+        check_station_id(request.station)
+        start_min, decision = _start_min(request), decision_from_proto(request.decision)
+        who, why = signature(request.who, request.why)
+        if request.source and decision != Decision.REPLACE:
+            raise InputError("source belongs to DECISION_REPLACE only")
+        source = self._source(request, start_min) if decision == Decision.REPLACE else ""
+        event = self._store.review(
+            request.station, start_min, decision, who, why, self._clock(), request.fingerprint, source
+        )
+        with self._store.record(request.station, to_minute(self._clock())) as record:
+            return ReviewEventResponse(event=event_to_proto(event, is_open(event, record)))
+
+    def list_reviews(self, request: pb.ListReviewsRequest) -> pb.ListReviewsResponse:
+        reviews = sorted(self._store.reviews(request.station), key=lambda review: review.id)
+        rows, token = page(reviews, request.page_size, request.page_token, lambda review: review.id)
+        return pb.ListReviewsResponse(reviews=map(review_to_proto, rows), next_page_token=token)
+
+    def _source(self, request: ReviewEventRequest, start_min: int) -> str:
+        with nearby(self._store, request.station, to_minute(self._clock())) as near:
+            if request.source:
+                (named,) = near.named([request.source])
+                if named.station.simulated and not near.record.station.simulated:
+                    raise InputError(f"the rain of station {request.source} is simulated, and replaces none")
+                return request.source
+            event = _event_at(near.record, start_min)
+            for other, _ in near.nearest(NEAREST_COUNT, DEFAULT_MAX_DISTANCE_KM):
+                coarser = other.coarsest_resolution_min() > near.record.coarsest_resolution_min()
+                if was_working(other, event.span) and not coarser:
+                    return other.station.id
+        raise RefusalError(
+            f"no station within {DEFAULT_MAX_DISTANCE_KM:g} km of {request.station} is known to have worked "
+            f"from {event.span}: name the station to take the rain from, or reject the event"
+        )
+
+
+def _start_min(request: Any) -> int:
+    if not request.HasField("start_time"):
+        raise InputError("start_time is missing")
+    return minute_from_proto(request.start_time, "start_time")
+
+
+def _event_at(record: Record, start_min: int) -> Event:
+    for event in record.events(Span(start_min, start_min + 1)):
+        if event.start_min == start_min:
+            return event
+    raise NotFoundError(
+        f"station {record.station.id} has no event that starts at {minute_text(start_min)}: list its events"
+    )
+
+
+def _queue_key(token: str) -> tuple[str, int] | None:
+    if not token:
+        return None
+    station, _, minute = token.partition("/")
+    start_min = token_key(minute)
+    if start_min is None or not station.isprintable():
+        raise InputError("page_token is not one that this call gave")
+    return station, start_min

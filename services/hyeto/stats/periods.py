@@ -1,0 +1,77 @@
+"""The calls about stated periods, and the readings that count as no rain."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+
+from hyeto.errors import ForbiddenError, InputError, LimitError
+from hyeto.queries.events import EventsQuery
+from hyeto.queries.odd_readings import odd_readings
+from hyeto.rain.minutes import ALL_TIME, between, to_minute, to_us
+from hyeto.rain.periods import Period, PeriodKind, check_period
+from hyeto.rain.station import check_station_id
+from hyeto.runtime.access import Role, caller
+from hyeto.stats.paging import first_page, page, page_size, token_key
+from hyeto.stats.signature import signature
+from hyeto.store.store import Store
+from hyeto.v1 import review_pb2 as pb
+from hyeto.wire.periods import MAX_PERIODS, period_from_proto, period_to_proto
+from hyeto.wire.times import optional_time, time_to_proto
+
+# What a file says of itself, as against what a person states.
+_OF_FILES = (PeriodKind.COVERED, PeriodKind.MISSING_DATA)
+
+
+class Periods:
+    def __init__(self, store: Store, clock: Callable[[], datetime]) -> None:
+        self._store = store
+        self._clock = clock
+
+    def add(self, request: pb.AddPeriodsRequest) -> pb.AddPeriodsResponse:
+        check_station_id(request.station)
+        if not caller().has(Role.REVIEW):
+            caller().check_station(request.station)
+        if len(request.periods) > MAX_PERIODS:
+            raise LimitError(f"a request holds at most {MAX_PERIODS:,} periods: split it")
+        if not request.periods:
+            raise InputError("the request holds no periods")
+        now, periods = self._clock(), []
+        for number, message in enumerate(request.periods):
+            try:
+                periods.append(_signed(period_from_proto(message), now))
+            except InputError as error:
+                raise InputError(
+                    f"period {number}: {error}" if len(request.periods) > 1 else str(error)
+                ) from None
+        stored = [] if request.validate_only else self._store.add_periods(request.station, periods)
+        return pb.AddPeriodsResponse(periods=map(period_to_proto, stored))
+
+    def list_periods(self, request: pb.ListPeriodsRequest) -> pb.ListPeriodsResponse:
+        periods = sorted(self._store.periods(request.station), key=lambda period: period.id)
+        rows, token = page(periods, request.page_size, request.page_token, lambda period: period.id)
+        return pb.ListPeriodsResponse(periods=map(period_to_proto, rows), next_page_token=token)
+
+    def remove(self, request: pb.RemovePeriodRequest) -> pb.RemovePeriodResponse:
+        who, why = signature(request.who, request.why)
+        self._store.remove_period(request.station, request.id, who, why, self._clock())
+        return pb.RemovePeriodResponse()
+
+    def list_odd_readings(self, request: pb.ListOddReadingsRequest) -> pb.ListOddReadingsResponse:
+        asked = EventsQuery(optional_time(request, "start_time"), optional_time(request, "end_time"))
+        size, after_us = page_size(request.page_size), token_key(request.page_token, digits=16)
+        with self._store.record(request.station, to_minute(self._clock())) as record:
+            found = odd_readings(record, between(asked.start, asked.end))
+        rest = [odd for odd in found if after_us is None or to_us(odd.time) > after_us]
+        rows, token = first_page(rest, size, lambda odd: to_us(odd.time))
+        readings = [pb.OddReading(time=time_to_proto(odd.time), reason=odd.reason) for odd in rows]
+        return pb.ListOddReadingsResponse(readings=readings, next_page_token=token)
+
+
+def _signed(period: Period, now: datetime) -> Period:
+    check_period(period)
+    if period.kind not in _OF_FILES and not caller().has(Role.REVIEW):
+        raise ForbiddenError(f"a period of the kind {period.kind} needs a token with the role review")
+    if period.kind == PeriodKind.IGNORED and period.span.end_min == ALL_TIME.end_min:
+        raise InputError("a period of test tips needs an end, or all later rain would be ignored")
+    who, why = signature(period.who, period.why, required=period.kind not in _OF_FILES)
+    return replace(period, who=who, why=why, time=now, id=0)
