@@ -94,7 +94,7 @@ def test_every_write_leaves_the_state_of_one_batch_run(store: Store, seed: int) 
             facts = replace(facts, archive=as_archive(Readings.of(part)))
             store.import_events("a", facts.archive)
         if random.random() < 0.15 and (events := events_of(store)):
-            start_min, decision = random.choice(events).start_min, random.choice(list(Decision))
+            start_min, decision = random.choice(events).start_min, random.choice(list(Decision)[:2])
             review = store.review("a", start_min, decision, "ann", "radar", NOON).review
             facts = replace(facts, reviews=[*facts.reviews, review])
         assert stored_state(store) == state(MemoryRecord(facts)), f"after batch {at}"

@@ -81,7 +81,7 @@ def test_a_locked_station_is_unavailable(database_url: str, monkeypatch: pytest.
 
 def test_a_full_database_is_unavailable(tmp_path: Path) -> None:
     def limit_size(connection: sqlite3.Connection, _: object) -> None:
-        connection.execute("PRAGMA max_page_count = 50")
+        connection.execute("PRAGMA max_page_count = 80")
 
     event.listen(Engine, "connect", limit_size)
     try:

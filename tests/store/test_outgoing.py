@@ -7,7 +7,8 @@ from contextlib import closing
 
 import pytest
 
-from hyeto.errors import UnavailableError
+from hyeto.errors import LimitError, UnavailableError
+from hyeto.rain.station import Station
 from hyeto.store.messages import DeadLetter, Outgoing
 from hyeto.store.store import Store
 from tests.store.gauge import T0, events_of, tips
@@ -44,6 +45,14 @@ def test_the_removal_of_an_event_that_was_never_published_is_not_sent(store: Sto
     store.write({"a": tips(0, 10)})
     store.write({"a": tips(-5)})
     assert summary(published(store, 500)) == [(-6, 0.6)]
+
+
+def test_a_new_separation_time_moves_the_closing_of_waiting_events(store: Store) -> None:
+    store.write({"a": tips(0, 5)})
+    store.update_station(Station("a", separation_min=120))
+    assert [change.closes_min - T0 for change in store.changes(0)] == [125]
+    assert published(store, 125) == []
+    assert summary(published(store, 126)) == [(-1, 0.4)]
 
 
 def test_a_failed_send_is_repeated(store: Store) -> None:
@@ -84,7 +93,9 @@ def test_the_feed_is_pruned_and_can_be_read_by_station(store: Store, monkeypatch
     monkeypatch.setattr("hyeto.store.feed.FEED_LENGTH", 2)
     for minute in range(3):
         store.write({"a": tips(minute, count=2), "b": tips(minute, count=2)})
-    assert [change.id for change in store.changes(0)] == [3, 4, 5, 6]
+    assert [change.id for change in store.changes(2)] == [3, 4, 5, 6]
+    with pytest.raises(LimitError, match="behind"):
+        store.changes(1)
     assert [change.id for change in store.changes(4, "a")] == [5]
 
 

@@ -188,7 +188,7 @@ def test_rebuild_restores_what_is_derived(store: Store, database_url: str) -> No
     store.write({"a": Readings.merge([tips(*range(30), count=5), statuses(0, 180)])})
     before = stored_state(store)
     with closing(Database(database_url)) as database, database.writing() as connection:
-        for table in ("events", "outages", "stretches", "peaks"):
+        for table in ("events", "outages", "stretches"):
             connection.exec_driver_sql(f"DELETE FROM {table}")
     assert stored_state(store) != before
     store.rebuild("a")

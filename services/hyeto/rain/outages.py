@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hyeto.rain.arrays import Ints
 from hyeto.rain.minutes import ALL_TIME, Span, subtract, union
 from hyeto.rain.readings import Kind, Readings
 
@@ -33,29 +34,31 @@ class Outage(NamedTuple):
         return self.span.end_min == ALL_TIME.end_min
 
 
-def reported_outages(readings: Readings, interval_min: int) -> list[Outage]:
-    """The outages that follow from statuses: faults, and statuses that never came."""
+def reported_outages(readings: Readings, interval_min: int, messages: Ints | None = None) -> list[Outage]:
+    """The outages that follow from statuses: faults, and statuses that never came.
+
+    `messages` has the minutes of all readings, where `readings` holds only some.
+    """
     statuses = readings.of_kind(Kind.STATUS)
+    if not len(statuses):
+        return []
+    missing = _missing(readings.minute if messages is None else messages, statuses.minute, interval_min)
     faults = [Span(end - interval_min, end) for end in statuses.minute[statuses.fault].tolist()]
     return [
         *(Outage(span, Cause.FAULT) for span in union(faults)),
-        *(Outage(span, Cause.MISSING_STATUS) for span in _missing(readings, statuses, interval_min)),
+        *(Outage(span, Cause.MISSING_STATUS) for span in missing),
     ]
 
 
-def _missing(readings: Readings, statuses: Readings, interval_min: int) -> list[Span]:
+def _missing(messages: Ints, sent: Ints, interval_min: int) -> list[Span]:
     """The gaps between two messages in which a status fell due that did not come in time."""
-    if not len(statuses):
-        return []
-    sent = np.unique(statuses.minute)
-    messages = np.unique(readings.minute)
-    messages = messages[messages >= sent[0]]
+    messages = np.sort(messages[messages >= sent[0]])
     before, after = messages[:-1], messages[1:]
     following = np.searchsorted(sent, before, side="right")
     last_status = sent[following - 1]
     next_status = np.append(sent, messages[-1])[following]
     due = last_status + np.maximum(1, -((last_status - before) // interval_min)) * interval_min
-    missed = (due < after) & (next_status > due + GRACE_MIN)
+    missed = (due < after) & (before < after) & (next_status > due + GRACE_MIN)
     return union(map(Span, before[missed].tolist(), after[missed].tolist()))
 
 

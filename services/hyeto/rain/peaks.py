@@ -17,6 +17,7 @@ from hyeto.rain.variables import STANDARD, Measure, Variable
 # A peak must pass the threshold by this factor, so that three-decimal KM2 values give the series of the tips.
 THRESHOLD_MARGIN = 1.001
 DAY_START_MIN = 6 * 60
+SLOWEST_OUTFLOW_UM_S = min(variable.outflow_um_s for variable in STANDARD if variable.outflow_um_s)
 _UNITS_PER_MM = 10**9
 _SHORTEST_SEPARATION_MIN = 60
 
@@ -44,11 +45,11 @@ class Peaks:
 class Hyetograph:
     """The minutes of events, which are in order and do not overlap, as arrays.
 
-    `minute` is the start of each such minute, and `units` its rain.
+    `minute` is the start of each such minute, and `units` its rain. `shift_min` moves the events in time.
     """
 
-    def __init__(self, events: Sequence[Event]) -> None:
-        self.start_min = np.array([event.start_min for event in events], dtype=np.int64)
+    def __init__(self, events: Sequence[Event], shift_min: Ints | int = 0) -> None:
+        self.start_min = np.array([event.start_min for event in events], dtype=np.int64) + shift_min
         self.length = np.array([event.duration_min for event in events], dtype=np.int64)
         self.depth_mm = np.array([event.depth_mm for event in events], dtype=np.float64)
         self.first = np.cumsum(self.length) - self.length
@@ -88,7 +89,7 @@ class Hyetograph:
         """
         if not len(self.units):
             return []
-        outflow = min(variable.outflow_um_s for variable in STANDARD if variable.outflow_um_s)
+        outflow = SLOWEST_OUTFLOW_UM_S
         left = self._basin(outflow)[1][self.first + self.length - 1]
         longest = max(variable.duration_min for variable in STANDARD)
         quiet = self.start_min + self.length + np.maximum(longest, -(-left // _outflow_units(outflow)))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -114,21 +115,33 @@ class Readings:
 
     @classmethod
     def merge(cls, parts: Sequence["Readings"]) -> "Readings":
-        if not parts:
-            return cls.of()
-        return cls.from_columns(*map(np.concatenate, zip(*(part._columns() for part in parts), strict=True)))
+        filled = [part for part in parts if len(part)]
+        if len(filled) < 2:
+            return (filled or parts or [cls.of()])[0]
+        columns = map(np.concatenate, zip(*(part.columns() for part in filled), strict=True))
+        if all(first.time_us[-1] < second.time_us[0] for first, second in pairwise(filled)):
+            return cls(*columns)
+        return cls.from_columns(*columns)
 
     @property
     def minute(self) -> Ints:
         return minute_of(self.time_us)
 
     def where(self, keep: Bools | slice) -> "Readings":
-        return Readings(*(column[keep] for column in self._columns()))  # type: ignore[arg-type]
+        return Readings(
+            self.time_us[keep],
+            self.kind[keep],
+            self.sequence[keep],
+            self.value[keep],
+            self.fault[keep],
+            self.heater[keep],
+            self.interval_min[keep],
+        )
 
     def within(self, span: Span) -> "Readings":
         """Those whose minute lies in a span."""
         edges = (span.start_min * MINUTE_US, span.end_min * MINUTE_US)
-        return self.where(slice(*self.time_us.searchsorted(edges, side="right")))
+        return self.where(slice(*self.time_us.searchsorted(edges, side="right").tolist()))
 
     def heard_in(self, span: Span) -> Span | None:
         """The minutes from the first reading within a span to the last."""
@@ -151,7 +164,7 @@ class Readings:
         return len(self.time_us)
 
     def __iter__(self) -> Iterator[Reading]:
-        return map(Reading, *(column.tolist() for column in self._columns()))
+        return map(Reading, *(column.tolist() for column in self.columns()))
 
-    def _columns(self) -> tuple[Ints, Ints, Ints, Ints, Bools, Bools, Ints]:
+    def columns(self) -> tuple[Ints, Ints, Ints, Ints, Bools, Bools, Ints]:
         return self.time_us, self.kind, self.sequence, self.value, self.fault, self.heater, self.interval_min

@@ -17,7 +17,7 @@ from hyeto.rain.periods import Period, PeriodKind, spans_of, stated_outages
 from hyeto.rain.policy import Policy, counts
 from hyeto.rain.readings import Kind, Readings
 from hyeto.rain.station import Station
-from hyeto.rain.strays import Trust, stray_warning, trust
+from hyeto.rain.strays import stray_warning, trust
 from hyeto.rain.variables import Variable
 
 LONG_SILENCE_MIN = 60 * DAY_MIN  # this project's choice
@@ -92,17 +92,7 @@ class Record(ABC):
 
     @property
     def period(self) -> Span | None:
-        """The time in operation: as stated, or else the extent. A stated end counts only up to now."""
-        if self.extent is None:
-            return None
-        start, end = self.station.operation
-        if self.station.start_time is None:
-            start = self.extent.start_min
-        if self.station.end_time is None:
-            end = self.extent.end_min
-        elif self.now_min is not None:
-            end = min(end, max(self.now_min, self.extent.end_min))
-        return Span(start, end) if start < end else None
+        return period_of(self.station, self.extent, self.now_min)
 
     def observed(self) -> list[Span]:
         """The observation period: the time in operation less the outages."""
@@ -133,7 +123,7 @@ class MemoryRecord(Record):
 
     def __init__(self, facts: Facts) -> None:
         vouched = hull_of_any(facts.whole_archive, *spans_of(facts.periods, PeriodKind.COVERED))
-        trusted = Trust() if facts.station.start_time else trust(facts.readings.heard_in, vouched)
+        trusted = trust(facts.station, facts.readings.heard_in, vouched)
         self._readings = facts.readings
         self._strays = facts.readings.heard_in(Span(ALL_TIME.start_min, trusted.after_min))
         readings = facts.readings.within(Span(trusted.after_min, ALL_TIME.end_min))
@@ -164,6 +154,20 @@ class MemoryRecord(Record):
 
     def _facts(self, within: Span) -> Facts:
         return self._trusted
+
+
+def period_of(station: Station, extent: Span | None, now_min: int | None) -> Span | None:
+    """The time in operation: as stated, or else the extent. A stated end counts only up to now."""
+    if extent is None:
+        return None
+    start, end = station.operation
+    if station.start_time is None:
+        start = extent.start_min
+    if station.end_time is None:
+        end = extent.end_min
+    elif now_min is not None:
+        end = min(end, max(now_min, extent.end_min))
+    return Span(start, end) if start < end else None
 
 
 def _long(spans: Sequence[Span]) -> list[Span]:

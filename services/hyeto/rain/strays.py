@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from hyeto.rain.minutes import ALL_TIME, DAY_MIN, Span, minute_text
+from hyeto.rain.station import Station
 
 BRIEF_MIN = 7 * DAY_MIN
 # How far before all else the readings of one minute must lie, and those of a longer run.
@@ -16,18 +17,21 @@ RUN_GAP_MIN = 3 * LONE_GAP_MIN
 
 
 class Trust(NamedTuple):
-    """Readings up to the minute `after_min` are set aside. None later than `settled_min` can change that."""
+    """Readings up to the minute `after_min` are set aside. None after `settled_min` can change that."""
 
     after_min: int = ALL_TIME.start_min
     settled_min: int = ALL_TIME.end_min
 
 
-def trust(heard_in: Callable[[Span], Span | None], vouched: Span | None) -> Trust:
+def trust(station: Station, heard_in: Callable[[Span], Span | None], vouched: Span | None) -> Trust:
     """`heard_in` gives the first to the last reading within a span.
 
-    `vouched` is the extent of the archive and the covered periods, from whose start all is trusted.
+    `vouched` is the extent of the archive and the covered periods, from whose start all is trusted. A station
+    that states its start needs no rule, since nothing before that counts.
     """
     after_min = ALL_TIME.start_min
+    if station.start_time is not None:
+        return Trust(after_min, after_min)
     rest = heard_in(ALL_TIME)
     while rest is not None:
         run = heard_in(Span(rest.start_min, rest.start_min + BRIEF_MIN)) or rest
@@ -37,9 +41,9 @@ def trust(heard_in: Callable[[Span], Span | None], vouched: Span | None) -> Trus
             break
         start, end = min(span.start_min for span in later), max(span.end_min for span in later)
         if start - run.end_min <= LONE_GAP_MIN:
-            # Readings still to come can move neither this run nor what follows it.
-            settled = rest is not None and end - run.start_min > 2 * BRIEF_MIN
-            return Trust(after_min, max(start, run.start_min + BRIEF_MIN)) if settled else Trust(after_min)
+            # Later readings can only narrow this gap, and the data is already longer than any earlier run.
+            settled = end - min(start, run.end_min) > BRIEF_MIN
+            return Trust(after_min, run.start_min) if settled else Trust(after_min)
         length = run.end_min - run.start_min
         if (length == 1 or start - run.end_min > RUN_GAP_MIN) and end - start >= length:
             after_min = run.end_min

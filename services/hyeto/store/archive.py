@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from sqlalchemy import Connection, bindparam, delete, func, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from hyeto.errors import ConflictError, InputError
 from hyeto.rain.event import Event
-from hyeto.rain.minutes import Span, minute_text
+from hyeto.rain.minutes import Span, hull, minute_text
 from hyeto.store.encoding import decode_event, encode_event
-from hyeto.store.rows import insert_rows, overlapping
+from hyeto.store.rows import insert_rows
 from hyeto.store.schema import archive
-from hyeto.store.windows import hull
+from hyeto.store.statements import Lookup, delete_rows, overlapping_sql
+from hyeto.store.steps import Step, alone
 
+_OVERLAPPING = Lookup(f"SELECT start_min, event {overlapping_sql('archive')}", "start", "end")
 _OF_STATION = archive.c.station == bindparam("station")
 _SPAN = select(
     select(func.min(archive.c.start_min)).where(_OF_STATION).scalar_subquery(),
@@ -30,17 +32,26 @@ def archive_span(connection: Connection, station: str) -> Span | None:
     return None if start is None else Span(start, end)
 
 
-def load_archive(connection: Connection, station: str, within: Span) -> list[Event]:
-    statement = select(archive.c.event).where(overlapping(archive, within, archive.c.station == station))
-    return [decode_event(data) for data in connection.scalars(statement.order_by(archive.c.start_min))]
+def archive_in(station: str, within: Span) -> Step[list[Event]]:
+    return [decode_event(data) for _, data in sorted((yield from _OVERLAPPING(station, *within)))]
 
 
 def add_to_archive(connection: Connection, station: str, events: Sequence[Event], overwrite: bool) -> int:
     """Store the events that are new, and count them. They may `overwrite` stored ones that they overlap."""
+    new, displaced = against_archive(connection, station, events, overwrite)
+    delete_rows(connection, archive, ("station", "start_min"), [(station, start) for start in displaced])
+    insert_rows(connection, archive, [(station, *event.span, data) for event, data in new])
+    return len(new)
+
+
+def against_archive(
+    connection: Connection, station: str, events: Sequence[Event], overwrite: bool
+) -> tuple[list[tuple[Event, bytes]], set[int]]:
+    """The events that are new, with their encodings, and the starts of the stored ones that they displace."""
     if not events:
-        return 0
+        return [], set()
     given = _checked(station, events)
-    stored = load_archive(connection, station, hull(event.span for event in given))
+    stored = alone(connection, archive_in(station, hull(event.span for event in given)))
     known = {encode_event(event) for event in stored}
     new = [(event, data) for event in given if (data := encode_event(event)) not in known]
     at = 0
@@ -56,13 +67,7 @@ def add_to_archive(connection: Connection, station: str, events: Sequence[Event]
                 )
             displaced.add(stored[at].start_min)
             at += 1
-    if displaced:
-        connection.execute(
-            delete(archive).where(_OF_STATION, archive.c.start_min == bindparam("start")),
-            [{"station": station, "start": start} for start in displaced],
-        )
-    insert_rows(connection, archive, [(station, *event.span, data) for event, data in new])
-    return len(new)
+    return new, displaced
 
 
 def _checked(station: str, events: Sequence[Event]) -> list[Event]:

@@ -15,6 +15,11 @@ LOCK_TIMEOUT_S = 30
 # Keys of PostgreSQL's advisory locks.
 MIGRATION_LOCK, PUBLISHER_LOCK = 0x6879_6574_6F01, 0x6879_6574_6F02
 
+# A write finds all its rows by key. Left to statistics, which lag behind a table that grows fast, the
+# planner would scan whole tables.
+_BY_INDEX = "SELECT " + ", ".join(
+    f"set_config('enable_{plan}', 'off', true)" for plan in ("seqscan", "bitmapscan", "hashjoin", "mergejoin")
+)
 _URL_FORMS = "use sqlite:///PATH or postgresql://USER@HOST/DATABASE"
 
 
@@ -53,8 +58,7 @@ class Database:
     def writing(self) -> Iterator[Connection]:
         """A transaction that is durable when the block ends, and leaves nothing if it raises."""
         with self._turn_to_write(), self._connection() as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else _BY_INDEX)
             yield connection
             connection.commit()
 
@@ -86,13 +90,20 @@ class Database:
         try:
             with self._engine.connect() as connection:
                 yield connection
-        except (exc.IntegrityError, exc.ProgrammingError, psycopg.IntegrityError):
+        except (exc.IntegrityError, exc.ProgrammingError, psycopg.IntegrityError, sqlite3.IntegrityError):
             raise
         except exc.DataError as error:
             raise InputError(f"the database refuses a value: {error.orig}") from error
+        except (psycopg.DataError, sqlite3.DataError) as error:
+            raise InputError(f"the database refuses a value: {error}") from error
         except exc.DBAPIError as error:
             raise self._unavailable(error.orig) from error
-        except (exc.TimeoutError, psycopg.OperationalError, psycopg.InternalError) as error:
+        except (
+            exc.TimeoutError,
+            psycopg.OperationalError,
+            psycopg.InternalError,
+            sqlite3.DatabaseError,
+        ) as error:
             raise self._unavailable(error) from error
 
     def _unavailable(self, cause: object) -> UnavailableError:
@@ -133,6 +144,7 @@ def _postgres_engine(url: URL) -> Engine:
     @event.listens_for(engine, "connect")
     def configure(connection: psycopg.Connection, _: object) -> None:
         connection.execute(f"SET lock_timeout = '{LOCK_TIMEOUT_S}s'")
+        connection.execute("SET jit = off")
         # A frozen process must not hold a station for ever.
         connection.execute("SET idle_in_transaction_session_timeout = '5min'")
         connection.commit()

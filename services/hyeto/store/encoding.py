@@ -3,6 +3,7 @@
 import json
 from dataclasses import asdict
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ def encode_station(station: Station) -> str:
     return json.dumps(asdict(station), default=datetime.isoformat)
 
 
+@lru_cache(maxsize=20_000)
 def decode_station(text: str) -> Station:
     fields = json.loads(text)
     for name in ("start_time", "end_time"):
@@ -62,13 +64,42 @@ def decode_event(data: bytes) -> Event:
 
 
 def decode_review(
-    id: int, start_min: int, end_min: int, fingerprint: str, decision: str, who: str, time_us: int, why: str
+    id: int,
+    start_min: int,
+    end_min: int,
+    fingerprint: str,
+    decision: str,
+    who: str,
+    time_us: int,
+    why: str,
+    source: str,
+    undoes: int,
 ) -> Review:
-    return Review(id, Span(start_min, end_min), fingerprint, Decision(decision), who, from_us(time_us), why)
+    return Review(
+        id,
+        Span(start_min, end_min),
+        fingerprint,
+        Decision(decision),
+        who,
+        from_us(time_us),
+        why,
+        source,
+        undoes,
+    )
 
 
 def _review_fields(review: Review | None) -> list[Any] | None:
     if review is None:
         return None
     time_us = to_us(review.time)
-    return [review.id, *review.span, review.fingerprint, review.decision, review.who, time_us, review.why]
+    return [
+        review.id,
+        *review.span,
+        review.fingerprint,
+        review.decision,
+        review.who,
+        time_us,
+        review.why,
+        review.source,
+        review.undoes,
+    ]

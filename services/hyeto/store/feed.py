@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Row, delete, select, update
+from sqlalchemy import Connection, Row, delete, func, select, update
 
+from hyeto.errors import LimitError
 from hyeto.store.encoding import decode_event
 from hyeto.store.messages import Change
 from hyeto.store.rows import insert_rows
-from hyeto.store.schema import changes, feed
+from hyeto.store.schema import changes, feed, outbox
 
 # The feed holds this many changes, besides those of the latest write.
 FEED_LENGTH = 50_000
@@ -39,11 +40,26 @@ def append_changes(connection: Connection, last_id: int, pending: Sequence[Pendi
     connection.execute(update(feed), {"last_change_id": last_id + len(pending)})
 
 
+def postpone(connection: Connection, station: str, by_min: int) -> None:
+    """Move the closing of a station's events in the feed and the outbox, as its separation time has changed."""
+    for table in (changes, outbox):
+        connection.execute(
+            update(table).where(table.c.station == station).values(closes_min=table.c.closes_min + by_min)
+        )
+
+
 def last_change_id(connection: Connection) -> int:
     return int(connection.execute(select(feed.c.last_change_id)).scalar_one())
 
 
 def load_changes(connection: Connection, after_id: int, station: str, limit: int) -> list[Change]:
+    # Ids have no gaps, so the oldest that is kept says whether any after `after_id` is gone.
+    oldest = connection.scalar(select(func.min(changes.c.id))) or last_change_id(connection) + 1
+    if after_id + 1 < oldest:
+        raise LimitError(
+            f"the watcher is more than {FEED_LENGTH} changes behind, and those are no longer kept: "
+            "list the events, and watch again"
+        )
     statement = select(changes).where(changes.c.id > after_id).order_by(changes.c.id).limit(limit)
     if station:
         statement = statement.where(changes.c.station == station)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from sqlalchemy import ColumnElement, Connection, bindparam, delete, exists, select, update
+from sqlalchemy import ColumnElement, Connection, delete, exists, select, update
 
 from hyeto.store.database import Database
 from hyeto.store.dead_letters import load_dead_letters
@@ -10,6 +10,7 @@ from hyeto.store.feed import Pending, change_of, lock_feed
 from hyeto.store.messages import Change, Outgoing
 from hyeto.store.rows import insert_if_absent, insert_rows
 from hyeto.store.schema import dead_letters, outbox, published
+from hyeto.store.statements import delete_rows
 
 _UNSENT = dead_letters.c.unsent.is_(True)
 _REMOVAL = outbox.c.event.is_(None)
@@ -17,11 +18,9 @@ _REMOVAL = outbox.c.event.is_(None)
 
 def enqueue(connection: Connection, last_id: int, pending: Sequence[Pending]) -> None:
     """Each change takes the place of the one that waits for the same event."""
-    connection.execute(
-        delete(outbox).where(outbox.c.station == bindparam("of"), outbox.c.start_min == bindparam("start")),
-        [{"of": change.station, "start": change.start_min} for change in pending],
-    )
-    insert_rows(connection, outbox, [(id, *change) for id, change in enumerate(pending, last_id + 1)])
+    latest = {change[:2]: (id, *change) for id, change in enumerate(pending, last_id + 1)}
+    delete_rows(connection, outbox, ("station", "start_min"), list(latest))
+    insert_rows(connection, outbox, latest.values())
 
 
 def publish(database: Database, send: Callable[[Sequence[Outgoing]], None], now_min: int, limit: int) -> int:

@@ -1,26 +1,18 @@
-"""A station's stored readings."""
+"""A station's stored readings, as one transaction sees them."""
 
-from dataclasses import dataclass
-from functools import cache
-from itertools import chain, repeat
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import CompoundSelect, Connection, CursorResult, bindparam, select, union_all, update
 
-from hyeto.rain.minutes import ALL_TIME, MINUTE_US, Span
-from hyeto.rain.readings import Kind, Reading, Readings
-from hyeto.store.rows import insert_rows
-from hyeto.store.schema import readings as table
+from hyeto.rain.counters import COUNTER_REACH
+from hyeto.rain.minutes import ALL_TIME, Span, hull, minute_of
+from hyeto.rain.readings import Kind, Readings
+from hyeto.store.reading_rows import heard_in, load_nearest, load_within, save_readings
+from hyeto.store.statements import Row
+from hyeto.store.stations import Summary
+from hyeto.store.steps import Step
 
-_ALL_KINDS = tuple(Kind)
-_SELECT = select(*(table.c[name] for name in Reading._fields)).where(table.c.station == bindparam("station"))
-_WITHIN = _SELECT.where(
-    table.c.kind.in_(bindparam("kinds", expanding=True)),
-    table.c.time_us > bindparam("after_us"),
-    table.c.time_us <= bindparam("until_us"),
-)
-_RAISE = update(table).where(*(column == bindparam(f"at_{column.name}") for column in table.primary_key))
+_NONE = Readings.of()
 
 
 class Merged(NamedTuple):
@@ -31,86 +23,117 @@ class Merged(NamedTuple):
     conflicts: int
 
 
-@dataclass(frozen=True)
 class StoredReadings:
-    connection: Connection
-    station: str
+    """Keeps the span that it last read, since the steps of a write ask for much the same time.
 
-    def within(self, span: Span, kinds: tuple[Kind, ...] = _ALL_KINDS) -> Readings:
-        """Those whose minute lies in the span."""
-        bounds = {"after_us": span.start_min * MINUTE_US, "until_us": span.end_min * MINUTE_US}
-        values = {"station": self.station, "kinds": [int(kind) for kind in kinds], **bounds}
-        return _readings(self.connection.execute(_WITHIN, values))
+    All but `merge` leave out the readings that are set aside.
+    """
 
-    def until(self, minute: int, kinds: tuple[Kind, ...] = _ALL_KINDS, count: int = 1) -> Readings:
-        """The last few of each kind, up to and including a minute."""
-        return self._nearest(_neighbours(kinds, count, later=False), minute)
+    def __init__(self, summary: Summary) -> None:
+        self._summary = summary
+        self._station = summary.station.id
+        self._held, self._held_span = _NONE, Span(ALL_TIME.start_min, ALL_TIME.start_min)
 
-    def after(self, minute: int, kinds: tuple[Kind, ...] = _ALL_KINDS, count: int = 1) -> Readings:
-        """The first few of each kind after a minute."""
-        return self._nearest(_neighbours(kinds, count, later=True), minute)
-
-    def earliest(self) -> Readings:
-        return self.after(ALL_TIME.start_min)
-
-    def latest(self) -> Readings:
-        return self.until(ALL_TIME.end_min)
-
-    def merge(self, batch: Readings) -> Merged:
-        """Store a batch by the rule of `Readings`: the larger count and any true flag win."""
-        minute = batch.minute
-        stored = self.within(Span(int(minute[0]) - 1, int(minute[-1])))
-        if not len(stored):
-            self._insert(batch)
-            return Merged(batch, len(batch), 0)
-        known = {old[:3]: old for old in stored}
-        new = np.zeros(len(batch), dtype=np.bool_)
-        changed = new.copy()
-        raised: list[dict[str, object]] = []
-        conflicts = 0
-        for at, reading in enumerate(batch):
-            old = known.get(reading[:3])
-            if old is None:
-                new[at] = changed[at] = True
-            elif old != reading:
-                conflicts += 1
-                best = tuple(map(max, old[3:], reading[3:]))
-                if best != old[3:]:
-                    key = {"at_kind": old.kind, "at_time_us": old.time_us, "at_sequence": old.sequence}
-                    content = dict(zip(Reading._fields[3:], best, strict=True))
-                    raised.append({"at_station": self.station, **key, **content})
-                    changed[at] = True
-        self._insert(batch.where(new))
-        if raised:
-            self.connection.execute(_RAISE, raised)
-        return Merged(batch.where(changed), int(new.sum()), conflicts)
-
-    def _insert(self, new: Readings) -> None:
-        # Flags go as 0 and 1, which both databases take, and sqlite3 binds without looking for an adapter.
-        columns = np.stack(
-            (new.kind, new.time_us, new.sequence, new.value, new.fault, new.heater, new.interval_min)
+    def merge(self, batch: Readings, around: Span) -> Step[Merged]:
+        """Store a batch by the rule of `Readings`: larger numbers and any true flag win."""
+        yield from self._hold(around)
+        stored = self._held.within(
+            Span(minute_of(int(batch.time_us[0])) - 1, minute_of(int(batch.time_us[-1])))
         )
-        insert_rows(self.connection, table, list(zip(repeat(self.station), *columns.tolist())))
+        replaced: list[Row] = []
+        merged = Merged(batch, len(batch), 0)
+        if len(stored):
+            merged, replaced = _against(stored, batch)
+        if len(merged.changed):
+            yield from save_readings((self._station, merged.changed, replaced))
+            self._held = Readings.merge([self._held, merged.changed])
+            last_us, known_us = int(batch.time_us[-1]), self._summary.last_reading_us
+            self._summary.last_reading_us = last_us if known_us is None else max(known_us, last_us)
+        return merged
 
-    def _nearest(self, statement: CompoundSelect[Any], minute: int) -> Readings:
-        values = {"station": self.station, "edge_us": minute * MINUTE_US}
-        return _readings(self.connection.execute(statement, values))
+    def within(self, span: Span) -> Step[Readings]:
+        """Those whose minute lies in the span."""
+        span = Span(max(span.start_min, self._summary.trust.after_min), span.end_min)
+        if span.end_min <= span.start_min:
+            return _NONE
+        yield from self._hold(span)
+        return self._held.within(span)
+
+    def with_counter_context(self, span: Span) -> Step[Readings]:
+        """Those within the span, and the counts outside it that decide the tips of its counts."""
+        inside = yield from self.within(span)
+        if not (inside.kind == Kind.COUNTER).any():
+            return inside
+        before = yield from self.until(span.start_min, Kind.COUNTER, COUNTER_REACH)
+        after = yield from self.after(span.end_min, Kind.COUNTER, COUNTER_REACH)
+        return Readings.merge([before, inside, after])
+
+    def until(self, minute: int, kind: Kind, count: int = 1) -> Step[Readings]:
+        """The last few of a kind, up to and including a minute."""
+        start_min, end_min = self._held_span
+        found = self._held.within(Span(start_min, minute)).of_kind(kind) if minute <= end_min else _NONE
+        if len(found) < count:
+            found = yield from load_nearest(self._station, kind, minute, count, later=False)
+        return found.where(slice(-count, None)).within(Span(self._summary.trust.after_min, minute))
+
+    def after(self, minute: int, kind: Kind, count: int = 1) -> Step[Readings]:
+        """The first few of a kind after a minute."""
+        minute = max(minute, self._summary.trust.after_min)
+        if minute >= self.last_min:
+            return _NONE
+        return (yield from load_nearest(self._station, kind, minute, count, later=True))
+
+    def last_message(self, until_min: int) -> Step[int | None]:
+        """The minute of the last reading of any kind, up to and including a minute."""
+        trusted = Span(self._summary.trust.after_min, until_min)
+        heard = self._held.heard_in(trusted) if until_min <= self._held_span.end_min else None
+        heard = heard or (yield from heard_in(self._station, trusted))
+        return heard and heard.end_min
+
+    def next_message(self, after_min: int) -> Step[int | None]:
+        if after_min >= self.last_min:
+            return None
+        heard = yield from heard_in(
+            self._station, Span(max(after_min, self._summary.trust.after_min), self.last_min)
+        )
+        return heard and heard.start_min + 1
+
+    @property
+    def last_min(self) -> int:
+        last_us = self._summary.last_reading_us
+        return ALL_TIME.start_min if last_us is None else minute_of(last_us)
+
+    def _hold(self, span: Span) -> Step[None]:
+        held = self._held_span
+        if held.start_min <= span.start_min and span.end_min <= held.end_min:
+            return
+        # Nothing is stored after the last reading, so a span that reaches it may as well have no end.
+        if span.end_min >= self.last_min:
+            span = Span(span.start_min, max(span.end_min, 2 * ALL_TIME.end_min))
+        if not span.overlaps(held):
+            self._held, self._held_span = (yield from self._load(span)), span
+            return
+        before = yield from self._load(Span(span.start_min, held.start_min))
+        after = yield from self._load(Span(held.end_min, span.end_min))
+        self._held, self._held_span = Readings.merge([before, self._held, after]), hull([span, held])
+
+    def _load(self, span: Span) -> Step[Readings]:
+        if span.start_min >= min(span.end_min, self.last_min):
+            return _NONE
+        return (yield from load_within(self._station, span))
 
 
-@cache
-def _neighbours(kinds: tuple[Kind, ...], count: int, later: bool) -> CompoundSelect[Any]:
-    time, sequence = table.c.time_us, table.c.sequence
-    if later:
-        nearest = _SELECT.where(time > bindparam("edge_us")).order_by(time, sequence)
-    else:
-        nearest = _SELECT.where(time <= bindparam("edge_us")).order_by(time.desc(), sequence.desc())
-    return union_all(
-        *(select(nearest.where(table.c.kind == int(kind)).limit(count).subquery()) for kind in kinds)
-    )
-
-
-def _readings(result: CursorResult[Any]) -> Readings:
-    """Reads the driver's own tuples, as a backfill has too many for a Row each."""
-    with result:
-        flat = np.fromiter(chain.from_iterable(result.cursor.fetchall()), dtype=np.int64)
-    return Readings.from_columns(*flat.reshape(-1, len(Reading._fields)).T)
+def _against(stored: Readings, batch: Readings) -> tuple[Merged, list[Row]]:
+    """What a batch changes, and the kind, time and sequence of the stored readings that it raises."""
+    table = np.concatenate((np.array(stored.columns()), np.array(batch.columns())), axis=1)
+    order = np.lexsort(table[2::-1])
+    same = (table[:3, order[1:]] == table[:3, order[:-1]]).all(axis=0)
+    # The sort is stable, so of two with one identity the stored one comes first.
+    old, repeats = table[:, order[:-1][same]], order[1:][same]
+    conflicts = int((table[:, repeats] != old).any(axis=0).sum())
+    table[:, repeats] = np.maximum(table[:, repeats], old)
+    raised = (table[:, repeats] != old).any(axis=0)
+    changed = np.arange(table.shape[1]) >= len(stored)
+    changed[repeats] = raised
+    merged = Merged(Readings.from_columns(*table[:, changed]), len(batch) - len(repeats), conflicts)
+    return merged, list(map(tuple, old[[1, 0, 2]][:, raised].T.tolist()))

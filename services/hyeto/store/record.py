@@ -1,64 +1,106 @@
 """A stored station as a record."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any, TypeVar
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection
 
+from hyeto.rain.derive import Facts
 from hyeto.rain.event import Event
-from hyeto.rain.minutes import ALL_TIME, Span, subtract
+from hyeto.rain.minutes import ALL_TIME, Span, clip, minute_of, subtract
 from hyeto.rain.outages import Outage, disjoint, open_outage
 from hyeto.rain.peaks import Peaks
+from hyeto.rain.periods import Period
 from hyeto.rain.policy import Policy
-from hyeto.rain.readings import Kind, Readings
+from hyeto.rain.readings import Readings
 from hyeto.rain.record import LONG_SILENCE_MIN, Record
 from hyeto.rain.station import Station
 from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS, Variable
-from hyeto.store.archive import archive_span
-from hyeto.store.events import load_events
-from hyeto.store.outages import load_outages
+from hyeto.store.encoding import decode_event
+from hyeto.store.events import events_starting, load_events
+from hyeto.store.facts import facts_in
+from hyeto.store.outages import all_outages
+from hyeto.store.periods import periods_in
+from hyeto.store.reading_rows import heard_in, load_within
 from hyeto.store.readings import StoredReadings
 from hyeto.store.rows import overlapping
 from hyeto.store.schema import events
-from hyeto.store.series import load_peaks
-from hyeto.store.windows import hull
+from hyeto.store.series import standard_series
+from hyeto.store.statements import Lookup, overlapping_sql
+from hyeto.store.stations import Summary, load_summary
+from hyeto.store.steps import alone
+from hyeto.store.windows import widened
+
+_Value = TypeVar("_Value")
+
+_OVERLAPPING = Lookup(f"SELECT start_min, event {overlapping_sql('events')}", "start", "end")
+_NOTABLE = Lookup("SELECT start_min, event FROM events WHERE station = :station AND notable")
+_COARSEST = Lookup("SELECT max(resolution_min) FROM events WHERE station = :station AND resolution_min > 1")
+# From one event to the last that starts within the long silence after it, or else to the next. That visits
+# a few events a year, and every pair with a long silence between them.
+_HOPS = Lookup(
+    f"""WITH RECURSIVE hop (start_min) AS (
+        SELECT min(start_min) FROM events WHERE station = :station
+        UNION ALL
+        SELECT coalesce(
+            (SELECT max(start_min) FROM events WHERE station = :station
+                AND start_min > hop.start_min AND start_min <= hop.start_min + {LONG_SILENCE_MIN}),
+            (SELECT min(start_min) FROM events WHERE station = :station AND start_min > hop.start_min)
+        ) FROM hop WHERE start_min IS NOT NULL
+    )
+    SELECT start_min, (SELECT end_min FROM events WHERE station = :station AND start_min = hop.start_min)
+    FROM hop WHERE start_min IS NOT NULL"""
+)
 
 
 class StoredRecord(Record):
-    """Reads from one snapshot, and only what a query asks for."""
+    """Reads from one snapshot, and only what a query asks for.
 
-    def __init__(self, connection: Connection, station: Station, now_min: int) -> None:
+    `remembered` holds what standard queries have read of this very version of the station.
+    """
+
+    def __init__(
+        self,
+        connection: Connection,
+        station: Station | Summary,
+        now_min: int,
+        remembered: dict[object, Any] | None = None,
+    ) -> None:
         self._connection = connection
+        self._summary = load_summary(connection, station.id) if isinstance(station, Station) else station
+        self._id = self._summary.station.id
         self._now_min = now_min
-        self._of_station = events.c.station == station.id
-        self._readings = StoredReadings(connection, station.id)
-        self._latest = self._readings.latest()
-        spans = []
-        if imported := archive_span(connection, station.id):
-            spans.append(imported)
-        if len(self._latest):
-            spans.append(Readings.merge([self._readings.earliest(), self._latest]).extent)
-        super().__init__(station, hull(spans) if spans else None, now_min)
+        self._remembered = {} if remembered is None else remembered
+        super().__init__(self._summary.station, self._summary.extent, now_min)
 
     def events(self, within: Span = ALL_TIME, limit: int | None = None) -> Sequence[Event]:
-        if within == ALL_TIME and limit is None:
-            return self._all_events
-        return load_events(self._connection, overlapping(events, within, self._of_station), limit=limit)
+        if limit is not None:
+            return load_events(
+                self._connection, overlapping(events, within, events.c.station == self._id), limit=limit
+            )
+        return self._all_events if within == ALL_TIME else self._events(_OVERLAPPING, *within)
 
     def outages(self) -> Sequence[Outage]:
-        return self._outages
+        stored = self._once("outages", lambda: disjoint(alone(self._connection, all_outages(self._id))))
+        last_us = self._summary.last_reading_us
+        lasting = open_outage(
+            self._summary.last_status_min,
+            None if last_us is None else minute_of(last_us),
+            self.station.status_interval_min,
+            self._now_min,
+        )
+        return self._once("with lasting", lambda: disjoint([*stored, lasting])) if lasting else stored
 
     def readings(self, within: Span = ALL_TIME) -> Readings:
-        return self._readings.within(within)
+        return alone(self._connection, load_within(self._id, within))
 
-    def periods(self):
-        return []
+    def periods(self) -> Sequence[Period]:
+        return alone(self._connection, periods_in(self._id, ALL_TIME))
 
-    def strays(self):
-        return None
-
-    def _facts(self, within):
-        raise NotImplementedError
+    def strays(self) -> Span | None:
+        aside = Span(ALL_TIME.start_min, self._summary.trust.after_min)
+        return alone(self._connection, heard_in(self._id, aside)) if aside.end_min > aside.start_min else None
 
     def peaks(self, variable: Variable, threshold: float = 0.0, policy: Policy = Policy.DEFAULT) -> Peaks:
         if (
@@ -66,34 +108,46 @@ class StoredRecord(Record):
             and variable in STANDARD
             and threshold >= STANDARD_THRESHOLDS[variable.name]
         ):
-            return load_peaks(self._connection, self.station.id, variable).above(threshold)
+            series = self._once("series", lambda: alone(self._connection, standard_series(self._id)))
+            return series[variable].above(threshold)
         return super().peaks(variable, threshold, policy)
 
     def notable_events(self, policy: Policy) -> Sequence[Event]:
         if policy == Policy.DEFAULT:
-            return load_events(self._connection, self._of_station, events.c.notable.is_(True))
+            return self._once("notable", lambda: self._events(_NOTABLE))
         return super().notable_events(policy)
 
     def coarsest_resolution_min(self) -> int:
-        return self._connection.scalar(select(func.max(events.c.resolution_min)).where(self._of_station)) or 1
+        return self._once("resolution", lambda: int(alone(self._connection, _COARSEST(self._id))[0][0] or 1))
 
     def dry_spans(self, within: Span) -> list[Span]:
-        statement = select(events.c.start_min, events.c.end_min).where(self._of_station)
-        dry = subtract([within], (Span(*row) for row in self._connection.execute(statement).all()))
+        hops = (Span(*row) for row in alone(self._connection, _HOPS(self._id)))
+        dry = clip(subtract([ALL_TIME], hops), within)
         return [span for span in dry if span.end_min - span.start_min > LONG_SILENCE_MIN]
+
+    def silences(self) -> list[Span]:
+        outages = self.outages()
+        if (
+            self.station.end_time is not None
+            and self.extent
+            and self.extent.end_min < self.station.operation.end_min
+        ):
+            return super().silences()  # The period of operation grows with the clock.
+        return list(self._once(("silences", *outages[-1:]), super().silences))
+
+    def _facts(self, within: Span) -> Facts:
+        loaded = widened(within, self.station.separation_min + 2)
+        return alone(self._connection, facts_in(StoredReadings(self._summary), self._summary, loaded))[0]
 
     @cached_property
     def _all_events(self) -> list[Event]:
-        return load_events(self._connection, self._of_station)
+        return alone(self._connection, events_starting(self._id, ALL_TIME))
 
-    @cached_property
-    def _outages(self) -> list[Outage]:
-        outages = load_outages(self._connection, self.station.id)
-        statuses = self._latest.of_kind(Kind.STATUS)
-        if len(statuses):
-            last_status, last_message = int(statuses.minute[-1]), int(self._latest.minute[-1])
-            if lasting := open_outage(
-                last_status, last_message, self.station.status_interval_min, self._now_min
-            ):
-                outages.append(lasting)
-        return disjoint(outages)
+    def _events(self, lookup: Lookup, *numbers: int) -> list[Event]:
+        return [decode_event(data) for _, data in sorted(alone(self._connection, lookup(self._id, *numbers)))]
+
+    def _once(self, name: object, read: Callable[[], _Value]) -> _Value:
+        if name not in self._remembered:
+            self._remembered[name] = read()
+        value: _Value = self._remembered[name]
+        return value

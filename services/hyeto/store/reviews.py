@@ -1,39 +1,30 @@
 """People's decisions about events. None is ever changed or deleted."""
 
-from datetime import datetime
+from dataclasses import replace
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, insert
 
-from hyeto.rain.event import Decision, Event, Review
+from hyeto.rain.event import Review
 from hyeto.rain.minutes import Span, to_us
-from hyeto.store.encoding import decode_review
+from hyeto.store.encoding import decode_event, decode_review, encode_event
 from hyeto.store.schema import reviews
+from hyeto.store.statements import Lookup
+from hyeto.store.steps import Step
+
+OVERLAPPING_SQL = "FROM reviews WHERE station = :station AND end_min > :start AND start_min < :end"
+_COLUMNS = "id, start_min, end_min, fingerprint, decision, who, time_us, why, source, undoes, rain"
+_OVERLAPPING = Lookup(f"SELECT {_COLUMNS} {OVERLAPPING_SQL}", "start", "end")
 
 
-def add_review(
-    connection: Connection, station: str, event: Event, decision: Decision, who: str, why: str, time: datetime
-) -> None:
-    about = {"station": station, **event.span._asdict(), "fingerprint": event.fingerprint}
-    connection.execute(
-        insert(reviews),
-        {
-            **about,
-            "decision": decision.value,
-            "who": who,
-            "time_us": to_us(time),
-            "why": why,
-            "source": "",
-            "undoes": 0,
-        },
-    )
+def add_review(connection: Connection, station: str, review: Review) -> None:
+    """The database gives the id."""
+    row = {name: getattr(review, name) for name in ("fingerprint", "who", "why", "source", "undoes")}
+    row |= {"station": station, **review.span._asdict(), "decision": review.decision.value}
+    row |= {"time_us": to_us(review.time), "rain": review.rain and encode_event(review.rain)}
+    connection.execute(insert(reviews), row)
 
 
-def load_reviews(connection: Connection, station: str, within: Span) -> list[Review]:
-    statement = select(
-        *(column for column in reviews.c if column.name not in ("station", "source", "undoes", "rain"))
-    ).where(
-        reviews.c.station == station,
-        reviews.c.end_min > within.start_min,
-        reviews.c.start_min < within.end_min,
-    )
-    return [decode_review(*row) for row in connection.execute(statement)]
+def reviews_in(station: str, within: Span) -> Step[list[Review]]:
+    """Those that overlap a span, oldest first."""
+    rows = yield from _OVERLAPPING(station, *within)
+    return [replace(decode_review(*row), rain=rain and decode_event(rain)) for *row, rain in sorted(rows)]

@@ -1,7 +1,9 @@
 """Statements that several tables need: inserts in bulk, and look-ups by span."""
 
-from collections.abc import Sequence
+import sqlite3
+from collections.abc import Iterable
 from contextlib import closing
+from itertools import chain
 from typing import cast
 
 import psycopg
@@ -11,19 +13,21 @@ from sqlalchemy.dialects import postgresql, sqlite
 from hyeto.rain.minutes import Span
 
 
-def insert_rows(connection: Connection, table: Table, rows: Sequence[tuple[object, ...]]) -> None:
+def insert_rows(connection: Connection, table: Table, rows: Iterable[tuple[object, ...]]) -> None:
     """Insert rows that hold every column in the table's order, by the driver's fastest way."""
-    if not rows:
+    rest = iter(rows)
+    first = next(rest, None)
+    if first is None:
         return
     target = f"{table.name} ({', '.join(table.columns.keys())})"
-    if connection.dialect.name == "sqlite":
-        marks = ", ".join("?" * len(table.columns))
-        connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", list(rows))
-        return
-    cursor = cast(psycopg.Cursor, connection.connection.cursor())
-    with closing(cursor), cursor.copy(f"COPY {target} FROM STDIN") as copy:
-        for row in rows:
-            copy.write_row(row)
+    with closing(connection.connection.cursor()) as cursor:
+        if connection.dialect.name == "sqlite":
+            insert = f"INSERT INTO {target} VALUES ({', '.join('?' * len(first))})"
+            cast(sqlite3.Cursor, cursor).executemany(insert, chain([first], rest))
+            return
+        with cast(psycopg.Cursor, cursor).copy(f"COPY {target} FROM STDIN") as copy:
+            for row in chain([first], rest):
+                copy.write_row(row)
 
 
 def insert_if_absent(connection: Connection, table: Table) -> Insert:
@@ -48,5 +52,5 @@ def overlapping(table: Table, span: Span, *group: ColumnElement[bool]) -> Column
         *group,
         start >= func.coalesce(before, span.start_min),
         start < span.end_min,
-        table.c.end_min > span.start_min,
+        table.c.end_min + 0 > span.start_min,
     )

@@ -20,6 +20,11 @@ metadata = MetaData()
 # Sorted by code point on both databases, so that pages and locks come in one order.
 _ID = Text().with_variant(Text(collation="C"), "postgresql")
 
+
+def _index_where(name: str, condition: str, *columns: str) -> Index:
+    return Index(name, *columns, sqlite_where=text(condition), postgresql_where=text(condition))
+
+
 # Facts.
 
 stations = Table(
@@ -28,7 +33,8 @@ stations = Table(
     Column("id", _ID, primary_key=True),
     Column("settings", Text, nullable=False),
     Column("revision", BigInteger, nullable=False),
-    # The rest is derived. Readings that are set aside count in none of it.
+    # The rest is derived, and is described by stations.Summary.
+    Column("version", BigInteger, nullable=False),
     Column("last_reading_us", BigInteger),
     Column("last_status_min", BigInteger),
     Column("extent_start_min", BigInteger),
@@ -124,6 +130,7 @@ outages = Table(
     Column("cause", Text, primary_key=True),
     Column("start_min", BigInteger, primary_key=True),
     Column("end_min", BigInteger, nullable=False),
+    Index("outages_by_end", "end_min"),
 )
 
 events = Table(
@@ -136,12 +143,10 @@ events = Table(
     Column("notable", Boolean, nullable=False),
     Column("queued", Boolean, nullable=False),
     Column("event", LargeBinary, nullable=False),
-    Index("events_notable", "station", "notable", "start_min"),
-    Index(
-        "events_queued", "station", "start_min", sqlite_where=text("queued"), postgresql_where=text("queued")
-    ),
     Index("events_by_end", "end_min"),
-    Index("events_by_resolution", "station", "resolution_min"),
+    _index_where("events_notable", "notable", "station", "start_min"),
+    _index_where("events_queued", "queued", "station", "start_min"),
+    _index_where("events_coarse", "resolution_min > 1", "station", "resolution_min"),
 )
 
 stretches = Table(
@@ -150,15 +155,8 @@ stretches = Table(
     Column("station", _ID, primary_key=True),
     Column("start_min", BigInteger, primary_key=True),
     Column("end_min", BigInteger, nullable=False),
-)
-
-peaks = Table(
-    "peaks",
-    metadata,
-    Column("station", _ID, primary_key=True),
-    Column("variable", Text, primary_key=True),
-    Column("time_min", BigInteger, primary_key=True),
-    Column("value", Double, nullable=False),
+    Column("peaks", LargeBinary),
+    _index_where("stretches_with_peaks", "peaks IS NOT NULL", "station", "start_min"),
 )
 
 # The comparison with the neighbours.
@@ -171,6 +169,7 @@ deviations = Table(
     Column("end_min", BigInteger, nullable=False),
     Column("depth_mm", Double, nullable=False),
     Column("expected_mm", Double, nullable=False),
+    Index("deviations_by_end", "end_min"),
 )
 
 checks = Table(
@@ -240,6 +239,7 @@ dead_letters = Table(
     Column("payload", LargeBinary, nullable=False),
     Column("unsent", Boolean, nullable=False),
     Column("replayed", Boolean, nullable=False, server_default=text("false")),
+    Column("discarded", Boolean, nullable=False, server_default=text("false")),
     Index("dead_letters_once", "digest", unique=True),
     Index("dead_letters_unsent", "unsent", "id"),
 )

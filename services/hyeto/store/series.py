@@ -1,63 +1,60 @@
 """The stored series: the 14 standard variables, at their standard thresholds and the default policy."""
 
+from collections.abc import Sequence
+
 import numpy as np
-from sqlalchemy import Connection, delete, select
+from sqlalchemy import Connection
 
-from hyeto.rain.minutes import DAY_MIN, Span
-from hyeto.rain.peaks import Hyetograph, Peaks
+from hyeto.rain.event import Event
+from hyeto.rain.minutes import Span, hull
+from hyeto.rain.peaks import Peaks
 from hyeto.rain.policy import Policy, counts
-from hyeto.rain.station import Station
-from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS, Variable
-from hyeto.store.events import load_events
-from hyeto.store.rows import insert_rows, overlapping, starting_in
-from hyeto.store.schema import events, peaks, stretches
-from hyeto.store.windows import hull
+from hyeto.rain.stretches import PEAK, Stretch, standard_stretches
+from hyeto.rain.variables import STANDARD, Variable
+from hyeto.store.events import events_starting
+from hyeto.store.schema import stretches
+from hyeto.store.statements import Lookup, overlapping_sql, replacer
+from hyeto.store.stations import Summary
+from hyeto.store.steps import Step, batched
+
+_PEAKS = Lookup("SELECT start_min, peaks FROM stretches WHERE station = :station AND peaks IS NOT NULL")
+_OVERLAPPING = Lookup(f"SELECT start_min, end_min, peaks {overlapping_sql('stretches')}", "start", "end")
+_replace = replacer(stretches)
 
 
-def load_peaks(connection: Connection, station: str, variable: Variable) -> Peaks:
-    statement = select(peaks.c.time_min, peaks.c.value).where(
-        peaks.c.station == station, peaks.c.variable == variable.name
-    )
-    rows = connection.execute(statement.order_by(peaks.c.time_min)).all()
-    return Peaks(
-        np.array([row.time_min for row in rows], dtype=np.int64),
-        np.array([row.value for row in rows], dtype=np.float64),
-    )
+def standard_series(station: str) -> Step[dict[Variable, Peaks]]:
+    peaks = np.frombuffer(b"".join(data for _, data in sorted((yield from _PEAKS(station)))), PEAK)
+    parts = (peaks[peaks["variable"] == at] for at in range(len(STANDARD)))
+    return {
+        variable: Peaks(part["time_min"].copy(), part["value"].copy())
+        for variable, part in zip(STANDARD, parts, strict=True)
+    }
 
 
-def update_series(connection: Connection, station: Station, changed: Span) -> None:
+def update_series(summary: Summary, changed: Span) -> Step[None]:
     """Recompute the stretches that hold changed events. Those before them must be up to date."""
-    window, rain = _whole_stretches(connection, station, changed)
-    connection.execute(delete(stretches).where(starting_in(stretches, station.id, window)))
-    insert_rows(connection, stretches, [(station.id, *span) for span in rain.stretches()])
-    # A day's peak is dated up to a day before its rain, and a stretch ends with two days that have no peak.
-    connection.execute(
-        delete(peaks).where(
-            peaks.c.station == station.id,
-            peaks.c.variable.in_(list(STANDARD_THRESHOLDS)),
-            peaks.c.time_min >= window.start_min - DAY_MIN,
-            peaks.c.time_min < window.end_min - DAY_MIN,
-        )
-    )
-    rows: list[tuple[object, ...]] = []
-    for variable in STANDARD:
-        found = rain.peaks(variable, STANDARD_THRESHOLDS[variable.name])
-        pairs = zip(found.time_min.tolist(), found.value.tolist(), strict=True)
-        rows += [(station.id, variable.name, *pair) for pair in pairs]
-    insert_rows(connection, peaks, rows)
-
-
-def _whole_stretches(connection: Connection, station: Station, window: Span) -> tuple[Span, Hyetograph]:
-    """The window widened until it cuts no stretch, old or new, and the rain in it."""
-    operation = station.operation
+    station, operation = summary.station.id, summary.station.operation
+    old = yield from _OVERLAPPING(station, *changed)
     while True:
-        statement = select(stretches.c.start_min, stretches.c.end_min).where(
-            overlapping(stretches, window, stretches.c.station == station.id)
+        window = hull([changed, *(row[:2] for row in old)])
+        events = yield from events_starting(station, window)
+        new = yield from _stretches([event for event in events if counts(event, Policy.DEFAULT, operation)])
+        # The last stretch may now run into later ones.
+        changed = hull([window, *(stretch.span for stretch in new[-1:])])
+        if changed == window or summary.extent is None or summary.extent.end_min <= window.end_min:
+            break
+        reached = yield from _OVERLAPPING(station, *changed)
+        if len(reached) == len(old):
+            break
+        old = reached
+    rows = {(*span, peaks.tobytes() or None) for span, peaks in new}
+    stale, added = set(old) - rows, rows - set(old)
+    if stale or added:
+        yield from _replace(
+            ([(station, row[0]) for row in stale], [(station, *row) for row in sorted(added)])
         )
-        window = hull([window, *(Span(*row) for row in connection.execute(statement))])
-        inside = load_events(connection, starting_in(events, station.id, window))
-        rain = Hyetograph([event for event in inside if counts(event, Policy.DEFAULT, operation)])
-        needed = hull([window, *rain.stretches()])
-        if needed == window:
-            return window, rain
-        window = needed
+
+
+@batched
+def _stretches(_: Connection, stations: list[Sequence[Event]]) -> list[list[Stretch]]:
+    return standard_stretches(stations)

@@ -1,37 +1,84 @@
-"""Station settings, and the lock that gives a station one writer at a time."""
+"""Station settings and summaries, and the lock that gives a station one writer at a time."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from sqlalchemy import Connection, select, update
 
 from hyeto.errors import NotFoundError
+from hyeto.rain.minutes import Span, hull_of_any
 from hyeto.rain.station import Station, check_station_id
+from hyeto.rain.strays import Trust
 from hyeto.store.encoding import decode_station, encode_station
 from hyeto.store.rows import insert_if_absent
 from hyeto.store.schema import stations
+from hyeto.store.statements import Lookup, Row, update_numbers
+
+_NUMBERS = stations.columns.keys()[2:]
+_SELECT = f"SELECT settings, {', '.join(_NUMBERS)} FROM stations WHERE id = :station"
+_READ, _LOCK = Lookup(_SELECT), Lookup(_SELECT, lock=True)
+_EXISTS = Lookup("SELECT 1 FROM stations WHERE id = :station")
+
+
+@dataclass(slots=True)
+class Summary:
+    """A station's row: its settings, and what spares a write or a query most look-ups.
+
+    One `revision` serves all the station's events, so it also rises across a removal. `version` is drawn
+    anew by each write, so that it names one state even after a backup has been restored.
+    """
+
+    station: Station
+    revision: int
+    version: int
+    last_reading_us: int | None
+    last_status_min: int | None
+    extent: Span | None
+    archive: Span | None
+    covered: Span | None
+    trust: Trust
+    unchecked: Span | None
+
+    @property
+    def vouched(self) -> Span | None:
+        return hull_of_any(self.archive, self.covered)
 
 
 def add_station(connection: Connection, station: Station) -> bool:
     """Whether the station is new. One that exists stays as it is."""
-    row = {"id": station.id, "settings": encode_station(station), "revision": 0}
-    statement = insert_if_absent(connection, stations).values(row).returning(stations.c.id)
+    statement = insert_if_absent(connection, stations).values(_new_row(station)).returning(stations.c.id)
     return connection.scalar(statement) is not None
 
 
-def load_station(connection: Connection, station_id: str, *, lock: bool = False) -> Station:
+def load_summary(connection: Connection, station_id: str, *, lock: bool = False) -> Summary:
     """On SQLite the lock is already held: a write transaction has the whole database."""
     check_station_id(station_id)
-    statement = select(stations.c.settings).where(stations.c.id == station_id)
-    settings = connection.scalar(statement.with_for_update() if lock else statement)
-    if settings is None:
+    [found] = (_LOCK if lock else _READ).each(connection, [(station_id,)])
+    if not found:
         raise NotFoundError(f"there is no station {station_id}: create it, or send or import its rain")
-    return decode_station(settings)
+    return _summary(found[0])
 
 
-def lock_or_add_station(connection: Connection, station_id: str) -> Station:
-    try:
-        return load_station(connection, station_id, lock=True)
-    except NotFoundError:
-        add_station(connection, Station(station_id))
-        return load_station(connection, station_id, lock=True)
+def load_station(connection: Connection, station_id: str, *, lock: bool = False) -> Station:
+    return load_summary(connection, station_id, lock=lock).station
+
+
+def lock_or_add(connection: Connection, station_ids: Sequence[str]) -> list[Summary]:
+    """In order of id, since writers that lock in one order cannot deadlock."""
+    if not station_ids:
+        return []
+    ids = [(id,) for id in sorted(station_ids)]
+    for (id,) in ids:
+        check_station_id(id)
+    new = [
+        _new_row(Station(id))
+        for (id,), found in zip(ids, _EXISTS.each(connection, ids), strict=True)
+        if not found
+    ]
+    if new:
+        connection.execute(insert_if_absent(connection, stations), new)
+    return [_summary(row) for [row] in _LOCK.each(connection, ids)]
 
 
 def save_station(connection: Connection, station: Station) -> None:
@@ -40,24 +87,53 @@ def save_station(connection: Connection, station: Station) -> None:
     )
 
 
+def save_summaries(connection: Connection, summaries: Sequence[Summary]) -> None:
+    version = secrets.randbits(62)
+    rows = [
+        (
+            *(s.station.id, s.revision, version, s.last_reading_us, s.last_status_min),
+            *(
+                edge
+                for span in (s.extent, s.archive, s.covered, s.trust, s.unchecked)
+                for edge in span or (None, None)
+            ),
+        )
+        for s in summaries
+    ]
+    update_numbers(connection, stations, _NUMBERS, rows)
+
+
 def list_stations(connection: Connection, after: str, limit: int | None) -> list[Station]:
     statement = select(stations.c.settings).where(stations.c.id > after).order_by(stations.c.id).limit(limit)
     return [decode_station(settings) for settings in connection.scalars(statement)]
-
-
-def next_revision(connection: Connection, station_id: str) -> int:
-    """One counter serves all of a station's events, so a revision also rises across a removal."""
-    statement = update(stations).where(stations.c.id == station_id).values(revision=stations.c.revision + 1)
-    return int(connection.execute(statement.returning(stations.c.revision)).scalar_one())
-
-
-def note_contact(connection: Connection, station_id: str, time_us: int) -> None:
-    last = stations.c.last_reading_us
-    later = last.is_(None) | (last < time_us)
-    connection.execute(update(stations).where(stations.c.id == station_id, later), {last.name: time_us})
 
 
 def last_contacts(connection: Connection, limit: int) -> dict[str, int]:
     last = stations.c.last_reading_us
     statement = select(stations.c.id, last).where(last.is_not(None)).order_by(stations.c.id).limit(limit)
     return {row.id: row.last_reading_us for row in connection.execute(statement)}
+
+
+def _new_row(station: Station) -> dict[str, object]:
+    version = secrets.randbits(62)
+    return {"id": station.id, "settings": encode_station(station), "revision": 0, "version": version}
+
+
+def _summary(row: Row) -> Summary:
+    settings, revision, version, last_reading_us, last_status_min, *edges = row
+    extent, archive, covered, trust, unchecked = (
+        None if start is None else Span(start, end)
+        for start, end in zip(edges[::2], edges[1::2], strict=True)
+    )
+    latest = (last_reading_us, last_status_min)
+    return Summary(
+        decode_station(settings),
+        revision,
+        version,
+        *latest,
+        extent,
+        archive,
+        covered,
+        Trust(*trust or ()),
+        unchecked,
+    )

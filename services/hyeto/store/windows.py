@@ -6,13 +6,20 @@ import numpy as np
 
 from hyeto.rain.arrays import Ints
 from hyeto.rain.minutes import DAY_MIN, Span, hull, union
+from hyeto.rain.readings import Readings
 
 # Each window costs a few queries, so near changes share one, and a scattered backfill gets no more than this.
 MAX_WINDOWS = 8
 _NEAR_MIN = 2 * DAY_MIN
 
 
-def window_slices(gaps_min: Ints) -> list[slice]:
+def window_parts(readings: Readings) -> list[Readings]:
+    if len(readings) < 2:
+        return [readings] * len(readings)
+    return [readings.where(part) for part in _slices(np.diff(readings.minute))]
+
+
+def _slices(gaps_min: Ints) -> list[slice]:
     """Cut a sequence at its widest gaps, given the gap before each item but the first."""
     far = np.flatnonzero(gaps_min > _NEAR_MIN)
     widest = far[np.argsort(-gaps_min[far])[: MAX_WINDOWS - 1]]
@@ -23,10 +30,10 @@ def window_slices(gaps_min: Ints) -> list[slice]:
 def windows(spans: Iterable[Span]) -> list[Span]:
     """A few spans, in order, that cover the given ones."""
     merged = union(spans)
-    if not merged:
-        return []
+    if len(merged) < 2:
+        return merged
     edges = np.array(merged, dtype=np.int64)
-    return [hull(merged[part]) for part in window_slices(edges[1:, 0] - edges[:-1, 1])]
+    return [hull(merged[part]) for part in _slices(edges[1:, 0] - edges[:-1, 1])]
 
 
 def widened(span: Span, by_min: int) -> Span:

@@ -20,12 +20,17 @@ down_revision = None
 _ID = Text().with_variant(Text(collation="C"), "postgresql")
 
 
+def _index_where(name: str, condition: str, *columns: str) -> Index:
+    return Index(name, *columns, sqlite_where=text(condition), postgresql_where=text(condition))
+
+
 def upgrade() -> None:
     op.create_table(
         "stations",
         Column("id", _ID, primary_key=True),
         Column("settings", Text, nullable=False),
         Column("revision", BigInteger, nullable=False),
+        Column("version", BigInteger, nullable=False),
         Column("last_reading_us", BigInteger),
         Column("last_status_min", BigInteger),
         Column("extent_start_min", BigInteger),
@@ -105,6 +110,7 @@ def upgrade() -> None:
         Column("cause", Text, primary_key=True),
         Column("start_min", BigInteger, primary_key=True),
         Column("end_min", BigInteger, nullable=False),
+        Index("outages_by_end", "end_min"),
     )
     op.create_table(
         "events",
@@ -115,29 +121,18 @@ def upgrade() -> None:
         Column("notable", Boolean, nullable=False),
         Column("queued", Boolean, nullable=False),
         Column("event", LargeBinary, nullable=False),
-        Index("events_notable", "station", "notable", "start_min"),
-        Index(
-            "events_queued",
-            "station",
-            "start_min",
-            sqlite_where=text("queued"),
-            postgresql_where=text("queued"),
-        ),
         Index("events_by_end", "end_min"),
-        Index("events_by_resolution", "station", "resolution_min"),
+        _index_where("events_notable", "notable", "station", "start_min"),
+        _index_where("events_queued", "queued", "station", "start_min"),
+        _index_where("events_coarse", "resolution_min > 1", "station", "resolution_min"),
     )
     op.create_table(
         "stretches",
         Column("station", _ID, primary_key=True),
         Column("start_min", BigInteger, primary_key=True),
         Column("end_min", BigInteger, nullable=False),
-    )
-    op.create_table(
-        "peaks",
-        Column("station", _ID, primary_key=True),
-        Column("variable", Text, primary_key=True),
-        Column("time_min", BigInteger, primary_key=True),
-        Column("value", Double, nullable=False),
+        Column("peaks", LargeBinary),
+        _index_where("stretches_with_peaks", "peaks IS NOT NULL", "station", "start_min"),
     )
     op.create_table(
         "deviations",
@@ -146,6 +141,7 @@ def upgrade() -> None:
         Column("end_min", BigInteger, nullable=False),
         Column("depth_mm", Double, nullable=False),
         Column("expected_mm", Double, nullable=False),
+        Index("deviations_by_end", "end_min"),
     )
     op.create_table(
         "checks",
@@ -199,6 +195,7 @@ def upgrade() -> None:
         Column("payload", LargeBinary, nullable=False),
         Column("unsent", Boolean, nullable=False),
         Column("replayed", Boolean, nullable=False, server_default=text("false")),
+        Column("discarded", Boolean, nullable=False, server_default=text("false")),
         Index("dead_letters_once", "digest", unique=True),
         Index("dead_letters_unsent", "unsent", "id"),
     )
