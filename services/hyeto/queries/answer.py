@@ -66,7 +66,7 @@ def basis_of(record: Record, policy: Policy, method: str, outages: Sequence[Span
 
 def record_warnings(record: Record, basis: Basis, outages: Sequence[Span] = ()) -> list[str]:
     """What is doubtful in the record, whatever is asked of its series."""
-    warnings = []
+    warnings = record.warnings()
     if basis.simulated:
         warnings.append(f"the rain of station {record.station.id} is simulated: design nothing from it")
     if basis.awaiting_review:

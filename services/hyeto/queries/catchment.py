@@ -16,16 +16,17 @@ from hyeto.design.regional import ANNUAL_MM
 from hyeto.design.yearly import MIN_YEARS, fit_gumbel, yearly_value
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Basis, Period, basis_of, outage_spans, record_warnings
+from hyeto.queries.days import has_daily_totals
 from hyeto.queries.gauge_depths import MIN_COVERAGE, Gauge, check_hours
 from hyeto.queries.regional import RegionalQuery, Site, check_attribute
-from hyeto.queries.selection import DEFAULT_RATE_PER_YEAR, Selection
+from hyeto.queries.selection import DEFAULT_RATE_PER_YEAR, Selection, resolution_warnings
 from hyeto.rain.arrays import Floats
 from hyeto.rain.event import MM_PER_MIN
 from hyeto.rain.minutes import DAY_MIN
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record
 from hyeto.rain.season import WHOLE_YEAR, Season
-from hyeto.rain.variables import parse_variable
+from hyeto.rain.variables import intensity, parse_variable
 
 ROUGH = "these are rough estimates, as DNMI report 23/87 itself says"
 NORWEGIAN_M5_RATIOS = (0.04, 0.11)
@@ -46,9 +47,9 @@ class RatiosFrom(StrEnum):
 class Catchment:
     """M5 is `m5_mm`, `m5_ratio` × `annual_mm`, from `day_maxima_mm`, the `site`'s, or else the record's.
 
-    The record gives it by its i24h series, or with `fixed_days` by its wettest day of each year. A season
-    is `season_ratio` of the year's M5, or the record's `season`. `ratios` and
-    `area_factors` pair hours with a value.
+    The record gives it by its i24h series, or with `fixed_days` by its wettest day of each year, as daily
+    totals always do. A season is `season_ratio` of the year's M5, or the record's `season`.
+    `ratios` and `area_factors` pair hours with a value.
     """
 
     m5_mm: float | None = None
@@ -128,6 +129,7 @@ class Depths:
         ):
             raise InputError("a station's ratios, a policy, outages and a rate need a FILE or a station")
         self._gauge = record and Gauge(record, c.policy, c.season, c.outages)
+        self._daily = record is not None and has_daily_totals(record)
         self._outages = outage_spans(c.outages)
         self._annual_mm = c.site.annual_mm if c.site and c.annual_mm is None else c.annual_mm
         self._warnings = [ROUGH]
@@ -147,8 +149,14 @@ class Depths:
             return Ratio(1.0, "by definition")
         if c.ratios:
             ratio = ratio_from(dict(c.ratios), hours, "given")
-        elif self._gauge and c.ratios_from != RatiosFrom.REPORT:
+        elif self._daily and c.ratios_from == RatiosFrom.STATION:
+            raise RefusalError(
+                "daily totals do not show the wettest hours, so they give no duration ratios: "
+                "give --ratios or --ratios-from report"
+            )
+        elif self._gauge and c.ratios_from != RatiosFrom.REPORT and not self._daily:
             ratio = ratio_from(self._station_ratios, hours, "station")
+            self._warnings += resolution_warnings(self._gauge.record, [intensity(round(hours * 60))])
         else:
             ratio = self._report_ratio(hours)
         self._ratio_sources.append(ratio.source)
@@ -169,6 +177,8 @@ class Depths:
         c = self._catchment
         if c.day_maxima_mm:
             maxima = np.array(c.day_maxima_mm) * FIXED_DAY_FACTOR * self.ratio(hours).value
+        elif self._gauge and self._daily:
+            maxima = self._gauge.fixed_day_maxima_mm() * FIXED_DAY_FACTOR * self.ratio(hours).value
         elif self._gauge:
             maxima = self._gauge.yearly_maxima_mm(round(hours * 60))
         else:
@@ -226,7 +236,8 @@ class Depths:
                 "M5 needs a source: give --m5 MM, --m5-ratio or --region with --annual-mm, --day-maxima, "
                 "a FILE or a station"
             )
-        if c.fixed_days:
+        # The wettest 24 hours seldom start when the gauge is read, so an i24h series of days would be low.
+        if c.fixed_days or self._daily:
             return _from_fixed_days(self._gauge.fixed_day_maxima_mm())
         if (years := self._gauge.record.observed_years()) < MIN_YEARS:
             self._warnings.append(f"M5 rests on only {years:.1f} observed years: compare with another source")

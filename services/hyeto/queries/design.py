@@ -66,6 +66,19 @@ class DesignQuery:
 
     def run(self, record: Record) -> Answer[DesignRow]:
         """A row that the record cannot answer becomes a refusal; if it can answer none, this raises."""
+        fits = self.separate_fits(record)
+        answer = replace(fits, warnings=(*fits.warnings, *crossing_warnings(fits.rows, self.consistent)))
+        if not self.consistent:
+            return answer
+        limits = ("upper_84", "upper_97_5") if self.intervals else ()
+        rows = consistent_rows(fits.rows, ("estimate", "design_value", *limits))
+        basis = fits.basis and replace(
+            fits.basis, method=f"{fits.basis.method}, made consistent by isotonic regression"
+        )
+        return replace(answer, rows=tuple(rows), basis=basis)
+
+    def separate_fits(self, record: Record) -> Answer[DesignRow]:
+        """Each variable by itself, with no regard to curves that cross."""
         variables = named_variables(self.variables)
         selected = select(record, variables, self.selection, self.policy, self.outages, METHOD)
         basis, years = selected.basis, selected.basis.observed_years
@@ -83,11 +96,6 @@ class DesignQuery:
                 f"T = {', '.join(f'{period:g}' for period in beyond)} lies beyond the {years:.1f} observed "
                 "years. There SVK Skrift 26 advises a regional model, and std is optimistic"
             )
-        warnings += crossing_warnings(rows, self.consistent)
-        if self.consistent:
-            limits = ("upper_84", "upper_97_5") if self.intervals else ()
-            rows = consistent_rows(rows, ("estimate", "design_value", *limits))
-            basis = replace(basis, method=f"{basis.method}, made consistent by isotonic regression")
         return Answer(tuple(rows), basis, tuple(warnings), tuple(refusals))
 
     def _fitted(self, series: Series, years: float) -> tuple[list[DesignRow], list[RefusalError]]:

@@ -8,6 +8,7 @@ import numpy as np
 from hyeto.design.windows import Rain
 from hyeto.errors import InputError
 from hyeto.queries.answer import Answer, Period, outage_spans
+from hyeto.queries.days import peaks_of
 from hyeto.queries.design import DesignQuery, DesignRow
 from hyeto.queries.selection import Selection
 from hyeto.rain.arrays import Floats
@@ -56,7 +57,7 @@ class Gauge:
         return np.array([rain.within([year]).wettest(duration_min)[1] for year in self.years()])
 
     def fixed_day_maxima_mm(self) -> Floats:
-        days = self.record.peaks(parse_variable("dpd"), 0.0, self.policy)
+        days = peaks_of(self.record, parse_variable("dpd"), 0.0, self.policy)
         return np.array(
             [
                 days.value[(days.time_min >= start) & (days.time_min < end)].max(initial=0.0)

@@ -62,7 +62,7 @@ def member_records(members: Sequence[Member], records: Iterable[Record]) -> Iter
         if wanted and station not in wanted:
             continue
         if station in seen:
-            raise InputError(f"station {station} has two records: join its files, or leave one out")
+            raise InputError(f"station {station} has two records: list its files one after the other")
         seen.add(station)
         if len(seen) > MAX_STATIONS:
             raise LimitError(f"a network has at most {MAX_STATIONS:,} stations: list fewer")

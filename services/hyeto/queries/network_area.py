@@ -33,10 +33,15 @@ class NetworkGauge:
     warnings: list[str]
 
     @classmethod
-    def of(cls, record: Record, policy: Policy, observed: list[Span]) -> "NetworkGauge":
+    def of(cls, record: Record, policy: Policy, observed: list[Span], shortest_min: float) -> "NetworkGauge":
         basis = basis_of(record, policy, "")
         rain = rain_of(record, policy).within(observed)
-        return cls(record.station, rain, observed, basis, record_warnings(record, basis))
+        warnings = record_warnings(record, basis)
+        if (step_min := record.coarsest_resolution_min()) > shortest_min:
+            warnings.append(
+                f"some events have steps of {step_min} minutes, so the factor of a shorter time is unreliable"
+            )
+        return cls(record.station, rain, observed, basis, warnings)
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,7 @@ class FixedAreaQuery:
         check_area(self.area_km2)
 
     def take(self, record: Record) -> NetworkGauge:
-        return NetworkGauge.of(record, self.policy, record.observed())
+        return NetworkGauge.of(record, self.policy, record.observed(), 60 * min(self.hours))
 
     def run(self, network: Sequence[NetworkGauge]) -> Answer[FixedAreaRow]:
         check_gauges([gauge.station.id for gauge in network])
@@ -126,7 +131,8 @@ class StormCentredQuery:
 
     def take(self, record: Record) -> NetworkGauge:
         storm = between(self.start, self.end)
-        return NetworkGauge.of(record, self.policy, [storm] if self._saw(record, storm) else [])
+        observed = [storm] if self._saw(record, storm) else []
+        return NetworkGauge.of(record, self.policy, observed, total_min([storm]))
 
     def run(self, network: Sequence[NetworkGauge]) -> Answer[StormCentredRow]:
         names = [gauge.station.id for gauge in network]

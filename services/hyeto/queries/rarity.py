@@ -11,6 +11,7 @@ from hyeto.design.pareto import ParetoFit, fit_pareto
 from hyeto.design.return_periods import fitted_return_period
 from hyeto.errors import InputError, NotFoundError, RefusalError
 from hyeto.queries.answer import Answer, Period
+from hyeto.queries.days import day_depths, has_daily_totals
 from hyeto.queries.design import MAX_RETURN_PERIOD_YEARS, METHOD
 from hyeto.queries.events import is_open
 from hyeto.queries.regional import Site
@@ -27,7 +28,7 @@ from hyeto.rain.minutes import Span, between, from_minute, minute_text, time_tex
 from hyeto.rain.peaks import Hyetograph
 from hyeto.rain.policy import Policy, counts
 from hyeto.rain.record import Record
-from hyeto.rain.variables import STANDARD, Variable
+from hyeto.rain.variables import STANDARD, Measure, Variable
 
 DEFAULT_VARIABLES = (*(variable.name for variable in STANDARD if variable.duration_min), "dph")
 
@@ -83,7 +84,11 @@ class RarityQuery:
         start, end = from_minute(events[0].start_min), from_minute(events[-1].end_min)
         rows = []
         for variable, fit in fits.rows:
-            value = float(rain.peaks(variable).value.max(initial=0.0))
+            if variable.measure == Measure.DAY_DEPTH and has_daily_totals(record):
+                peaks = day_depths(record, rain)
+            else:
+                peaks = rain.peaks(variable)
+            value = float(peaks.value.max(initial=0.0))
             rows.append(
                 RarityRow(variable.name, start, end, value, variable.unit, *_rated(fit, value, years))
             )

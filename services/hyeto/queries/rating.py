@@ -9,7 +9,7 @@ from hyeto.design.pareto import ParetoFit, fit_pareto, t_year_std, t_year_value
 from hyeto.design.regional import ANNUAL_MM
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Answer, Period, basis_of, outage_spans, record_warnings
-from hyeto.queries.design import MAX_SAFETY_FACTOR
+from hyeto.queries.design import check_safety_factor
 from hyeto.queries.network import MIN_YEARS, Member, NetworkQuery, member_records
 from hyeto.queries.regional import Site
 from hyeto.queries.selection import resolution_warnings
@@ -109,8 +109,7 @@ class RepresentativeQuery(NetworkQuery[CandidateRow]):
             raise InputError(
                 f"the class is one of {', '.join(CLASSES)}, and the group of {', '.join(GROUPS)}"
             )
-        if not 0 <= self.safety_factor <= MAX_SAFETY_FACTOR:
-            raise InputError(f"the safety factor must be from 0 to {MAX_SAFETY_FACTOR}")
+        check_safety_factor(self.safety_factor)
         if not 0 <= self.tolerance_mm < math.inf:
             raise InputError("the tolerance must be 0 mm or more")
         if not self.members:

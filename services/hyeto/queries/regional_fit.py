@@ -20,6 +20,7 @@ from hyeto.design.regional import (
 from hyeto.design.trend import SIGNIFICANCE, trend_tests
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Answer, Basis, basis_of, record_warnings
+from hyeto.queries.days import peaks_of
 from hyeto.queries.network import MIN_YEARS, Member, NetworkQuery, member_records
 from hyeto.queries.selection import resolution_warnings
 from hyeto.rain.minutes import from_minute
@@ -168,7 +169,7 @@ class RegionalFitQuery(NetworkQuery[FittedModel]):
                 short.append(member.station)
                 continue
             network.gauges.append(_gauge(member, record))
-            network.series.append({v: record.peaks(v, z, self.policy) for v, z in thresholds.items()})
+            network.series.append({v: peaks_of(record, v, z, self.policy) for v, z in thresholds.items()})
             network.bases.append(basis)
             doubts = record_warnings(record, basis) + resolution_warnings(record, list(thresholds))
             network.warnings += [f"station {member.station}: {doubt}" for doubt in doubts]

@@ -7,18 +7,20 @@ from dataclasses import dataclass, replace
 from hyeto.design.thresholds import threshold_for_rate
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Basis, Period, basis_of, outage_spans, record_warnings
+from hyeto.queries.days import SHORTEST_DAY_MIN, peaks_of
 from hyeto.rain.minutes import clip, subtract, total_min
 from hyeto.rain.peaks import Peaks
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record
 from hyeto.rain.season import WHOLE_YEAR, Season
-from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS, Variable, parse_variable
+from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS, Measure, Variable, parse_variable
 
 # This project's choices. The default rate is near what the thresholds of SVK Skrift 26 give in Denmark.
 DEFAULT_RATE_PER_YEAR = 3.0
 REASONABLE_RATES_PER_YEAR = (1.0, 10.0)
 MAX_RATE_PER_YEAR = 100
 MAX_VARIABLES = 100
+COARSE_FOR_VOLUMES_MIN = 60
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ def select(
         threshold = stated.get(variable)
         if threshold is None and selection.rate_per_year is None:
             threshold = STANDARD_THRESHOLDS.get(variable.name)
-        peaks = record.peaks(variable, threshold or 0.0, policy)
+        peaks = peaks_of(record, variable, threshold or 0.0, policy)
         peaks = peaks.where(selection.season.holds(peaks.time_min))
         if threshold is None:
             rate = selection.rate_per_year or DEFAULT_RATE_PER_YEAR
@@ -134,11 +136,15 @@ def examine(
 def resolution_warnings(record: Record, variables: Sequence[Variable]) -> list[str]:
     step_min = record.coarsest_resolution_min()
     short = [variable.name for variable in variables if 0 < variable.duration_min <= step_min]
-    if not short:
-        return []
     if step_min == 1:
-        return ["rain is known by whole minutes and whole tips, which makes i1m coarse"]
-    return [f"some events have steps of {step_min} minutes, which understates {', '.join(short)}"]
+        return ["rain is known by whole minutes and whole tips, which makes i1m coarse"] if short else []
+    if step_min >= COARSE_FOR_VOLUMES_MIN:
+        short += [variable.name for variable in variables if variable.outflow_um_s]
+    steps = "daily totals" if step_min >= SHORTEST_DAY_MIN else f"steps of {step_min} minutes"
+    warnings = [f"some events have {steps}, which understates {', '.join(short)}"] if short else []
+    if step_min > record.station.separation_min and any(v.measure == Measure.EVENT_DEPTH for v in variables):
+        warnings.append(f"some events have {steps}, which joins showers into one event and overstates dph")
+    return warnings
 
 
 def nothing_answered(record: Record, what: str, refusals: Sequence[str]) -> RefusalError:

@@ -89,9 +89,7 @@ class StormQuery:
         build = self._box if self.shape == Shape.BOX else self._chicago
         intensities, method = build(durations, values)
 
-        # The advice on crossing fits is for tables: one curve through the values cannot cross itself.
-        warnings = [text for text in design.warnings if "--consistent" not in text]
-        warnings += [f"left out of the curve: {text}" for text in design.refusals]
+        warnings = [*design.warnings, *(f"left out of the curve: {text}" for text in design.refusals)]
         shortest = self.duration_min if self.shape == Shape.BOX else self.step_min
         if shortest < durations[0] or self.duration_min > durations[-1]:
             warnings.append(
@@ -120,7 +118,8 @@ class StormQuery:
             return RegionalQuery(self.site, tuple(DURATIONS_MIN), periods, self.safety_factor).run()
         if record is None or self.site:
             raise InputError("a storm comes from either a gauge or a site: give one of them")
-        return self._local_query().run(record)
+        # One curve through the values cannot cross itself, so it does not matter if they do.
+        return self._local_query().separate_fits(record)
 
     def _box(self, durations: Floats, values: Floats) -> tuple[Floats, str]:
         intensity = box_intensity_um_s(durations, values, self.duration_min)

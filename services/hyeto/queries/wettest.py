@@ -7,6 +7,7 @@ import numpy as np
 
 from hyeto.errors import RefusalError
 from hyeto.queries.answer import Answer, basis_of, record_warnings
+from hyeto.queries.days import SHORTEST_DAY_MIN, day_depths, has_daily_totals
 from hyeto.queries.gauge_depths import rain_of
 from hyeto.queries.selection import resolution_warnings
 from hyeto.rain.minutes import DAY_MIN, Span, from_minute
@@ -21,15 +22,18 @@ COUNT = 10
 
 @dataclass(frozen=True)
 class WettestRow:
-    """A share is the depth of the wettest hours within the 24, over `depth_mm`."""
+    """A share is the depth of the wettest hours within the 24, over `depth_mm`.
+
+    It is None where the rain is known only in longer steps than those hours.
+    """
 
     start_time: datetime
     depth_mm: float
-    share_1h: float
-    share_2h: float
-    share_3h: float
-    share_6h: float
-    share_12h: float
+    share_1h: float | None
+    share_2h: float | None
+    share_3h: float | None
+    share_6h: float | None
+    share_12h: float | None
 
 
 @dataclass(frozen=True)
@@ -41,12 +45,23 @@ class WettestQuery:
         if not len(peaks):
             raise RefusalError(f"station {record.station.id} has no rain that counts: try the policy `all`")
         rain = rain_of(record, self.policy)
+        days = day_depths(record, record.hyetograph(self.policy)) if has_daily_totals(record) else None
         rows = []
         for start_min in peaks.time_min[np.argsort(-peaks.value, kind="stable")[:COUNT]].tolist():
             day = Span(start_min, start_min + DAY_MIN)
             depth_mm, within = rain.depth_mm(day), rain.within([day])
-            shares = (within.wettest(hours * 60)[1] / depth_mm for hours in SHARE_HOURS)
+            step_min = max(event.resolution_min for event in record.events(day))
+            shares = [
+                within.wettest(hours * 60)[1] / depth_mm if hours * 60 >= step_min else None
+                for hours in SHARE_HOURS
+            ]
+            if days and step_min >= SHORTEST_DAY_MIN:
+                # A day has 23 or 25 hours when the clocks change.
+                at = np.abs(days.time_min - start_min).argmin()
+                start_min, depth_mm = int(days.time_min[at]), float(days.value[at])
             rows.append(WettestRow(from_minute(start_min), depth_mm, *shares))
+        rows.sort(key=lambda row: -round(row.depth_mm, 4))
         basis = basis_of(record, self.policy, METHOD)
-        warnings = record_warnings(record, basis) + resolution_warnings(record, [intensity(60)])
+        warnings = record_warnings(record, basis)
+        warnings += resolution_warnings(record, [intensity(60), intensity(DAY_MIN)])
         return Answer(tuple(rows), basis, tuple(warnings))

@@ -8,6 +8,7 @@ import numpy as np
 from hyeto.design.yearly import fit_gev, fit_gumbel, series_return_period, yearly_value
 from hyeto.errors import RefusalError
 from hyeto.queries.answer import Answer, Period, outage_spans
+from hyeto.queries.days import peaks_of
 from hyeto.queries.design import check_return_periods
 from hyeto.queries.selection import examine, named_variables, nothing_answered
 from hyeto.rain.minutes import clip, from_minute, subtract, total_min
@@ -62,7 +63,7 @@ class MaximaQuery:
         coverage = {year: total_min(clip(observed, span)) / total_min([span]) for year, span in years.items()}
         rows = []
         for variable in variables:
-            peaks = record.peaks(variable, 0.0, self.policy)
+            peaks = peaks_of(record, variable, 0.0, self.policy)
             for year, span in years.items():
                 within = peaks.where((peaks.time_min >= span.start_min) & (peaks.time_min < span.end_min))
                 time = from_minute(int(within.time_min[within.value.argmax()])) if len(within) else None

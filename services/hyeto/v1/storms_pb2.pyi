@@ -527,7 +527,7 @@ class WettestDay(_message.Message):
     depth_mm: _builtins.float
     """Their rain."""
     share_1h: _builtins.float
-    """The fraction of it in the wettest hour."""
+    """The fraction of it in the wettest hour. A share is absent where the rain is known only in longer steps."""
     share_2h: _builtins.float
     """In the wettest 2 hours."""
     share_3h: _builtins.float
@@ -545,17 +545,36 @@ class WettestDay(_message.Message):
         *,
         start_time: _timestamp_pb2.Timestamp | None = ...,
         depth_mm: _builtins.float = ...,
-        share_1h: _builtins.float = ...,
-        share_2h: _builtins.float = ...,
-        share_3h: _builtins.float = ...,
-        share_6h: _builtins.float = ...,
-        share_12h: _builtins.float = ...,
+        share_1h: _builtins.float | None = ...,
+        share_2h: _builtins.float | None = ...,
+        share_3h: _builtins.float | None = ...,
+        share_6h: _builtins.float | None = ...,
+        share_12h: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["start_time", b"start_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_share_12h", b"_share_12h", "_share_1h", b"_share_1h", "_share_2h", b"_share_2h", "_share_3h", b"_share_3h", "_share_6h", b"_share_6h", "share_12h", b"share_12h", "share_1h", b"share_1h", "share_2h", b"share_2h", "share_3h", b"share_3h", "share_6h", b"share_6h", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["depth_mm", b"depth_mm", "share_12h", b"share_12h", "share_1h", b"share_1h", "share_2h", b"share_2h", "share_3h", b"share_3h", "share_6h", b"share_6h", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_share_12h", b"_share_12h", "_share_1h", b"_share_1h", "_share_2h", b"_share_2h", "_share_3h", b"_share_3h", "_share_6h", b"_share_6h", "depth_mm", b"depth_mm", "share_12h", b"share_12h", "share_1h", b"share_1h", "share_2h", b"share_2h", "share_3h", b"share_3h", "share_6h", b"share_6h", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__share_12h: _TypeAlias = _typing.Literal["share_12h"]  # noqa: Y015
+    _WhichOneofArgType__share_12h: _TypeAlias = _typing.Literal["_share_12h", b"_share_12h"]  # noqa: Y015
+    _WhichOneofReturnType__share_1h: _TypeAlias = _typing.Literal["share_1h"]  # noqa: Y015
+    _WhichOneofArgType__share_1h: _TypeAlias = _typing.Literal["_share_1h", b"_share_1h"]  # noqa: Y015
+    _WhichOneofReturnType__share_2h: _TypeAlias = _typing.Literal["share_2h"]  # noqa: Y015
+    _WhichOneofArgType__share_2h: _TypeAlias = _typing.Literal["_share_2h", b"_share_2h"]  # noqa: Y015
+    _WhichOneofReturnType__share_3h: _TypeAlias = _typing.Literal["share_3h"]  # noqa: Y015
+    _WhichOneofArgType__share_3h: _TypeAlias = _typing.Literal["_share_3h", b"_share_3h"]  # noqa: Y015
+    _WhichOneofReturnType__share_6h: _TypeAlias = _typing.Literal["share_6h"]  # noqa: Y015
+    _WhichOneofArgType__share_6h: _TypeAlias = _typing.Literal["_share_6h", b"_share_6h"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__share_12h) -> _WhichOneofReturnType__share_12h | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__share_1h) -> _WhichOneofReturnType__share_1h | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__share_2h) -> _WhichOneofReturnType__share_2h | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__share_3h) -> _WhichOneofReturnType__share_3h | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__share_6h) -> _WhichOneofReturnType__share_6h | None: ...
 
 Global___WettestDay: _TypeAlias = WettestDay  # noqa: Y015
 
