@@ -138,11 +138,16 @@ class Client:
         pages = self._connection.pages(self._stats.ListStations, pb.ListStationsRequest())
         return [station_from_proto(station) for page in pages for station in page.stations]
 
-    def import_events(self, station: str, events: Sequence[Event], replace: bool = False) -> int:
-        """Load all of an archive or none of it, and return how many events were new."""
+    def import_events(
+        self, station: str, events: Sequence[Event], replace: bool = False, *, validate_only: bool = False
+    ) -> int:
+        """Load all of an archive or none of it, and count the new events. `validate_only` keeps nothing."""
         requests = [
             pb.ImportEventsRequest(
-                station=station, events=map(event_to_proto, events[at : at + _BATCH_EVENTS]), replace=replace
+                station=station,
+                events=map(event_to_proto, events[at : at + _BATCH_EVENTS]),
+                replace=replace,
+                validate_only=validate_only,
             )
             for at in range(0, len(events), _BATCH_EVENTS)
         ]

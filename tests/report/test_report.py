@@ -34,5 +34,6 @@ def test_a_site_with_no_gauge_has_a_report(tmp_path):
 def test_a_report_never_overwrites_its_source(tmp_path):
     source = tmp_path / "tips.csv"
     source.write_text("time\n")
-    assert CliRunner().invoke(main, ["report", str(source), "-o", str(source)]).exit_code == 2
+    result = CliRunner().invoke(main, ["report", str(source), "-o", str(source)])
+    assert (result.exit_code, "would overwrite" in result.stderr) == (1, True)
     assert source.read_text() == "time\n"

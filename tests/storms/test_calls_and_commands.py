@@ -72,7 +72,7 @@ def rows(line):
     [
         "storm --return-period 10 --duration 60 --step 5 --asymmetry 0 --safety-factor 1 --fit-theta "
         "--rate 2",
-        "storm --return-period 5 --duration 45 --shape box --climate-factor 1.3 --area-km2 5",
+        "storm --return-period 5 --duration 45 --kind box --climate-factor 1.3 --area-km2 5",
         "pmp --hours 6,24,60 --season 11-3 --area-factors 1=0.8,72=0.95 --hershfield-k 10",
         "pmp --fixed-days --ratios-from report --annual-mm 700 --hours 6 --outage 2003-01-01/2003-12-01",
         "profile --hours 12 --step-hours 3 --ratios 1=0.3 --return-period 1000",

@@ -9,16 +9,14 @@ from typing import Any, cast
 import click
 
 from hyeto.cli.answers import explain
-from hyeto.cli.files import FILE, file_options, given, option_name, read_stations
+from hyeto.cli.files import FILE, file_options, option_name, read_network, take_file_options
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import CommaList, Command, Number, Time, stacked
 from hyeto.cli.selection import policy_option
 from hyeto.cli.server import connect, server_options
-from hyeto.cli.source import FILE_PARAMETERS
 from hyeto.errors import InputError
 from hyeto.queries.answer import Answer, Query
 from hyeto.queries.network_area import FixedAreaQuery, StormCentredQuery
-from hyeto.rain.derive import Facts
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import MemoryRecord
 
@@ -50,7 +48,7 @@ def _with_network(command: Command) -> Command:
         wait_s: float | None,
         **others: Any,
     ) -> None:
-        options = given({name: others.pop(name) for name in FILE_PARAMETERS})
+        options = take_file_options(others)
         if bool(files) == bool(server) or (server and not stations):
             raise click.UsageError("give either FILES, or --stations A,B,… --server HOST:PORT")
         if server and options:
@@ -61,9 +59,8 @@ def _with_network(command: Command) -> Command:
                 with connect(server, wait_s) as client:
                     return client.ask(",".join(stations), cast(Query[Any], query))
             gauges = [
-                query.take(MemoryRecord(Facts(data.station, data.readings, data.archive)))
-                for file in files
-                for data in read_stations(file, None, options)
+                query.take(MemoryRecord(data.facts()))
+                for data in read_network(files, options)
                 if not stations or data.station.id in stations
             ]
             if missing := set(stations or ()) - {gauge.station.id for gauge in gauges}:

@@ -8,9 +8,8 @@ import click
 from hyeto.cli.output import ROW_FORMATS, formats_option, output_path, write_result
 from hyeto.cli.parameters import Decorator, Time
 from hyeto.cli.terminal import notice, warn
-from hyeto.formats.exports.rain import STORM_START_MIN, Grid, Rain, RainFormat, rain_file, storm_rain
-from hyeto.rain.minutes import MINUTE_US, minute_text, to_minute, to_us
-from hyeto.rain.readings import EARLIEST_US, LATEST_US
+from hyeto.formats.exports.rain import STORM_START_MIN, Rain, RainFormat, grid_from, rain_file, storm_rain
+from hyeto.rain.minutes import minute_text
 
 RAIN_FORMATS = tuple(file_format.value for file_format in RainFormat)
 
@@ -35,7 +34,8 @@ def rain_format_option(*, rows: bool = True) -> Decorator:
 def check_step(output_format: str, step_min: int | None) -> None:
     if step_min is not None and output_format in (*ROW_FORMATS, RainFormat.KM2):
         raise click.UsageError(
-            f"--format {output_format} has no steps: leave out --step, or use swmm, dfs0, steps-csv or steps-xlsx"
+            f"--format {output_format} has no steps: leave out --step, "
+            "or use swmm, dfs0, steps-csv or steps-xlsx"
         )
 
 
@@ -43,9 +43,10 @@ def write_rain(
     rains: Sequence[Rain], output_format: str, step_min: int | None = None, start: datetime | None = None
 ) -> None:
     """Write the stations' rain to --output or standard output. Steps count from `start`, if there is one."""
-    grid = None if step_min is None else Grid(step_min, 0 if start is None else to_minute(start))
     path = output_path()
-    file = rain_file(rains, RainFormat(output_format), grid, path.name if path else "rain.dat")
+    file = rain_file(
+        rains, RainFormat(output_format), grid_from(step_min, start), path.name if path else "rain.dat"
+    )
     write_result(file.chunks)
     for note in file.notes:
         notice(note)
@@ -55,12 +56,11 @@ def write_rain(
 def write_storm(
     intensities_um_s: Sequence[float], step_min: int, start: datetime | None, output_format: str
 ) -> None:
-    if start is not None and (to_us(start) % MINUTE_US or not EARLIEST_US <= to_us(start) < LATEST_US):
-        raise click.UsageError("--start must be a whole minute in the years 1800 to 2199")
-    start_min = STORM_START_MIN if start is None else to_minute(start)
-    write_rain([storm_rain(intensities_um_s, step_min, start_min)], output_format)
+    write_rain([storm_rain(intensities_um_s, step_min, start)], output_format)
 
 
-def check_storm_start(start: datetime | None, output_format: str) -> None:
+def check_storm_options(start: datetime | None, output_format: str, unit: str = "um/s") -> None:
+    if unit != "um/s" and output_format in RAIN_FORMATS:
+        raise click.UsageError(f"--format {output_format} has its own unit: leave out --unit")
     if start is not None and output_format not in RAIN_FORMATS:
         raise click.UsageError(f"--start dates a file for a model: add --format {'|'.join(RAIN_FORMATS)}")

@@ -28,6 +28,7 @@ from hyeto.cli.terminal import warn
 from hyeto.design.return_periods import Formula
 from hyeto.errors import RefusalError
 from hyeto.queries.answer import Answer
+from hyeto.queries.columns import PEAKS
 from hyeto.queries.design import DesignQuery, DesignRow
 from hyeto.queries.rarity import RarityQuery
 from hyeto.queries.series import PeakRow, RanksQuery, SeriesQuery
@@ -35,8 +36,7 @@ from hyeto.queries.yearly import DEFAULT_RETURN_PERIODS_YEARS, MaximaQuery, Year
 from hyeto.rain.policy import Policy
 
 _AMOUNT = {"value": ".3f", "unit": ""}
-_PEAK_COLUMNS = {"variable": "", "time": ""} | _AMOUNT
-_RANK_COLUMNS = _PEAK_COLUMNS | {"rank": "d", "return_period_years": ".2f", "reliable": ""}
+_RANK_COLUMNS = PEAKS | {"rank": "d", "return_period_years": ".2f", "reliable": ""}
 _MAXIMUM_COLUMNS = {"variable": "", "year": "d", "time": ""} | _AMOUNT | {"coverage": ".2f", "used": ""}
 _YEARLY_COLUMNS = {
     "variable": "",
@@ -78,7 +78,7 @@ def pds(source: Source, series: SeriesQuery, plot: Path | None, unit: str, outpu
     answer = source.ask(series)
     if plot:
         _plot_series(plot, source, series, answer, unit)
-    _show(answer, _PEAK_COLUMNS, unit, output_format)
+    _show(answer, PEAKS, unit, output_format)
 
 
 @click.command()

@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import fields
+from datetime import datetime
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -9,6 +10,13 @@ from typing import Any
 import click
 
 from hyeto.cli.answers import explain
+from hyeto.cli.exports import (
+    RAIN_FORMATS,
+    check_storm_options,
+    rain_format_option,
+    storm_start_option,
+    write_storm,
+)
 from hyeto.cli.files import given
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import CommaList, Command, Number, stacked
@@ -140,7 +148,8 @@ def pmp(
 @click.option("--hours", type=int, default=24, help="The storm's length.")
 @click.option("--step-hours", type=int, default=1, help="A step's length.")
 @hyetograph_option
-@format_option()
+@storm_start_option
+@rain_format_option()
 def profile(
     source: Source | None,
     catchment: Catchment,
@@ -148,9 +157,11 @@ def profile(
     hours: int,
     step_hours: int,
     plot: Path | None,
+    start: datetime | None,
     output_format: str,
 ) -> None:
     """Spread PMP or a rare depth over time. M5 has the sources of `hyeto pmp`."""
+    check_storm_options(start, output_format)
     query = ProfileQuery(catchment, hours, step_hours, return_period)
     answer = source.ask(query) if source else query.run()
     if plot:
@@ -159,7 +170,10 @@ def profile(
         title = f"{'PMP' if return_period is None else f'M{return_period:g}'} over {hours} hours"
         minutes, intensities = zip(*((60 * row.hour, row.intensity_um_s) for row in answer.rows), strict=True)
         save_hyetograph(plot, title, minutes, intensities, 60 * step_hours)
-    write_rows(answer.rows, _PROFILE_COLUMNS, output_format)
+    if output_format in RAIN_FORMATS:
+        write_storm([row.intensity_um_s for row in answer.rows], 60 * step_hours, start, output_format)
+    else:
+        write_rows(answer.rows, _PROFILE_COLUMNS, output_format)
     explain(answer)
 
 

@@ -1,27 +1,23 @@
 """NETWORK: several files, or the stations on a server, with a table of what is known of each."""
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
-from hyeto.cli.files import FILE, file_options, given, option_name, read_stations
+from hyeto.cli.files import FILE, check_outputs, file_options, option_name, read_network, take_file_options
 from hyeto.cli.parameters import Command, stacked
 from hyeto.cli.server import connect, server_options
-from hyeto.cli.site import read_text
 from hyeto.cli.terminal import progress_bar
-from hyeto.formats.station_table import parse_station_table
+from hyeto.formats.station_table import read_members
 from hyeto.queries.answer import Answer
 from hyeto.queries.network import Member, NetworkQuery
-from hyeto.rain.derive import Facts
-from hyeto.rain.record import MemoryRecord, Record
+from hyeto.rain.record import MemoryRecord
 
 Row = TypeVar("Row")
-
-_FILE_PARAMETERS = ("tip_mm", "timezone", "date_order", "depth_unit", "separation_min", "min_tips")
 
 
 @dataclass(frozen=True)
@@ -38,11 +34,7 @@ class Network:
                 return client.ask("", query)
         with progress_bar() as bar:
             files = bar.track(self.files, description="Reading")
-            return query.run_network(record for file in files for record in self._records(file))
-
-    def _records(self, file: Path) -> Iterator[Record]:
-        for data in read_stations(file, None, self.options):
-            yield MemoryRecord(Facts(data.station, data.readings, data.archive))
+            return query.run_network(MemoryRecord(data.facts()) for data in read_network(files, self.options))
 
 
 def with_network(command: Command) -> Command:
@@ -52,12 +44,13 @@ def with_network(command: Command) -> Command:
     def run(
         files: tuple[Path, ...], table: Path | None, server: str | None, wait_s: float | None, **others: Any
     ) -> None:
-        options = given({name: others.pop(name) for name in _FILE_PARAMETERS})
+        options = take_file_options(others)
         if bool(files) == (server is not None):
             raise click.UsageError("give the stations' FILES or --server HOST:PORT, and not both")
         if options and not files:
             raise click.UsageError(f"{', '.join(map(option_name, options))} can be used only with FILES")
-        members = parse_station_table(read_text(table), str(table)) if table else ()
+        check_outputs([*files, *filter(None, [table])])
+        members = read_members(table) if table else ()
         command(Network(members, files, options, server, wait_s), **others)
 
     return stacked(

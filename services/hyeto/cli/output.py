@@ -12,7 +12,7 @@ from hyeto.cli.parameters import Decorator, stacked
 from hyeto.cli.terminal import notice
 from hyeto.formats.exports.printable import printable
 from hyeto.formats.exports.rows import csv_text, json_text, plain, workbook
-from hyeto.formats.exports.whole import write_whole
+from hyeto.whole_file import write_whole
 
 # Each column's name, with the format of its numbers in a table. A column without one holds text.
 Columns = Mapping[str, str]

@@ -15,24 +15,17 @@ from hyeto.cli.site import named_numbers, site_from, site_options
 from hyeto.cli.source import Source, with_source
 from hyeto.cli.terminal import notice
 from hyeto.design.model_file import published_text
-from hyeto.errors import InputError, RefusalError
-from hyeto.formats.exports.whole import write_whole
+from hyeto.errors import RefusalError
 from hyeto.queries.answer import Period
+from hyeto.queries.columns import DESIGN
 from hyeto.queries.design import DEFAULT_RETURN_PERIODS_YEARS
 from hyeto.queries.network import MIN_YEARS
 from hyeto.queries.rating import CLASSES, DEFAULT_TOLERANCE_MM, GROUPS, RatingQuery, RepresentativeQuery
 from hyeto.queries.regional import RegionalQuery, Site
 from hyeto.queries.regional_fit import RegionalFitQuery
 from hyeto.rain.policy import Policy
+from hyeto.whole_file import write_whole
 
-_RAIN_COLUMNS = {
-    "variable": "",
-    "return_period_years": "g",
-    "estimate": ".3f",
-    "std": ".3f",
-    "design_value": ".3f",
-    "unit": "",
-}
 _RATING_COLUMNS = {"variable_class": "", "group": "", "u": ".2f", "u_with_sampling": ".2f", "look_into": ""}
 _CANDIDATE_COLUMNS = {
     "station": "",
@@ -119,7 +112,7 @@ def predict(
     else:
         with connect(server, wait_s) as client:
             answer = client.ask("", query)
-    write_rows(in_unit(answer.rows, unit), _RAIN_COLUMNS, output_format)
+    write_rows(in_unit(answer.rows, unit), DESIGN, output_format)
     explain(answer)
 
 
@@ -222,8 +215,6 @@ def fit(
     output_format: str,
 ) -> None:
     """Fit a regional model to FILES or a server's stations, by generalised least squares."""
-    if output and output.resolve() in {file.resolve() for file in network.files}:
-        raise InputError(f"{output} is one of the stations' files: give --output another name")
     query = RegionalFitQuery(
         network.members,
         name,

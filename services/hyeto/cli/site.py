@@ -60,7 +60,7 @@ def site_from(annual_mm: float | None, region: str | None, model: Path | None) -
 
 
 def read_text(file: Path) -> str:
-    """A model file or a table of stations."""
+    """A model file."""
     with file.open("rb") as stream:
         content = stream.read(MAX_MODEL_BYTES + 1)
     if len(content) > MAX_MODEL_BYTES:

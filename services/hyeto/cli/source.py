@@ -1,45 +1,72 @@
-"""SOURCE: a file or a station on a server, either of which answers a query."""
+"""SOURCE: files or a station on a server, either of which answers a query."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
-from hyeto.cli.files import FILE, file_options, given, option_name, read_stations
+from hyeto.cli.files import (
+    FILE,
+    FILE_PARAMETERS,
+    file_options,
+    files_name,
+    given,
+    option_name,
+    read_stations,
+    take_file_options,
+)
 from hyeto.cli.parameters import Command, stacked
 from hyeto.cli.server import connect, server_options
 from hyeto.cli.site import site_from, site_options
-from hyeto.errors import InputError
-from hyeto.formats.station_data import StationData
+from hyeto.formats.only_station import only_station
 from hyeto.queries.answer import Answer, Query
 from hyeto.queries.regional import RegionalQuery, RegionalRow, Site
-from hyeto.rain.derive import Facts
 from hyeto.rain.record import MemoryRecord
 
 Row = TypeVar("Row")
 
-FILE_PARAMETERS = ("tip_mm", "timezone", "date_order", "depth_unit", "separation_min", "min_tips")
+
+@dataclass(frozen=True)
+class RecordSource:
+    """One station of the files."""
+
+    record: MemoryRecord
+
+    @property
+    def station(self) -> str:
+        return self.record.station.id
+
+    def ask(self, query: Query[Row]) -> Answer[Row]:
+        return query.run(self.record)
 
 
 @dataclass(frozen=True)
 class FileSource:
-    file: Path
+    files: tuple[Path, ...]
     station: str | None
     options: Mapping[str, Any]
 
+    @functools.cached_property
+    def record(self) -> MemoryRecord:
+        """Of the files' only station. It is read and derived once, however often it is asked."""
+        stations = read_stations(self.files, self.station, self.options)
+        return MemoryRecord(only_station(stations, files_name(self.files)).facts())
+
     def ask(self, query: Query[Row]) -> Answer[Row]:
-        stations = read_stations(self.file, self.station, self.options)
-        if len(stations) > 1:
-            names = ", ".join(data.station.id for data in stations[:10]) + ", …" * (len(stations) > 10)
-            raise InputError(f"{self.file} holds {len(stations)} stations ({names}): pick one with --station")
-        return query.run(_record(stations[0]))
+        return query.run(self.record)
+
+    def records(self) -> Iterator[MemoryRecord]:
+        return (MemoryRecord(data.facts()) for data in read_stations(self.files, self.station, self.options))
+
+    def each(self) -> Iterator[RecordSource]:
+        return map(RecordSource, self.records())
 
     def ask_each(self, query: Query[Row]) -> list[Answer[Row]]:
-        """One answer for each station of the file."""
-        return [query.run(_record(data)) for data in read_stations(self.file, self.station, self.options)]
+        """One answer for each station of the files."""
+        return [query.run(record) for record in self.records()]
 
 
 @dataclass(frozen=True)
@@ -52,8 +79,8 @@ class ServerSource:
         with connect(self.server, self.wait_s) as client:
             return client.ask(self.station, query)
 
-    def ask_each(self, query: Query[Row]) -> list[Answer[Row]]:
-        return [self.ask(query)]
+    def each(self) -> Iterator["ServerSource"]:
+        yield self
 
 
 @dataclass(frozen=True)
@@ -74,7 +101,7 @@ class SiteSource:
 Source = FileSource | ServerSource
 
 _source_options = stacked(
-    click.argument("file", type=FILE, required=False),
+    click.argument("files", metavar="[FILE]...", type=FILE, nargs=-1),
     click.option("--station", metavar="ID", help="The station on the server; names or picks one in FILE."),
     server_options(required=False),
     file_options,
@@ -86,10 +113,10 @@ def with_source(command: Command) -> Command:
 
     @functools.wraps(command)
     def run(
-        file: Path | None, station: str | None, server: str | None, wait_s: float | None, **others: Any
+        files: tuple[Path, ...], station: str | None, server: str | None, wait_s: float | None, **others: Any
     ) -> None:
-        options = given({name: others.pop(name) for name in FILE_PARAMETERS})
-        command(_source(file, station, server, wait_s, options), **others)
+        options = take_file_options(others)
+        command(_source(files, station, server, wait_s, options), **others)
 
     return _source_options(run)
 
@@ -99,17 +126,17 @@ def with_source_or_site(command: Command) -> Command:
 
     @functools.wraps(command)
     def run(
-        file: Path | None, station: str | None, server: str | None, wait_s: float | None, **others: Any
+        files: tuple[Path, ...], station: str | None, server: str | None, wait_s: float | None, **others: Any
     ) -> None:
-        options = given({name: others.pop(name) for name in FILE_PARAMETERS})
+        options = take_file_options(others)
         site = site_from(others.pop("annual_mm"), others.pop("region"), others.pop("model"))
-        if site is None and file is None and server is None:
+        if site is None and not files and server is None:
             raise click.UsageError(
                 "give a FILE, or --station ID --server HOST:PORT, or --annual-mm P --region NAME"
             )
         if site is None:
-            command(_source(file, station, server, wait_s, options), **others)
-        elif file is not None or station is not None or options:
+            command(_source(files, station, server, wait_s, options), **others)
+        elif files or station is not None or options:
             raise click.UsageError("the regional model needs no FILE or station: give one source, not two")
         else:
             command(SiteSource(site, server, wait_s), **others)
@@ -117,29 +144,44 @@ def with_source_or_site(command: Command) -> Command:
     return _source_options(site_options(run))
 
 
+def with_optional_source(command: Command) -> Command:
+    """As `with_source`, but the source is None if no option names one."""
+    sourced = with_source(command)
+
+    @functools.wraps(sourced)
+    def run(files: tuple[Path, ...], **others: Any) -> None:
+        named = {name: others.pop(name) for name in ("station", "server", "wait_s", *FILE_PARAMETERS)}
+        if files or given(named):
+            sourced(files, **named, **others)
+        else:
+            command(None, **others)
+
+    return run
+
+
 def source_name(source: Source | SiteSource) -> str:
     """A title for a picture."""
     if isinstance(source, SiteSource):
         return f"{source.site.region}, {source.site.annual_mm:g} mm a year"
     if isinstance(source, FileSource) and source.station is None:
-        return source.file.name
+        return files_name(source.files)
     return f"Station {source.station}"
 
 
 def _source(
-    file: Path | None,
+    files: tuple[Path, ...],
     station: str | None,
     server: str | None,
     wait_s: float | None,
     options: Mapping[str, Any],
 ) -> Source:
     if server is None:
-        if file is None:
+        if not files:
             raise click.UsageError("give a FILE, or --station ID --server HOST:PORT")
         if wait_s is not None:
             raise click.UsageError("--wait waits for a server, and a FILE needs none: leave it out")
-        return FileSource(file, station, options)
-    if file is not None:
+        return FileSource(files, station, options)
+    if files:
         raise click.UsageError("give a FILE or --server, not both; `hyeto send` puts a file on a server")
     if options:
         raise click.UsageError(
@@ -149,22 +191,3 @@ def _source(
     if station is None:
         raise click.UsageError("--server needs --station ID; `hyeto stations` lists them")
     return ServerSource(server, wait_s, station)
-
-
-def _record(data: StationData) -> MemoryRecord:
-    return MemoryRecord(Facts(data.station, data.readings, data.archive))
-
-
-def with_optional_source(command: Command) -> Command:
-    """As `with_source`, but the source is None if no option names one."""
-    sourced = with_source(command)
-
-    @functools.wraps(sourced)
-    def run(**others: Any) -> None:
-        named = {name: others.pop(name) for name in ("file", "station", "server", "wait_s", *FILE_PARAMETERS)}
-        if given(named):
-            sourced(**named, **others)
-        else:
-            command(None, **others)
-
-    return run

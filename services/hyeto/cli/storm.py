@@ -1,5 +1,6 @@
 """The storm command."""
 
+from datetime import datetime
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -7,8 +8,15 @@ from typing import Any
 import click
 
 from hyeto.cli.answers import explain
+from hyeto.cli.exports import (
+    RAIN_FORMATS,
+    check_storm_options,
+    rain_format_option,
+    storm_start_option,
+    write_storm,
+)
 from hyeto.cli.files import FILE
-from hyeto.cli.output import format_option, write_rows
+from hyeto.cli.output import write_rows
 from hyeto.cli.parameters import Number
 from hyeto.cli.selection import outage_option, policy_option
 from hyeto.cli.site import site_from, site_options
@@ -53,7 +61,7 @@ _COLUMN_OF_UNIT = {
 @click.option("--climate-factor", type=Number(), default=1.0, metavar="K", help="Multiply the rain by K.")
 @area_option
 @click.option(
-    "--shape",
+    "--kind",
     type=click.Choice([shape.value for shape in Shape]),
     default=Shape.CHICAGO.value,
     help="A box rain holds one intensity.",
@@ -64,18 +72,20 @@ _COLUMN_OF_UNIT = {
 @policy_option
 @hyetograph_option
 @unit_option
-@format_option()
+@storm_start_option
+@rain_format_option()
 def storm(
     source: Source | None,
     annual_mm: float | None,
     region: str | None,
     model: Path | None,
     step: int | None,
-    shape: str,
+    kind: str,
     stated_outages: tuple[Period, ...],
     policy: str,
     plot: Path | None,
     unit: str,
+    start: datetime | None,
     output_format: str,
     **settings: Any,
 ) -> None:
@@ -85,11 +95,12 @@ def storm(
         raise click.UsageError(
             "give one source: a FILE, --station ID --server HOST:PORT, or --annual-mm P --region NAME"
         )
-    if step is None and shape == Shape.CHICAGO:
+    if step is None and kind == Shape.CHICAGO:
         raise click.UsageError("a Chicago storm needs --step MIN")
+    check_storm_options(start, output_format, unit)
     query = StormQuery(
         step_min=settings["duration_min"] if step is None else step,
-        shape=Shape(shape),
+        shape=Shape(kind),
         site=site,
         policy=Policy(policy),
         outages=stated_outages,
@@ -99,15 +110,16 @@ def storm(
     if plot:
         from hyeto.plots.hyetograph import save_hyetograph
 
-        name = "Box rain" if shape == Shape.BOX else "Chicago storm"
+        name = "Box rain" if kind == Shape.BOX else "Chicago storm"
         minutes, intensities = zip(*((row.minute, row.intensity_um_s) for row in answer.rows), strict=True)
         save_hyetograph(
             plot, f"{name}, T = {query.return_period_years:g} years", minutes, intensities, query.step_min
         )
-    shown, factor = conversion("µm/s", unit)
-    column = _COLUMN_OF_UNIT[shown]
-    rows = (
-        SimpleNamespace(minute=row.minute, **{column: row.intensity_um_s * factor}) for row in answer.rows
-    )
-    write_rows(rows, {"minute": "d", column: ".3f"}, output_format)
+    if output_format in RAIN_FORMATS:
+        write_storm([row.intensity_um_s for row in answer.rows], query.step_min, start, output_format)
+    else:
+        shown, factor = conversion("µm/s", unit)
+        column = _COLUMN_OF_UNIT[shown]
+        rows = (SimpleNamespace(minute=r.minute, **{column: r.intensity_um_s * factor}) for r in answer.rows)
+        write_rows(rows, {"minute": "d", column: ".3f"}, output_format)
     explain(answer)

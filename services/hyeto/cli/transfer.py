@@ -1,32 +1,37 @@
-"""The commands that put a file on a server: send and import."""
+"""The commands that put files on a server: send and import.
 
-import math
-from collections.abc import Mapping
-from contextlib import suppress
+Each has the server check everything before anything is kept, so that a fault anywhere changes nothing.
+"""
+
+import dataclasses
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from hyeto.cli.files import FILE, file_options, given, option_name, read_stations
-from hyeto.cli.server import checked_address, connect, server_options
-from hyeto.cli.terminal import counted, notice, progress_bar, warn
-from hyeto.errors import ConflictError, InputError, NotFoundError
-from hyeto.rain.station import Station
+from hyeto.cli.files import FILE, file_options, files_name, given, read_stations
+from hyeto.cli.parameters import stacked
+from hyeto.cli.server import checked_address, connect, open_connection, server_options
+from hyeto.cli.settings_check import check_gateway_alone, create_stations, unknown_stations
+from hyeto.cli.terminal import counted, notice, progress_bar
+from hyeto.errors import HyetoError, InputError
+from hyeto.formats.station_data import StationData
+from hyeto.rain.periods import Period, PeriodKind
+from hyeto.rain.readings import Readings
 
-if TYPE_CHECKING:
-    from hyeto.client import Client
-
-_STATION_SETTINGS = ("tip_mm", "separation_min", "min_tips")
 _STEP_READINGS = 5000
 
-_station_option = click.option("--station", metavar="ID", help="Names the file's station, or picks one.")
+_files_and_server = stacked(
+    click.argument("files", metavar="FILE...", type=FILE, nargs=-1, required=True),
+    click.option("--station", metavar="ID", help="Names the files' station, or picks one."),
+    server_options(),
+)
 
 
 @click.command()
-@click.argument("file", type=FILE)
-@_station_option
-@server_options()
+@_files_and_server
 @click.option(
     "--stats-server",
     metavar="HOST:PORT",
@@ -35,89 +40,118 @@ _station_option = click.option("--station", metavar="ID", help="Names the file's
 )
 @file_options
 def send(
-    file: Path,
+    files: tuple[Path, ...],
     station: str | None,
     server: str,
     wait_s: float | None,
     stats_server: str | None,
     **options: Any,
 ) -> None:
-    """Send a file's readings to the gateway, and return once they are durable.
+    """Send the files' readings to the gateway, and return once they are durable.
 
-    A new station gets the file's settings. Sending a file again changes nothing.
+    A new station gets the files' settings. Sending a file again changes nothing, nor does one with a fault.
     """
-    stations = read_stations(file, station, options)
-    if any(data.archive for data in stations):
-        raise InputError(f"{file} is a KM2 archive, which holds events and no readings: use `hyeto import`")
-    with connect(stats_server or server, wait_s) as client:
-        _settle_stations(client, [data.station for data in stations], given(options))
-    with connect(server, wait_s) as client, progress_bar() as bar:
-        task = bar.add_task(f"Sending {file.name}", total=sum(len(data.readings) for data in stations))
-        for data in stations:
-            for start in range(0, len(data.readings), _STEP_READINGS):
-                step = data.readings.where(slice(start, start + _STEP_READINGS))
-                client.send(data.station.id, step)
-                bar.advance(task, len(step))
+    from hyeto.remote.periods import add_periods
+    from hyeto.remote.rehearsal import check_readings
+
+    stations, stated = _read(files, station, options), given(options)
+    if archived := next((data.station.id for data in stations if data.archive), None):
+        raise InputError(
+            f"station {archived} is in a KM2 archive, which holds events and no readings: use `hyeto import`"
+        )
+    with (
+        connect(server, wait_s) as gateway,
+        open_connection(server, wait_s) as gateway_connection,
+        connect(stats_server or server, wait_s) as stats,
+        open_connection(stats_server or server, wait_s) as stats_connection,
+    ):
+        with _saying("Nothing was sent"):
+            if stats.serves_stats():
+                unknown = unknown_stations(stats, stations, stated)
+            else:
+                check_gateway_alone(stations, stated)
+                unknown = []
+            for data in stations:
+                add_periods(stats_connection, data.station.id, data.periods, validate_only=True)
+            _in_steps(stations, "Checking", lambda name, step: check_readings(gateway_connection, name, step))
+        with _saying("Some of it may be stored: the same command again completes it"):
+            create_stations(stats, unknown, stated)
+            # Time is called observed only once its rain is there, so that a break leaves no false dry spell.
+            for data in stations:
+                outages = [period for period in data.periods if period.kind != PeriodKind.COVERED]
+                add_periods(stats_connection, data.station.id, outages)
+            _in_steps(stations, f"Sending {files_name(files)}", gateway.send)
+            for data in stations:
+                covered = [period for period in data.periods if period.kind == PeriodKind.COVERED]
+                add_periods(stats_connection, data.station.id, covered)
     for data in stations:
-        notice(f"Station {data.station.id}: sent {counted(len(data.readings), 'reading')}.")
+        notice(f"Station {data.station.id}: sent {counted(len(data.readings), 'reading')}{_periods(data)}.")
 
 
 @click.command("import")
-@click.argument("file", type=FILE)
-@_station_option
-@server_options()
+@_files_and_server
 @click.option("--replace", is_flag=True, help="Replace imported events that overlap these and differ.")
-def import_archive(file: Path, station: str | None, server: str, wait_s: float | None, replace: bool) -> None:
-    """Load a KM2 archive as it is. Importing it again changes nothing."""
-    stations = read_stations(file, station, {})
-    if not any(data.archive for data in stations):
-        raise InputError(f"{file} holds no KM2 events: use `hyeto send` for a file of readings")
-    with connect(server, wait_s) as client, progress_bar() as bar:
-        for data in bar.track(stations, description=f"Importing {file.name}"):
-            new = client.import_events(data.station.id, data.archive, replace=replace)
-            notice(f"Station {data.station.id}: imported {counted(len(data.archive), 'event')}, {new:,} new.")
+@file_options
+def import_archive(
+    files: tuple[Path, ...],
+    station: str | None,
+    server: str,
+    wait_s: float | None,
+    replace: bool,
+    **options: Any,
+) -> None:
+    """Load KM2 archives as they are. Importing one again changes nothing, nor does one with a fault."""
+    from hyeto.remote.periods import add_periods
+
+    stations, stated = _read(files, station, options), given(options)
+    if tipped := next((data.station.id for data in stations if len(data.readings) or not data.archive), None):
+        raise InputError(f"station {tipped} has readings, which are no KM2 events: use `hyeto send` for them")
+    with connect(server, wait_s) as client, open_connection(server, wait_s) as connection:
+        with _saying("Nothing was imported"):
+            for data in stations:
+                client.import_events(data.station.id, data.archive, replace, validate_only=True)
+                add_periods(connection, data.station.id, data.periods, validate_only=True)
+            unknown = unknown_stations(client, stations, stated)
+        with _saying("Some of it may be stored: the same command again completes it"), progress_bar() as bar:
+            create_stations(client, unknown, stated)
+            for data in bar.track(stations, description=f"Importing {files_name(files)}"):
+                new = client.import_events(data.station.id, data.archive, replace)
+                add_periods(connection, data.station.id, data.periods)
+                events = counted(len(data.archive), "event")
+                notice(f"Station {data.station.id}: imported {events}, {new:,} new{_periods(data)}.")
 
 
-def _settle_stations(client: "Client", stations: list[Station], options: Mapping[str, Any]) -> None:
-    """Make sure that the server reads the tips as the file means them, before any is sent."""
-    if not client.serves_stats():
-        for station in stations:
-            if needed := _needed_settings(station, options):
-                raise InputError(
-                    f"station {station.id} needs {', '.join(f'{k} {v:g}' for k, v in needed.items())}, "
-                    "which a gateway cannot check or store: add --stats-server HOST:PORT"
-                )
-        return
-    unknown = []
-    for station in stations:
-        try:
-            _check_agrees(client.station(station.id), station, options)
-        except NotFoundError:
-            unknown.append(station)
-    for station in unknown:
-        # Another sender may have created it meanwhile.
-        with suppress(ConflictError):
-            client.create_station(station)
-        _check_agrees(client.station(station.id), station, options)
+def _read(files: Sequence[Path], station: str | None, options: Mapping[str, Any]) -> list[StationData]:
+    """The server asks who states an outage, and why."""
+
+    def signed(period: Period) -> Period:
+        if period.kind in (PeriodKind.COVERED, PeriodKind.MISSING_DATA):
+            return period
+        return dataclasses.replace(period, who=period.who or "an outage list", why=period.why or "listed")
+
+    return [
+        dataclasses.replace(data, periods=[signed(period) for period in data.periods])
+        for data in read_stations(files, station, options)
+    ]
 
 
-def _needed_settings(station: Station, options: Mapping[str, Any]) -> dict[str, float]:
-    """The settings that an option or the file states, as opposed to those left at their defaults."""
-    default = Station(station.id)
-    return {
-        name: getattr(station, name)
-        for name in _STATION_SETTINGS
-        if name in options or getattr(station, name) != getattr(default, name)
-    }
+@contextmanager
+def _saying(outcome: str) -> Iterator[None]:
+    try:
+        yield
+    except HyetoError as error:
+        raise type(error)(f"{str(error).rstrip('.')}. {outcome}") from None
 
 
-def _check_agrees(stored: Station, station: Station, options: Mapping[str, Any]) -> None:
-    for name, value in _needed_settings(station, options).items():
-        if not math.isclose(value, getattr(stored, name)):
-            raise ConflictError(
-                f"station {stored.id} is stored with {name} {getattr(stored, name):g}, but "
-                f"{option_name(name) if name in options else 'the file'} says {value:g}. Nothing was sent: "
-                "send to another --station, or change this one with `hyeto stations update`"
-            )
-    if not math.isclose(stored.tip_mm, station.tip_mm):
-        warn([f"station {stored.id} counts each tip as {stored.tip_mm:g} mm, not {station.tip_mm:g} mm"])
+def _in_steps(stations: Sequence[StationData], title: str, act: Callable[[str, Readings], object]) -> None:
+    with progress_bar() as bar:
+        task = bar.add_task(title, total=sum(len(data.readings) for data in stations))
+        for data in stations:
+            for start in range(0, len(data.readings), _STEP_READINGS):
+                step = data.readings.where(slice(start, start + _STEP_READINGS))
+                act(data.station.id, step)
+                bar.advance(task, len(step))
+
+
+def _periods(data: StationData) -> str:
+    return f", and {counted(len(data.periods), 'period')}" if data.periods else ""

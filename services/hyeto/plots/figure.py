@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from hyeto.errors import InputError
+from hyeto.whole_file import write_whole
 
 Draw = Callable[[Axes], None]
 _FORMATS = ("png", "svg", "pdf")
@@ -37,11 +38,7 @@ def save(path: Path, title: str, panels: Sequence[Draw]) -> None:
         raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
     if not panels:
         raise InputError(f"{path}: the answer holds nothing to plot")
-    content = picture(panels, title, file_format)
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write the plot: {error.strerror}") from error
+    write_whole(path, [picture(panels, title, file_format)])
 
 
 def plain_log_x(axes: Axes) -> None:

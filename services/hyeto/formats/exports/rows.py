@@ -32,8 +32,10 @@ def plain(value: object) -> object:
 
 
 def json_text(header: Sequence[str], rows: Cells) -> str:
-    objects = (dict(zip(header, map(plain, row), strict=True)) for row in rows)
-    return "[" + ",\n ".join(json.dumps(one, ensure_ascii=False) for one in objects) + "]\n"
+    objects = (dict(zip(header, row, strict=True)) for row in rows)
+    return (
+        "[" + ",\n ".join(json.dumps(one, ensure_ascii=False, default=time_text) for one in objects) + "]\n"
+    )
 
 
 def csv_text(header: Sequence[str], rows: Cells) -> str:

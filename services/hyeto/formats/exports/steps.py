@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hyeto.errors import InputError, RefusalError
+from hyeto.errors import InputError
 from hyeto.rain.arrays import Bools, Floats, Ints, run_starts
 from hyeto.rain.event import MM_PER_MIN, Event
 from hyeto.rain.minutes import DAY_MIN, Span, clip, union
+from hyeto.rain.readings import NM_PER_MM
 
-NM_PER_MM = 10**6
 MAX_STEP_MIN = 10 * DAY_MIN  # this project's bound
 _KM2_DIGIT_UM_S = 0.001
 
@@ -29,16 +29,18 @@ class Rain:
     outages: Sequence[Span] = ()
 
     @property
+    def is_empty(self) -> bool:
+        return not self.events and self.period is None
+
+    @property
     def span(self) -> Span:
         spans = [event.span for event in (*self.events[:1], *self.events[-1:])]
         spans += [self.period] if self.period else []
-        if not spans:
-            raise RefusalError(f"station {self.station} has no rain to write: ask for another period")
         return Span(min(span.start_min for span in spans), max(span.end_min for span in spans))
 
     @property
     def unknown(self) -> list[Span]:
-        return union(clip(self.outages, self.span)) if self.outages else []
+        return union(clip(self.outages, self.span))
 
 
 @dataclass(frozen=True)
@@ -128,7 +130,7 @@ def rounded_in_sum(values: Floats) -> Ints:
 def _minute_depths_nm(event: Event) -> Ints:
     depths_mm = event.intensities_um_s * MM_PER_MIN
     total_mm = float(depths_mm.sum())
-    # KM2 writes a tip as 3.333 µm/s, or 0.19998 mm. Where that is all that differs, the event's depth is right.
+    # KM2 writes a tip as 3.333 µm/s, or 0.19998 mm. If only that differs, the event's depth is right.
     if total_mm and abs(total_mm - event.depth_mm) <= event.duration_min * _KM2_DIGIT_UM_S * MM_PER_MIN:
         depths_mm = depths_mm * (event.depth_mm / total_mm or 1)
     return rounded_in_sum(depths_mm * NM_PER_MM)

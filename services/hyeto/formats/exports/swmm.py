@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from hyeto.formats.exports.steps import NM_PER_MM, Steps
+from hyeto.formats.exports.steps import Steps
 from hyeto.rain.minutes import from_minute
+from hyeto.rain.readings import NM_PER_MM
 
 _LINES_AT_ONCE = 50_000
 

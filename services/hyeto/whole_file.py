@@ -21,7 +21,7 @@ def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror or error}") from None
+        raise InputError(f"{path}: cannot write the file: {error.strerror or error}") from None
 
 
 def _replace(path: Path, chunks: Iterable[bytes]) -> None:
@@ -38,3 +38,10 @@ def _replace(path: Path, chunks: Iterable[bytes]) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def check_not_read(written: Path, read: Iterable[Path]) -> None:
+    """A logger's file may be the only copy of its rain."""
+    for path in read:
+        if written.is_file() and path.is_file() and written.samefile(path):
+            raise InputError(f"writing {written} would overwrite {path}, which is read: name another file")

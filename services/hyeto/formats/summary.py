@@ -1,0 +1,91 @@
+"""What was understood of a station's files: enough to see a misreading before it reaches a design."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from hyeto.formats.station_data import StationData, Understood
+from hyeto.queries.outages import OutageRow, OutagesQuery
+from hyeto.rain.minutes import DAY_MIN, from_minute, from_us, time_text
+from hyeto.rain.record import MemoryRecord, Record
+
+_TIME_ZONE_SLACK = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`total_mm` is all the rain, lone tips included. Where files differ, their texts are joined."""
+
+    station: str
+    shape: str
+    columns: dict[str, str]
+    zone: str
+    unit: str
+    tip_mm: float
+    start_time: datetime | None
+    end_time: datetime | None
+    observed_years: float
+    total_mm: float
+    readings: int
+    events: int
+    events_mm: float
+    gaps: tuple[OutageRow, ...]
+    suspect: tuple[str, ...]
+    files: tuple[Understood, ...]
+
+    def row(self) -> dict[str, Any]:
+        """As plain lists and dictionaries."""
+        files = [{**asdict(f), "intervals_min": [*f.intervals_min], "notes": [*f.notes]} for f in self.files]
+        return vars(self) | {"gaps": [*map(asdict, self.gaps)], "suspect": [*self.suspect], "files": files}
+
+
+def summarise(data: StationData, record: MemoryRecord, now: datetime) -> Summary:
+    files, period, events = data.understood, record.period, record.events()
+    events_mm = sum(event.depth_mm for event in events)
+    # An archive holds no lone tips, and its headers give depths without the rounding of its intensities.
+    total_mm = float(record.measured()[1].sum()) if len(data.readings) else events_mm
+    roles = dict.fromkeys(role for file in files for role in file.columns)
+    return Summary(
+        data.station.id,
+        _joined([file.shape for file in files]),
+        {role: _joined([file.columns.get(role, "") for file in files]) for role in roles},
+        _joined([file.zone for file in files]),
+        _joined([file.unit for file in files]),
+        data.station.tip_mm,
+        None if period is None else from_minute(period.start_min),
+        None if period is None else from_minute(period.end_min),
+        record.observed_years(),
+        round(total_mm, 6),
+        len(data.readings),
+        len(events),
+        round(events_mm, 6),
+        OutagesQuery().run(record).rows,
+        tuple(dict.fromkeys((*data.warnings, *record.warnings(), *_suspect(record, now)))),
+        files,
+    )
+
+
+def _joined(texts: list[str]) -> str:
+    return "; ".join(dict.fromkeys(filter(None, texts)))
+
+
+def _suspect(record: Record, now: datetime) -> list[str]:
+    found = [
+        f"neither rain nor status for {(span.end_min - span.start_min) // DAY_MIN} days, {span}, which "
+        "counts as dry. If the gauge was down, list that time in a file for --outages"
+        for span in record.silences()
+    ]
+    faults = record.counter_faults()
+    for kind, count in Counter(kind for _, kind in faults).items():
+        first = next(time_us for time_us, other in faults if other == kind)
+        found.append(f"counts taken for a {kind}: {count:,}, the first at {time_text(from_us(first))}")
+    if extremes := [event for event in record.events() if event.awaits_review]:
+        largest = max(extremes, key=lambda event: event.depth_mm)
+        found.append(
+            f"events with 2 mm or more in a minute, which by default count in no series: {len(extremes):,}. "
+            f"The largest has {largest.depth_mm:.1f} mm, {largest.span}"
+        )
+    if record.extent and (last := from_minute(record.extent.end_min)) > now + _TIME_ZONE_SLACK:
+        found.append(f"the last time, {time_text(last)}, is in the future: check the clock and date order")
+    return found
