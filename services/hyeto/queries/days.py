@@ -41,4 +41,5 @@ def day_depths(record: Record, rain: Hyetograph) -> Peaks:
         starts = (ends - totals.interval_min)[at]
         day = np.where((starts <= minute) & (minute < ends[at]), starts, day)
     days, which = np.unique(day, return_inverse=True)
-    return Peaks(days, np.round(np.bincount(which, units, len(days)) / _UNITS_PER_MM, 6))
+    # Spreading a total over its minutes can move the sixth decimal.
+    return Peaks(days, np.round(np.bincount(which, units, len(days)) / _UNITS_PER_MM, 5))
