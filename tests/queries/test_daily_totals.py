@@ -83,3 +83,11 @@ def test_the_nerc_method_takes_them_as_fixed_days(years):
     assert from_record.rows == by_hand.rows
     with pytest.raises(RefusalError, match="no duration ratios"):
         PmpQuery(Catchment(ratios_from=RatiosFrom.STATION), hours=(6,)).run(record)
+
+
+@pytest.mark.parametrize(("hour", "warned"), [(6, False), (8, True)])
+def test_half_days_that_six_oclock_cuts_get_a_warning(hour, warned):
+    end_us = to_minute(datetime(2020, 6, 1, hour, tzinfo=UTC)) * MINUTE_US
+    readings = Readings.from_columns([end_us], Kind.DEPTH, value=30 * 10**6, interval_min=720)
+    warnings = SeriesQuery(("dpd",)).run(MemoryRecord(Facts(Station("farm"), readings))).warnings
+    assert any("understates dpd" in warning for warning in warnings) == warned

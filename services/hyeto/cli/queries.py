@@ -14,8 +14,6 @@ from hyeto.queries import columns
 from hyeto.queries.events import EventsQuery
 from hyeto.queries.outages import OutagesQuery
 
-EVENT_COLUMNS = columns.EVENTS
-
 
 @click.command()
 @with_source

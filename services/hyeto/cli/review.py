@@ -10,9 +10,9 @@ import click
 from hyeto.cli.files import given
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import Time
-from hyeto.cli.queries import EVENT_COLUMNS
 from hyeto.cli.server import open_connection, server_options
 from hyeto.cli.terminal import counted, notice
+from hyeto.queries.columns import EVENTS
 from hyeto.queries.events import EventRow
 from hyeto.queries.review_case import decision_text
 from hyeto.rain.event import APPROVED, FLAG_ORDER, Decision, Event
@@ -21,7 +21,7 @@ from hyeto.rain.minutes import from_minute, time_text
 if TYPE_CHECKING:
     from hyeto.remote.connection import Connection
 
-_COLUMNS = {**EVENT_COLUMNS, "peak_um_s": ".1f", "fingerprint": "", "earlier_decision": ""}
+_COLUMNS = {**EVENTS, "peak_um_s": ".1f", "fingerprint": "", "earlier_decision": ""}
 _CASE_COLUMNS = {"station": "", "distance_km": ".1f", "working": "", "depth_mm": ".1f", "peak_um_s": ".1f"}
 _HISTORY_COLUMNS = {
     "id": "d",
@@ -81,7 +81,7 @@ def review(
         raise click.UsageError("a decision needs --station, --who and --why; a token stands for --who")
     if not decisions and (who or why or fingerprint):
         raise click.UsageError(
-            "--who, --why and --fingerprint belong to a decision: add --approve, --reject, --replace or --undo"
+            "--who, --why and --fingerprint belong to a decision: add --approve TIME, or another"
         )
     if (show or history) and not station:
         raise click.UsageError(f"--{asked[0]} needs --station")
@@ -120,9 +120,8 @@ def _show(connection: "Connection", station: str, start_time: datetime, output_f
     )
     others = [SimpleNamespace(**vars(other), peak_um_s=_peak(other.events)) for other in case.neighbours]
     write_rows([own, *others], _CASE_COLUMNS, output_format)
-    notice(
-        f"{event.span}: status {event.status}, flags {event.flags or 'none'}, fingerprint {event.fingerprint}."
-    )
+    flags = event.flags or "none"
+    notice(f"{event.span}: status {event.status}, flags {flags}, fingerprint {event.fingerprint}.")
     if not others:
         notice("It has no neighbours, which takes a position for this station and for another.")
     for decision in case.history:

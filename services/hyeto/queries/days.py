@@ -21,6 +21,15 @@ def has_daily_totals(record: Record) -> bool:
     return record.coarsest_resolution_min() >= SHORTEST_DAY_MIN
 
 
+def splits_steps(record: Record) -> bool:
+    """Whether 06:00 UTC cuts through steps of hours, such as the 12 between two readings a day."""
+    return record.coarsest_resolution_min() > 60 and any(
+        60 < event.resolution_min < SHORTEST_DAY_MIN
+        and (event.start_min - DAY_START_MIN) % event.resolution_min
+        for event in record.events()
+    )
+
+
 def peaks_of(record: Record, variable: Variable, threshold: float, policy: Policy) -> Peaks:
     """As `Record.peaks`, but a daily total is never split."""
     if variable.measure == Measure.DAY_DEPTH and has_daily_totals(record):

@@ -61,7 +61,8 @@ class EventsQuery:
         rest = period if after_min is None else Span(max(after_min, period.start_min), period.end_min)
         events = record.events(rest, limit) if rest.start_min < rest.end_min else ()
         return Answer(
-            tuple(EventRow.of(record.station.id, e.cut_to(period), is_open(e, record)) for e in events)
+            tuple(EventRow.of(record.station.id, e.cut_to(period), is_open(e, record)) for e in events),
+            warnings=tuple(record.warnings()),
         )
 
 

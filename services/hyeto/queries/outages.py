@@ -28,5 +28,6 @@ class OutagesQuery:
                     outage.cause.value,
                 )
                 for outage in record.outages()
-            )
+            ),
+            warnings=tuple(record.warnings()),
         )

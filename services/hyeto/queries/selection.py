@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from hyeto.design.thresholds import threshold_for_rate
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Basis, Period, basis_of, outage_spans, record_warnings
-from hyeto.queries.days import SHORTEST_DAY_MIN, peaks_of
+from hyeto.queries.days import SHORTEST_DAY_MIN, peaks_of, splits_steps
 from hyeto.rain.minutes import clip, subtract, total_min
 from hyeto.rain.peaks import Peaks
 from hyeto.rain.policy import Policy
@@ -140,6 +140,8 @@ def resolution_warnings(record: Record, variables: Sequence[Variable]) -> list[s
         return ["rain is known by whole minutes and whole tips, which makes i1m coarse"] if short else []
     if step_min >= COARSE_FOR_VOLUMES_MIN:
         short += [variable.name for variable in variables if variable.outflow_um_s]
+    if any(variable.measure == Measure.DAY_DEPTH for variable in variables) and splits_steps(record):
+        short.append("dpd")
     steps = "daily totals" if step_min >= SHORTEST_DAY_MIN else f"steps of {step_min} minutes"
     warnings = [f"some events have {steps}, which understates {', '.join(short)}"] if short else []
     if step_min > record.station.separation_min and any(v.measure == Measure.EVENT_DEPTH for v in variables):

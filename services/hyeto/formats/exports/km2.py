@@ -8,7 +8,7 @@ from hyeto.formats.exports.steps import Rain, own_step_min, rounded_in_sum
 from hyeto.formats.km2_writer import km2_text
 from hyeto.rain.event import ARTIFICIAL, Event
 
-_MAX_RESOLUTION_MIN = 60  # the column has two digits, and a day is written as hours
+MAX_RESOLUTION_MIN = 60  # the column has two digits, and a day is written as hours
 
 
 def km2_bytes(rain: Rain) -> bytes:
@@ -25,6 +25,6 @@ def _fitted(event: Event) -> Event:
     if event.resolution_min == 1 and event.rain_type != ARTIFICIAL:
         return event
     own = own_step_min(event)
-    step = max(n for n in range(1, _MAX_RESOLUTION_MIN + 1) if own % n == 0)
+    step = max(n for n in range(1, MAX_RESOLUTION_MIN + 1) if own % n == 0)
     thousandths = rounded_in_sum(event.intensities_um_s[::step] * 1000)
     return replace(event, intensities_um_s=np.repeat(thousandths / 1000, step), resolution_min=step)

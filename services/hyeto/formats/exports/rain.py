@@ -10,7 +10,7 @@ import numpy as np
 from hyeto.errors import InputError, RefusalError
 from hyeto.formats.exports.dfs0 import dfs0_bytes
 from hyeto.formats.exports.even import even_csv_chunks, even_workbook
-from hyeto.formats.exports.km2 import km2_bytes
+from hyeto.formats.exports.km2 import MAX_RESOLUTION_MIN, km2_bytes
 from hyeto.formats.exports.steps import Grid, Rain, Steps, own_grid
 from hyeto.formats.exports.swmm import gauge_line, swmm_chunks
 from hyeto.formats.km2_writer import km2_station
@@ -127,6 +127,10 @@ def _km2_warnings(rains: Sequence[Rain]) -> list[str]:
                 "write one station to a file"
             )
     return [
+        f"station {rain.station} has steps that are too long for KM2, and are written as equal shorter ones"
+        for rain in rains
+        if any(event.resolution_min > MAX_RESOLUTION_MIN for event in rain.events)
+    ] + [
         f"station {station} does not fit KM2, and is written as {short}"
         for short, station in written.items()
         if short != station
