@@ -23,6 +23,7 @@ cat >&2 <<END
 The simulated gauges keep sending. In another terminal, try:
     $hyeto stations --server $address
     $hyeto events --station demo-1 --server $address
-Metrics are at http://127.0.0.1:$HTTP_PORT/metrics. Ctrl-C stops the server.
+The dashboard is at http://127.0.0.1:$HTTP_PORT/
+Ctrl-C stops the server.
 END
 wait "$server"

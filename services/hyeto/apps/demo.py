@@ -6,8 +6,9 @@ import time
 from collections.abc import Callable
 from datetime import datetime
 
-from hyeto.errors import ConflictError, UnavailableError
+from hyeto.errors import BusyError, ConflictError, UnavailableError
 from hyeto.gateway.sink import Sink
+from hyeto.intake.intake import Intake
 from hyeto.rain.minutes import MINUTE_US, from_us, to_us
 from hyeto.rain.station import Station
 from hyeto.runtime.metrics import WriteMetrics
@@ -41,14 +42,14 @@ class DemoNetwork:
                 for station, sent_min in self._sent_min.items():
                     if sent_min < now_min:
                         await self._send(sink, station, sent_min, now_min)
-            except UnavailableError as error:
+            except (UnavailableError, BusyError) as error:
                 _log.warning("the simulated gauges will send again: %s", error)
 
     async def _send(self, sink: Sink, station: Station, after_min: int, until_min: int) -> None:
         chunks = demo_readings(station, after_min, until_min)
         while (chunk := await asyncio.to_thread(next, chunks, None)) is not None:
             if len(chunk):
-                await sink.put({station.id: list(chunk)})
+                await sink.put(Intake({station.id: chunk}))
         self._sent_min[station] = until_min
 
     async def _backfill(self, station: Station, label: str) -> None:

@@ -1,36 +1,54 @@
-"""`hyeto gateway`: from gRPC to Kafka."""
+"""`hyeto gateway`: from gRPC, HTTP and MQTT to Kafka."""
 
+from contextlib import AsyncExitStack, ExitStack, closing
 from functools import partial
 
 from prometheus_client import CollectorRegistry
 
+from hyeto.apps.inlets import Inlets
+from hyeto.errors import InputError
 from hyeto.gateway.kafka_sink import KafkaSink
-from hyeto.gateway.service import add_gateway
 from hyeto.runtime.clock import utc_now
 from hyeto.runtime.grpc_server import serve_grpc
+from hyeto.runtime.guard import Identities, NoTokens, guarding
 from hyeto.runtime.http import serve_http
 from hyeto.runtime.kafka import ensure_topics, start_producer, stop_producer
-from hyeto.runtime.lifecycle import forever, run_until_cancelled
+from hyeto.runtime.keyring import Keyring
+from hyeto.runtime.lifecycle import alongside, forever, run_service
 from hyeto.runtime.metrics import ReadingMetrics
 from hyeto.runtime.settings import Settings
+from hyeto.store.store import Store
 
 
 def run_gateway(settings: Settings) -> None:
-    run_until_cancelled(partial(_gateway, settings))
+    """It reads the tokens from the database, and nothing else."""
+    settings.require_brokers()
+    with ExitStack() as stack:
+        identities: Identities = NoTokens()
+        if settings.database_url:
+            store = stack.enter_context(closing(Store(settings.database_url)))
+            identities = Keyring(store.database, settings.require_tokens)
+        elif settings.require_tokens:
+            raise InputError("a gateway reads its tokens from the database: set HYETO_DATABASE_URL")
+        run_service(settings, partial(_gateway, settings, identities))
 
 
-async def _gateway(settings: Settings) -> None:
+async def _gateway(settings: Settings, identities: Identities) -> None:
     registry = CollectorRegistry()
     metrics = ReadingMetrics(registry)
-    await ensure_topics(settings)
-    producer = await start_producer(settings)
-    try:
+    async with AsyncExitStack() as stack:
+        guard = await stack.enter_async_context(guarding(settings, identities))
+        await ensure_topics(settings)
+        producer = await start_producer(settings)
+        stack.push_async_callback(stop_producer, producer)
         sink = KafkaSink(producer, settings.readings_topic, metrics)
-        services = [partial(add_gateway, sink=sink, metrics=metrics, clock=utc_now)]
+        inlets = Inlets(sink, metrics, utc_now)
+        host = settings.host
         async with (
-            serve_grpc(settings.host, settings.grpc_port, registry, services, ready=sink.ping),
-            serve_http(settings.host, settings.http_port, registry, ready=sink.ping),
+            serve_grpc(host, settings.grpc_port, registry, [inlets.add_grpc], ready=sink.ping, guard=guard),
+            serve_http(
+                host, settings.http_port, registry, ready=sink.ping, routes=inlets.routes(), guard=guard
+            ),
+            alongside(*inlets.followers(settings)),
         ):
             await forever()
-    finally:
-        await stop_producer(producer)

@@ -1,64 +1,95 @@
-"""`hyeto serve`: the gateway and stats in one process, on SQLite, with no broker."""
+"""`hyeto serve`: every service in one process, on SQLite, with no broker."""
 
 import asyncio
-from contextlib import closing
-from functools import partial
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager, closing
+from datetime import datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from prometheus_client import CollectorRegistry
-from sqlalchemy import URL
 
+from hyeto.apps.dashboard import STATS_TIMEOUT_S, pages_of
 from hyeto.apps.demo import DemoNetwork
-from hyeto.errors import InputError, UnavailableError
-from hyeto.gateway.service import add_gateway
+from hyeto.apps.inlets import Inlets
+from hyeto.errors import UnavailableError
 from hyeto.gateway.store_sink import StoreSink
+from hyeto.remote.connection import Connection
 from hyeto.runtime.clock import utc_now
-from hyeto.runtime.grpc_server import AddService, serve_grpc
+from hyeto.runtime.data_folder import database_url_in
+from hyeto.runtime.grpc_server import serve_grpc
+from hyeto.runtime.guard import guarding
 from hyeto.runtime.http import serve_http
-from hyeto.runtime.lifecycle import forever, run_until_cancelled
+from hyeto.runtime.keyring import Keyring
+from hyeto.runtime.lifecycle import alongside, forever, run_service
 from hyeto.runtime.metrics import WriteMetrics
+from hyeto.runtime.neighbour_sweep import sweep_neighbours
 from hyeto.runtime.ports import check_free
 from hyeto.runtime.settings import Settings
 from hyeto.stats.catalog import stats_services
 from hyeto.stats.metrics import register_station_metrics
 from hyeto.store.store import Store
 
-DATABASE_FILE = "hyeto.db"
+
+class Ports(NamedTuple):
+    grpc: int
+    http: int
 
 
 def run_serve(settings: Settings, data_dir: Path, demo: bool) -> None:
-    check_free(settings.host, settings.grpc_port, "gRPC")  # now, and not after the demo's backfill
-    try:
-        data_dir.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"cannot keep data in {data_dir}: {error.strerror}; choose another folder with --data"
-        ) from error
-    url = URL.create("sqlite", database=str(data_dir.resolve() / DATABASE_FILE))  # a path may hold ? or %
-    with closing(Store(url.render_as_string(), outbox=False)) as store:
-        run_until_cancelled(partial(_serve, settings, store, demo))
+    async def serve() -> None:
+        async with serving(settings, data_dir, demo, utc_now):
+            await forever()
+
+    run_service(settings, serve)
 
 
-async def _serve(settings: Settings, store: Store, demo: bool) -> None:
-    registry = CollectorRegistry()
-    register_station_metrics(registry, store)
-    metrics = WriteMetrics(registry)
-    sink = StoreSink(store, metrics)
-    services: list[AddService] = [
-        partial(add_gateway, sink=sink, metrics=metrics, clock=utc_now),
-        *stats_services(store, utc_now),
-    ]
-    listening = asyncio.Event()
+@asynccontextmanager
+async def serving(
+    settings: Settings, data_dir: Path, demo: bool, clock: Callable[[], datetime]
+) -> AsyncIterator[Ports]:
+    """Serves while the block runs. It begins once the demo's history is stored and gRPC listens."""
+    host, listening = settings.host, asyncio.Event()
 
     async def ready() -> None:
         if not listening.is_set():
             raise UnavailableError("starting: gRPC does not listen yet")
         await asyncio.to_thread(store.ping)
 
-    async with serve_http(settings.host, settings.http_port, registry, ready=ready):
-        network = DemoNetwork(store, metrics, utc_now)
+    async with AsyncExitStack() as stack:
+        store = stack.enter_context(closing(await asyncio.to_thread(Store, database_url_in(data_dir))))
+        keyring = Keyring(store.database, settings.require_tokens)
+        guard = await stack.enter_async_context(guarding(settings, keyring))
+        check_free(host, settings.grpc_port, "gRPC")  # now, and not after the demo's backfill
+
+        registry = CollectorRegistry()
+        register_station_metrics(registry, store, clock, settings.max_station_metrics)
+        metrics = WriteMetrics(registry)
+        inlets = Inlets(StoreSink(store, metrics), metrics, clock)
+        # The dashboard calls stats on a socket of its own, since the certificate need not name this machine.
+        inside = f"unix:{stack.enter_context(TemporaryDirectory(prefix='hyeto-'))}/stats"
+        pages = pages_of(stack.enter_context(closing(Connection(inside, STATS_TIMEOUT_S))), clock, settings)
+        http_port = await stack.enter_async_context(
+            serve_http(
+                host,
+                settings.http_port,
+                registry,
+                ready=ready,
+                routes=inlets.routes(),
+                pages=pages,
+                guard=guard,
+            )
+        )
+
+        network = DemoNetwork(store, metrics, clock)
         if demo:
             await network.backfill()
-        async with serve_grpc(settings.host, settings.grpc_port, registry, services, ready=ready):
-            listening.set()
-            await (network.keep_sending(sink) if demo else forever())
+        services = [inlets.add_grpc, *stats_services(store, clock, guard)]
+        grpc_port = await stack.enter_async_context(
+            serve_grpc(host, settings.grpc_port, registry, services, ready=ready, guard=guard, inside=inside)
+        )
+        listening.set()
+        senders = [network.keep_sending(inlets.sink)] if demo else []
+        async with alongside(sweep_neighbours(store), *inlets.followers(settings), *senders):
+            yield Ports(grpc_port, http_port)

@@ -36,6 +36,7 @@ class Caller:
 
 
 ANYONE = Caller("", frozenset(Role))
+NOBODY = Caller("", frozenset())
 _caller = ContextVar("caller", default=ANYONE)
 
 

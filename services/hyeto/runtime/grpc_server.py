@@ -13,18 +13,20 @@ from prometheus_client import CollectorRegistry
 
 from hyeto.errors import InputError
 from hyeto.runtime.checks import Check, fault_of
+from hyeto.runtime.guard import Guard, tokenless
+from hyeto.runtime.limits import MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES
 from hyeto.runtime.ports import address_of, check_free
+from hyeto.runtime.rpc_guard import RpcGuard
 from hyeto.runtime.rpc_metrics import RpcMetrics
 
 AddService = Callable[[grpc.aio.Server], str]
 """Adds a service to a server, and returns its full name."""
 
-MAX_MESSAGE_BYTES = 16 * 1024 * 1024
 _GRACE_S = 2.0
 _OPTIONS = (
     ("grpc.so_reuseport", 0),  # or a second server on the port would silently take half the calls
-    ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
-    ("grpc.max_send_message_length", MAX_MESSAGE_BYTES),
+    ("grpc.max_receive_message_length", MAX_REQUEST_BYTES),
+    ("grpc.max_send_message_length", MAX_RESPONSE_BYTES),
 )
 _log = logging.getLogger(__name__)
 
@@ -37,10 +39,16 @@ async def serve_grpc(
     services: Sequence[AddService],
     *,
     ready: Check,
+    guard: Guard | None = None,
+    inside: str = "",
     check_interval_s: float = 5.0,
 ) -> AsyncIterator[int]:
-    """Serves while the block runs, and yields the port. The health service follows `ready`."""
-    server = grpc.aio.server(interceptors=[RpcMetrics(registry)], options=_OPTIONS)
+    """Serves while the block runs, and yields the port. The health service follows `ready`.
+
+    `inside` is a Unix socket for clients in this process, with the same guard and no TLS.
+    """
+    guard = guard or tokenless(host)
+    server = grpc.aio.server(interceptors=[RpcMetrics(registry), RpcGuard(guard)], options=_OPTIONS)
     names = [add(server) for add in services]
     statuses = health.aio.HealthServicer()
     health_pb2_grpc.add_HealthServicer_to_server(statuses, server)
@@ -57,11 +65,13 @@ async def serve_grpc(
                 await _set_health(statuses, names, well=fault is None)
             known = fault
 
-    bound = _bind(server, host, port)
+    bound = _bind(server, host, port, guard.tls.rpc if guard.tls else None)
+    if inside:
+        server.add_insecure_port(inside)
     follower = asyncio.create_task(follow_readiness())
     try:
         await server.start()
-        _log.info("gRPC listens on %s", address_of(host, bound))
+        _log.info("gRPC listens on %s%s", address_of(host, bound), ", with TLS" if guard.tls else "")
         yield bound
     finally:
         follower.cancel()
@@ -69,10 +79,11 @@ async def serve_grpc(
         await server.stop(_GRACE_S)
 
 
-def _bind(server: grpc.aio.Server, host: str, port: int) -> int:
+def _bind(server: grpc.aio.Server, host: str, port: int, tls: grpc.ServerCredentials | None) -> int:
     check_free(host, port, "gRPC")  # gRPC's own error does not say why
     try:
-        return server.add_insecure_port(address_of(host, port))
+        address = address_of(host, port)
+        return server.add_secure_port(address, tls) if tls else server.add_insecure_port(address)
     except RuntimeError as error:
         raise InputError(
             f"cannot listen for gRPC on {address_of(host, port)}: is the port in use?"

@@ -1,4 +1,4 @@
-"""The HTTP port of every service: /metrics, /healthz and /readyz."""
+"""The HTTP port of every service: /metrics, /healthz, /readyz and its own routes."""
 
 import asyncio
 import logging
@@ -6,11 +6,16 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 
 from aiohttp import web
-from aiohttp.typedefs import Handler, Middleware
+from aiohttp.typedefs import Handler
 from prometheus_client import CollectorRegistry
 from prometheus_client.exposition import choose_encoder
 
+from hyeto.runtime.access import Role, caller
 from hyeto.runtime.checks import Check, fault_of
+from hyeto.runtime.guard import Guard, tokenless
+from hyeto.runtime.http_guard import http_guard
+from hyeto.runtime.limits import MAX_REQUEST_BYTES
+from hyeto.runtime.logs import register_log_metrics
 from hyeto.runtime.ports import address_of, listen
 
 _log = logging.getLogger(__name__)
@@ -25,35 +30,50 @@ async def serve_http(
     ready: Check,
     alive: Check | None = None,
     routes: Sequence[web.RouteDef] = (),
-    middlewares: Sequence[Middleware] = (),
+    pages: Sequence[web.RouteDef] = (),
+    guard: Guard | None = None,
 ) -> AsyncIterator[int]:
-    """Serves while the block runs, and yields the port, which the system picks if 0 was asked for."""
+    """Serves while the block runs, and yields the port. `pages` check their own users."""
+    guard = guard or tokenless(host)
+    register_log_metrics(registry)
 
     async def metrics(request: web.Request) -> web.Response:
         encode, content_type = choose_encoder(request.headers.get("Accept", ""))
         body = await asyncio.to_thread(encode, registry)  # a collector may query the store
         return web.Response(body=body, headers={"Content-Type": content_type})
 
-    app = web.Application(middlewares=middlewares)
-    app.add_routes(routes)
-    app.router.add_get("/metrics", metrics)
-    app.router.add_get("/healthz", _probe(alive))
-    app.router.add_get("/readyz", _probe(ready))
+    app = web.Application(client_max_size=MAX_REQUEST_BYTES)
+    app.add_routes([web.get("/metrics", metrics), web.get("/healthz", _probe(alive))])
+    app.add_routes([web.get("/readyz", _probe(ready)), *routes])
+    app.middlewares.append(http_guard(guard, {route.resource for route in app.add_routes(pages)}))
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=1.0)
     with listen(host, port, "HTTP") as listener:
         bound: int = listener.getsockname()[1]
         await runner.setup()
         try:
-            await web.SockSite(runner, listener).start()
-            _log.info("metrics are at http://%s/metrics", address_of(host, bound))
+            await web.SockSite(runner, listener, ssl_context=guard.tls.http if guard.tls else None).start()
+            url = f"{'https' if guard.tls else 'http'}://{address_of(host, bound)}"
+            _log.info("%s", f"the dashboard is at {url}/" if pages else f"metrics are at {url}/metrics")
             yield bound
         finally:
             await runner.cleanup()
 
 
 def _probe(check: Check | None) -> Handler:
-    async def answer(_: web.Request) -> web.Response:
+    """A fault may name the database or a broker, so a stranger is not told it."""
+    logged = None
+
+    async def answer(request: web.Request) -> web.Response:
+        nonlocal logged
         fault = None if check is None else await fault_of(check)
-        return web.Response(text="ok\n") if fault is None else web.Response(status=503, text=f"{fault}\n")
+        if fault is None:
+            logged = None
+            return web.Response(text="ok\n")
+        if caller().has(Role.READ):
+            return web.Response(status=503, text=f"{fault}\n")
+        if logged is None:
+            logged = fault
+            _log.warning("%s fails: %s", request.path, fault)
+        return web.Response(status=503, text="not ok: the log says why\n")
 
     return answer

@@ -1,20 +1,45 @@
-"""Kafka's topics, and a producer whose acknowledgements can be trusted."""
+"""How to reach Kafka, its topics, and a producer whose acknowledgements can be trusted."""
 
 import asyncio
+from typing import Any
 
 from aiokafka import AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
 
-from hyeto.errors import UnavailableError
+from hyeto.errors import InputError, UnavailableError
 from hyeto.runtime.settings import Settings
+from hyeto.runtime.tls import client_context
 
 BROKER_TIMEOUT_S = 20
 
 
+def client_options(settings: Settings) -> dict[str, Any]:
+    """What every aiokafka client needs to reach the brokers."""
+    tls = settings.kafka_tls or settings.kafka_ca is not None
+    options: dict[str, Any] = {
+        "bootstrap_servers": settings.require_brokers(),
+        "client_id": "hyeto",
+        "security_protocol": "SSL" if tls else "PLAINTEXT",
+        "ssl_context": client_context(settings.kafka_ca) if tls else None,
+    }
+    if bool(settings.kafka_username) != bool(settings.kafka_password):
+        raise InputError("SASL needs both HYETO_KAFKA_USERNAME and HYETO_KAFKA_PASSWORD")
+    if not settings.kafka_username:
+        return options
+    if settings.kafka_sasl_mechanism == "PLAIN" and not tls:
+        raise InputError("SASL PLAIN sends the password as it is: set HYETO_KAFKA_TLS, or use SCRAM")
+    return options | {
+        "security_protocol": f"SASL_{options['security_protocol']}",
+        "sasl_mechanism": settings.kafka_sasl_mechanism,
+        "sasl_plain_username": settings.kafka_username,
+        "sasl_plain_password": settings.kafka_password,
+    }
+
+
 async def ensure_topics(settings: Settings) -> None:
     """Creates the topics that are missing. Those that exist are left as they are."""
-    admin = AIOKafkaAdminClient(bootstrap_servers=settings.require_brokers(), client_id="hyeto")
+    admin = AIOKafkaAdminClient(**client_options(settings))
     try:
         async with asyncio.timeout(BROKER_TIMEOUT_S):
             await admin.start()
@@ -31,8 +56,7 @@ async def ensure_topics(settings: Settings) -> None:
 async def start_producer(settings: Settings) -> AIOKafkaProducer:
     """A started producer that waits for all in-sync replicas. The caller stops it."""
     producer = AIOKafkaProducer(
-        bootstrap_servers=settings.require_brokers(),
-        client_id="hyeto",
+        **client_options(settings),
         acks="all",
         enable_idempotence=settings.kafka_idempotent,
         request_timeout_ms=BROKER_TIMEOUT_S * 1000,
@@ -72,5 +96,5 @@ async def _create_topic(admin: AIOKafkaAdminClient, name: str, settings: Setting
 def _unreachable(settings: Settings, error: Exception) -> UnavailableError:
     return UnavailableError(
         f"cannot reach Kafka at {settings.kafka_brokers} ({str(error) or 'no answer'}): "
-        "start it, or check HYETO_KAFKA_BROKERS"
+        "start it, or check HYETO_KAFKA_BROKERS and the settings of TLS and SASL"
     )

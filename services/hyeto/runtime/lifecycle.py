@@ -1,51 +1,51 @@
-"""A service's life: its log, its event loop and the signals that end it."""
+"""A service's life: its log, its event loop, its tasks and the signals that end it."""
 
 import asyncio
 import logging
+import os
 import signal
-import time
-from collections.abc import Awaitable, Callable, Coroutine
+import threading
+from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import asynccontextmanager
 from typing import Any
 
-_log = logging.getLogger(__name__)
+from hyeto.runtime.logs import configure_logs
+from hyeto.runtime.redaction import Redacting
+from hyeto.runtime.settings import Settings
+
+STOP_DEADLINE_S = 7.0
 _SIGNALS = (signal.SIGTERM, signal.SIGINT)
+_log = logging.getLogger(__name__)
 
 
-def run_until_signalled(main: Callable[[asyncio.Event], Awaitable[None]]) -> None:
-    """Runs `main` with an event that SIGTERM or SIGINT sets. A second signal ends the process at once."""
-    _log_to_stderr()
+def run_service(settings: Settings, main: Callable[[], Coroutine[Any, Any, None]]) -> None:
+    """Runs `main` until SIGTERM or SIGINT cancels it. A second signal ends the process at once."""
+    configure_logs(settings.log_format)
+    for handler in logging.getLogger().handlers:
+        passwords = (settings.kafka_password, settings.mqtt_password)
+        handler.setFormatter(Redacting(handler.formatter or logging.Formatter(), passwords))
 
     async def run() -> None:
-        stop = asyncio.Event()
         loop = asyncio.get_running_loop()
+        service = asyncio.create_task(main())
 
         def on_signal() -> None:
+            deadline = threading.Timer(STOP_DEADLINE_S, _abandon)
+            deadline.daemon = True
+            deadline.start()
             _log.info("stopping")
-            stop.set()
+            service.cancel()
             for number in _SIGNALS:
                 loop.remove_signal_handler(number)
                 signal.signal(number, signal.SIG_DFL)
 
         for number in _SIGNALS:
             loop.add_signal_handler(number, on_signal)
-        await main(stop)
-
-    asyncio.run(run())
-
-
-def run_until_cancelled(main: Callable[[], Coroutine[Any, Any, None]]) -> None:
-    """Runs `main`, and cancels it on a signal, so that it stops promptly even while it starts."""
-
-    async def supervise(stop: asyncio.Event) -> None:
-        service, stopped = asyncio.create_task(main()), asyncio.create_task(stop.wait())
-        await asyncio.wait([service, stopped], return_when=asyncio.FIRST_COMPLETED)
-        stopped.cancel()
-        service.cancel()
         await asyncio.wait([service])
         if not service.cancelled():
             service.result()
 
-    run_until_signalled(supervise)
+    asyncio.run(run())
 
 
 async def forever() -> None:
@@ -53,10 +53,21 @@ async def forever() -> None:
     await asyncio.Event().wait()
 
 
-def _log_to_stderr() -> None:
-    formatter = logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s", "%Y-%m-%dT%H:%M:%SZ")
-    formatter.converter = time.gmtime
-    handler = logging.StreamHandler()
-    handler.setFormatter(formatter)
-    logging.basicConfig(level=logging.WARNING, handlers=[handler])
-    logging.getLogger("hyeto").setLevel(logging.INFO)
+@asynccontextmanager
+async def alongside(*work: Coroutine[Any, Any, None]) -> AsyncIterator[None]:
+    """Runs tasks while the block does. One that fails ends the block, with its error."""
+    try:
+        async with asyncio.TaskGroup() as group:
+            tasks = [group.create_task(coroutine) for coroutine in work]
+            yield
+            for task in tasks:
+                task.cancel()
+    except BaseExceptionGroup as errors:
+        first = errors.exceptions[0]
+        raise first from first.__cause__
+
+
+def _abandon() -> None:
+    """A thread cannot be cancelled. What it has not committed was never acknowledged, and rolls back."""
+    _log.warning("work that was still running %g s after the signal is dropped", STOP_DEADLINE_S)
+    os._exit(0)

@@ -1,6 +1,7 @@
 """Addresses to listen on, and a plain word when one cannot be had."""
 
 import errno
+import ipaddress
 import socket
 
 from hyeto.errors import InputError
@@ -8,6 +9,14 @@ from hyeto.errors import InputError
 
 def address_of(host: str, port: int) -> str:
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def is_loopback(host: str) -> bool:
+    """Any name but localhost counts as beyond loopback, whatever it resolves to today."""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
 
 
 def listen(host: str, port: int, protocol: str) -> socket.socket:

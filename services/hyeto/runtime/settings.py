@@ -22,6 +22,7 @@ class Settings:
     max_requests_per_s: float = 1000.0
     max_sends: int = 64
     max_queries: int = 64
+    max_heavy_queries: int = 8
     max_streams: int = 1000
     max_watchers: int = 100
 

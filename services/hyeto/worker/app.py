@@ -11,8 +11,9 @@ from typing import Any
 
 import faust
 import mode
-from faust.types import EventT, StreamT
+from faust.types import CredentialsT, EventT, StreamT
 
+from hyeto.runtime.kafka import client_options
 from hyeto.runtime.settings import Settings
 from hyeto.worker.decode import Message
 
@@ -28,6 +29,7 @@ def build_app(
     app = faust.App(
         settings.kafka_group,
         broker=[f"kafka://{broker}" for broker in settings.require_brokers()],
+        broker_credentials=_credentials(settings),
         broker_session_timeout=session_s,
         broker_rebalance_timeout=session_s,
         broker_heartbeat_interval=session_s / 12,
@@ -57,6 +59,18 @@ def build_app(
 
     app.agent(app.topic(settings.readings_topic), supervisor_strategy=mode.CrashingSupervisor)(store_readings)
     return app
+
+
+def _credentials(settings: Settings) -> CredentialsT | None:
+    context = client_options(settings)["ssl_context"]
+    if not settings.kafka_username:
+        return faust.SSLCredentials(context) if context else None
+    return faust.SASLCredentials(
+        username=settings.kafka_username,
+        password=settings.kafka_password,
+        ssl_context=context,
+        mechanism=settings.kafka_sasl_mechanism,
+    )
 
 
 def _message(event: EventT[Any]) -> Message:

@@ -8,6 +8,7 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient
 
 from hyeto.errors import UnavailableError
+from hyeto.runtime.kafka import client_options
 from hyeto.runtime.settings import Settings
 
 STALL_S = 300.0  # this project's choice: far longer than a write or a rebalance
@@ -43,12 +44,12 @@ class LagProbe:
 
 @asynccontextmanager
 async def lag_probe(settings: Settings) -> AsyncIterator[LagProbe]:
-    brokers = settings.require_brokers()
+    options = client_options(settings)
     async with AsyncExitStack() as stack:
-        admin = AIOKafkaAdminClient(bootstrap_servers=brokers)
+        admin = AIOKafkaAdminClient(**options)
         stack.push_async_callback(admin.close)
         await admin.start()
-        consumer = await stack.enter_async_context(AIOKafkaConsumer(bootstrap_servers=brokers))
+        consumer = await stack.enter_async_context(AIOKafkaConsumer(**options))
         yield LagProbe(settings, admin, consumer)
 
 

@@ -13,9 +13,12 @@ from prometheus_client import CollectorRegistry
 
 from hyeto.errors import HyetoError, UnavailableError
 from hyeto.runtime.clock import utc_now
+from hyeto.runtime.guard import guarding
 from hyeto.runtime.http import serve_http
 from hyeto.runtime.kafka import ensure_topics, start_producer, stop_producer
-from hyeto.runtime.lifecycle import run_until_signalled
+from hyeto.runtime.keyring import Keyring
+from hyeto.runtime.lifecycle import alongside, run_service
+from hyeto.runtime.neighbour_sweep import sweep_neighbours
 from hyeto.runtime.settings import Settings
 from hyeto.store.store import Store
 from hyeto.worker.app import build_app
@@ -31,16 +34,17 @@ def run_worker(settings: Settings) -> None:
     settings.require_brokers()
     try:
         with closing(Store(settings.require_database_url(), outbox=True)) as store:
-            run_until_signalled(partial(_work, settings, store))
+            run_service(settings, partial(_work, settings, store))
     except KafkaError as error:
         raise UnavailableError(f"Kafka at {settings.kafka_brokers} failed: {error}") from error
 
 
-async def _work(settings: Settings, store: Store, stop: asyncio.Event) -> None:
+async def _work(settings: Settings, store: Store) -> None:
     registry = CollectorRegistry()
     metrics = WorkerMetrics(registry)
     writer = Writer(store, metrics, utc_now)
     stalls = StallWatch()
+    metrics.watch(stalls)
     joined = asyncio.Event()
 
     async def ready() -> None:
@@ -51,8 +55,10 @@ async def _work(settings: Settings, store: Store, stop: asyncio.Event) -> None:
     async def alive() -> None:
         stalls.check(time.monotonic())
 
-    await ensure_topics(settings)
     async with AsyncExitStack() as stack:
+        keyring = Keyring(store.database, settings.require_tokens)
+        guard = await stack.enter_async_context(guarding(settings, keyring))
+        await ensure_topics(settings)
         producer = await start_producer(settings)
         stack.push_async_callback(stop_producer, producer)
         probe = await stack.enter_async_context(lag_probe(settings))
@@ -60,36 +66,30 @@ async def _work(settings: Settings, store: Store, stop: asyncio.Event) -> None:
             settings, writer.write, Path(stack.enter_context(TemporaryDirectory(prefix="hyeto-")))
         )
         await stack.enter_async_context(
-            serve_http(settings.host, settings.http_port, registry, ready=ready, alive=alive)
+            serve_http(settings.host, settings.http_port, registry, ready=ready, alive=alive, guard=guard)
         )
 
         def partitions() -> list[int]:
             return [held.partition for held in app.consumer.assignment()] if joined.is_set() else []
 
-        parts = [
-            asyncio.create_task(_consume(app, joined, stop)),
-            asyncio.create_task(
-                sweep_outbox(Publisher(settings, store, producer, metrics), metrics, utc_now, stop)
-            ),
-            asyncio.create_task(sweep_lag(probe, partitions, writer, stalls, metrics, stop)),
-        ]
-        await asyncio.wait(parts, return_when=asyncio.FIRST_COMPLETED)
-        stop.set()
-        await asyncio.wait(parts)
-        await asyncio.gather(*parts)
+        async with alongside(
+            sweep_outbox(Publisher(settings, store, producer, metrics), metrics, utc_now),
+            sweep_lag(probe, partitions, writer, stalls, metrics),
+            sweep_neighbours(store),
+        ):
+            await _consume(app, joined)
 
 
-async def _consume(app: faust.App, joined: asyncio.Event, stop: asyncio.Event) -> None:
+async def _consume(app: faust.App, joined: asyncio.Event) -> None:
     # `start` returns only when the group is joined, and a signal or a crash may come first.
     starting = asyncio.create_task(app.start())
     try:
-        while not stop.is_set() and not app.crashed:
+        while not app.crashed:
             if starting.done():
                 starting.result()
                 joined.set()
             await asyncio.sleep(0.1)
-        if app.crashed:
-            raise HyetoError(f"the worker failed, and must be started again: {app.crash_reason!r}")
+        raise HyetoError(f"the worker failed, and must be started again: {app.crash_reason!r}")
     finally:
         starting.cancel()
         await app.stop()

@@ -4,7 +4,6 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from datetime import datetime
 
 from aiokafka.errors import KafkaError
@@ -23,17 +22,15 @@ LAG_INTERVAL_S = 2.0
 LAG_TIMEOUT_S = 10.0
 
 
-async def sweep_outbox(
-    publisher: Publisher, metrics: WorkerMetrics, clock: Callable[[], datetime], stop: asyncio.Event
-) -> None:
-    while not stop.is_set():
+async def sweep_outbox(publisher: Publisher, metrics: WorkerMetrics, clock: Callable[[], datetime]) -> None:
+    while True:
         try:
             if await publisher.publish(to_minute(clock())) >= PAGE:
                 continue
         except UnavailableError as error:
             metrics.sweep_failures.inc()
             _log.warning("The outbox waits: %s", error)
-        await _pause(OUTBOX_INTERVAL_S, stop)
+        await asyncio.sleep(OUTBOX_INTERVAL_S)
 
 
 async def sweep_lag(
@@ -42,9 +39,8 @@ async def sweep_lag(
     writer: Writer,
     stalls: StallWatch,
     metrics: WorkerMetrics,
-    stop: asyncio.Event,
 ) -> None:
-    while not stop.is_set():
+    while True:
         try:
             async with asyncio.timeout(LAG_TIMEOUT_S):
                 positions = await probe.positions(partitions())
@@ -58,9 +54,4 @@ async def sweep_lag(
             stalls.excuse()
         else:
             stalls.note(positions, time.monotonic())
-        await _pause(LAG_INTERVAL_S, stop)
-
-
-async def _pause(seconds: float, stop: asyncio.Event) -> None:
-    with suppress(TimeoutError):
-        await asyncio.wait_for(stop.wait(), seconds)
+        await asyncio.sleep(LAG_INTERVAL_S)

@@ -1,0 +1,54 @@
+"""How much a server takes on. Past a limit it refuses at once, and queues nothing."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from hyeto.errors import BusyError
+from hyeto.runtime.lanes import Lane, LaneThreads, in_lane
+from hyeto.runtime.settings import Settings
+
+MAX_REQUEST_BYTES = 4 * 2**20
+MAX_RESPONSE_BYTES = 64 * 2**20
+_MAX_SCRAPES = 8
+
+
+class Limits:
+    def __init__(self, settings: Settings, now_s: Callable[[], float] = time.monotonic) -> None:
+        self._most = {
+            Lane.SEND: settings.max_sends,
+            Lane.STREAM: settings.max_streams,
+            Lane.QUERY: settings.max_queries,
+            Lane.HEAVY: settings.max_heavy_queries,
+            Lane.WATCH: settings.max_watchers,
+            Lane.PAGE: settings.max_queries,
+            Lane.SCRAPE: _MAX_SCRAPES,
+        }
+        self._held: Counter[Lane] = Counter()
+        self._rate = settings.max_requests_per_s
+        self._now_s = now_s
+        self._allowances: dict[str, tuple[float, float]] = {}
+
+    def threads(self) -> LaneThreads:
+        return LaneThreads({lane: self._most[lane] for lane in (Lane.QUERY, Lane.HEAVY)})
+
+    @contextmanager
+    def slot(self, lane: Lane) -> Iterator[None]:
+        if lane in self._most and self._held[lane] >= self._most[lane]:
+            raise lane.full(self._most[lane])
+        self._held[lane] += 1
+        try:
+            with in_lane(lane):
+                yield
+        finally:
+            self._held[lane] -= 1
+
+    def count_request(self, name: str) -> None:
+        """A token bucket for each token's name, which holds one second's requests."""
+        now_s = self._now_s()
+        left, then_s = self._allowances.get(name, (self._rate, now_s))
+        left = min(self._rate, left + (now_s - then_s) * self._rate)
+        if left < 1:
+            raise BusyError(f"a caller may make {self._rate:g} requests a second: try again shortly")
+        self._allowances[name] = (left - 1, now_s)

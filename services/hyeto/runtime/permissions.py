@@ -1,0 +1,103 @@
+"""Who may make each call, and what it counts as. With tokens on, a call without a row is refused to all."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from hyeto.runtime.access import Role
+from hyeto.runtime.lanes import Lane
+
+
+@dataclass(frozen=True)
+class Rule:
+    """One of the roles is enough, and None needs no token. `station_of` finds a request's station."""
+
+    roles: tuple[Role, ...] | None
+    lane: Lane = Lane.QUERY
+    station_of: Callable[[Any], str] | None = None
+
+
+UNLISTED = Rule(())
+OPEN = Rule(None, Lane.OTHER)
+# The dashboard signs its users in, and stats checks each call that it makes for them.
+PAGE = Rule(None, Lane.PAGE)
+_SEND = Rule((Role.SEND,), Lane.SEND)
+_READ, _READ_HEAVY = Rule((Role.READ,)), Rule((Role.READ,), Lane.HEAVY)
+_REVIEW = Rule((Role.REVIEW,))
+_ADMIN, _ADMIN_HEAVY = Rule((Role.ADMIN,)), Rule((Role.ADMIN,), Lane.HEAVY)
+_ANY_TOKEN = Rule(tuple(Role), Lane.WATCH)
+
+_SERVICES = {
+    "grpc.health.v1.Health": {"Check": OPEN, "Watch": _ANY_TOKEN},
+    "grpc.reflection.v1alpha.ServerReflection": {"ServerReflectionInfo": _ANY_TOKEN},
+    "hyeto.v1.AdminService": {
+        "ListDeadLetters": _ADMIN,
+        "GetDeadLetter": _ADMIN,
+        "ReplayDeadLetter": _ADMIN,
+        "DiscardDeadLetter": _ADMIN,
+    },
+    # The gateway checks the station of each reading.
+    "hyeto.v1.GatewayService": {"SendReadings": _SEND, "StreamReadings": Rule((Role.SEND,), Lane.STREAM)},
+    "hyeto.v1.LocalService": {
+        "ListRanks": _READ,
+        "GetYearlyMaxima": _READ,
+        "GetYearlyFit": _READ,
+        "GetRarity": _READ,
+    },
+    "hyeto.v1.NetworkService": {"ListStationStates": _READ, "GetUptime": _READ_HEAVY, "GetRecentRain": _READ},
+    "hyeto.v1.QualityService": {"ListDeviations": _READ},
+    "hyeto.v1.RegionalService": {
+        "GetRegionalRain": _READ,
+        "RateStation": _READ,
+        "ChooseRepresentative": _READ_HEAVY,
+        "FitRegionalModel": _READ_HEAVY,
+    },
+    "hyeto.v1.ReviewService": {
+        "ListReviewQueue": _READ,
+        "GetReviewCase": _READ,
+        "ListReviews": _READ,
+        "ListPeriods": _READ,
+        "ListOddReadings": _READ,
+        "ExportSeries": _READ_HEAVY,
+        # The service lets a sender add only what a file shows: covered time and missing data.
+        "AddPeriods": Rule((Role.SEND, Role.REVIEW), station_of=lambda request: request.station),
+        "RemovePeriod": _REVIEW,
+    },
+    "hyeto.v1.StatsService": {
+        # A sender must see that its tips are read as it means them, and a reading creates a station anyway.
+        "GetStation": Rule((Role.SEND, Role.READ), station_of=lambda request: request.station),
+        "CreateStation": Rule((Role.SEND,), station_of=lambda request: request.station.id),
+        "UpdateStation": _ADMIN_HEAVY,
+        "RebuildStation": _ADMIN_HEAVY,
+        "ImportEvents": _ADMIN_HEAVY,
+        "ListStations": _READ,
+        "ListEvents": _READ,
+        "ListOutages": _READ,
+        "ListPeaks": _READ,
+        "GetDesignRain": _READ,
+        "WatchEvents": Rule((Role.READ,), Lane.WATCH),
+        "ReviewEvent": _REVIEW,
+    },
+    "hyeto.v1.StormService": {
+        "GetDesignStorm": _READ,
+        "GetPmp": _READ,
+        "GetStormProfile": _READ,
+        "GetWettestDays": _READ,
+        "GetFixedAreaFactors": _READ_HEAVY,
+        "GetStormCentredFactors": _READ_HEAVY,
+    },
+    "hyeto.v1.TokenService": {
+        "GetCaller": OPEN,
+        "CreateToken": _ADMIN,
+        "ListTokens": _ADMIN,
+        "RevokeToken": _ADMIN,
+    },
+}
+RPCS = {f"/{service}/{call}": rule for service, calls in _SERVICES.items() for call, rule in calls.items()}
+
+ROUTES = {
+    "GET /healthz": OPEN,
+    "GET /readyz": OPEN,
+    "GET /metrics": Rule((Role.READ,), Lane.SCRAPE),  # they name stations, and tell of their rain
+    "POST /v1/readings": _SEND,
+}

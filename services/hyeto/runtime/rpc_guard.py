@@ -1,0 +1,100 @@
+"""Puts the guard before every RPC."""
+
+import inspect
+from collections.abc import Awaitable, Callable
+from contextlib import AsyncExitStack, ExitStack, aclosing
+from typing import Any
+
+import grpc
+from google.protobuf.message import DecodeError
+
+from hyeto.errors import HyetoError, InputError
+from hyeto.runtime.access import Caller, calling_as
+from hyeto.runtime.guard import Guard
+from hyeto.runtime.lanes import Lane
+from hyeto.runtime.permissions import OPEN, RPCS, UNLISTED, Rule
+from hyeto.wire.status import rpc_status
+
+_HEALTH_CHECK = "/grpc.health.v1.Health/Check"
+
+
+class RpcGuard(grpc.aio.ServerInterceptor):
+    """Every request is taken as a stream, which on the wire it is, so that a refused one is never read."""
+
+    def __init__(self, guard: Guard) -> None:
+        self._guard = guard
+
+    async def intercept_service(
+        self,
+        continuation: Callable[[grpc.HandlerCallDetails], Awaitable[Any]],
+        handler_call_details: grpc.HandlerCallDetails,
+    ) -> Any:
+        handler = await continuation(handler_call_details)
+        method = handler_call_details.method
+        if handler is None or method == _HEALTH_CHECK:  # a probe is answered whatever token it carries
+            return handler
+        authorization = str(dict(handler_call_details.invocation_metadata or ()).get("authorization", ""))
+
+        async def guarded(_requests: object, context: Any) -> Any:
+            try:
+                return await self._call(handler, method, authorization, context)
+            except HyetoError as error:
+                await context.abort_with_status(rpc_status(error))
+
+        streams = handler.response_streaming
+        shape = grpc.stream_stream_rpc_method_handler if streams else grpc.stream_unary_rpc_method_handler
+        return shape(guarded, handler.request_deserializer, handler.response_serializer)
+
+    async def _call(self, handler: Any, method: str, authorization: str, context: Any) -> Any:
+        rule = RPCS.get(method, UNLISTED)
+        who = await self._guard.identify(authorization)
+        behaviour = (
+            handler.unary_unary or handler.unary_stream or handler.stream_unary or handler.stream_stream
+        )
+        async with AsyncExitStack() as stack:
+            if rule is OPEN:
+                stack.enter_context(calling_as(who))
+            else:
+                stack.enter_context(self._guard.admitting(who, rule, method.rpartition("/")[2]))
+            if handler.request_streaming or handler.response_streaming:
+                await stack.enter_async_context(self._guard.while_valid(authorization, who))
+            batch = stack.enter_context(ExitStack())
+            if handler.request_streaming:
+                request = await stack.enter_async_context(aclosing(self._requests(context, who, rule, batch)))
+            else:
+                request = await _only_request(context, who, rule)
+            if not inspect.isasyncgenfunction(behaviour):
+                return await behaviour(request, context)
+            async for response in await stack.enter_async_context(aclosing(behaviour(request, context))):
+                batch.close()
+                await context.write(response)  # waits for a slow reader, so nothing piles up
+            return None
+
+    async def _requests(self, context: Any, who: Caller, rule: Rule, batch: ExitStack) -> Any:
+        """Each batch on a stream of readings counts as a request, and holds a slot until its answer."""
+        first = True
+        while (request := await _read(context)) is not None:
+            if rule.lane is Lane.STREAM:
+                if not first:
+                    self._guard.limits.count_request(who.name)
+                batch.enter_context(self._guard.limits.slot(Lane.SEND))
+            first = False
+            yield request
+            batch.close()
+
+
+async def _only_request(context: Any, who: Caller, rule: Rule) -> Any:
+    request = await _read(context)
+    if request is None:
+        raise InputError("the call came without its request")
+    if rule.station_of:
+        who.check_station(rule.station_of(request))
+    return request
+
+
+async def _read(context: Any) -> Any:
+    try:
+        request = await context.read()
+    except DecodeError:
+        raise InputError("the request is not a protobuf message of this call's type") from None
+    return None if request is grpc.aio.EOF else request
