@@ -15,7 +15,7 @@ from hyeto.cli.main import main
 from hyeto.design.model_file import parse_model
 from hyeto.errors import InputError, NotFoundError, RefusalError
 from hyeto.formats.km2_writer import km2_text
-from hyeto.formats.station_table import parse_station_table
+from hyeto.formats.station_table import read_members
 from hyeto.queries.design import DesignQuery
 from hyeto.queries.network import Member
 from hyeto.queries.rating import RatingQuery, RepresentativeQuery
@@ -39,7 +39,11 @@ TABLE = """station,region,annual_mm,latitude,longitude,height_m
 5,copenhagen-east,650,55.7,12.5,5
 6,copenhagen-east,620,55.6,12.6,50
 """
-MEMBERS = parse_station_table(TABLE, "table")
+_HEADER, *_ROWS = (line.split(",") for line in TABLE.splitlines())
+MEMBERS = tuple(
+    Member(row[0], row[1], tuple((n, float(c)) for n, c in zip(_HEADER[2:], row[2:], strict=True) if c))
+    for row in _ROWS
+)
 SITE = Site(650, "denmark")
 OUTAGE = datetime(2003, 1, 1, tzinfo=UTC), datetime(2003, 7, 1, tzinfo=UTC)
 
@@ -124,9 +128,10 @@ def test_a_fit_says_what_its_network_lacks(records):
 
 
 @pytest.mark.parametrize("cell", ["wet", "nan", "-1", "660,1"])
-def test_a_wrong_table_of_stations_names_the_line(cell):
+def test_a_wrong_table_of_stations_names_the_line(cell, tmp_path):
+    (tmp_path / "table").write_text(TABLE.replace("660", cell))
     with pytest.raises(InputError, match="table, line 3"):
-        parse_station_table(TABLE.replace("660", cell), "table")
+        read_members(tmp_path / "table")
 
 
 def test_the_command_writes_a_model_that_predicts(tmp_path):

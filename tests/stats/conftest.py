@@ -6,6 +6,7 @@ import grpc
 import pytest
 
 from hyeto.client import Client
+from hyeto.stats.review import add_review
 from hyeto.stats.service import add_stats
 from hyeto.store.store import Store
 from hyeto.v1.stats_pb2_grpc import StatsServiceStub
@@ -23,12 +24,14 @@ def stats(database_url):
     async def start():
         server = grpc.aio.server()
         add_stats(server, running.store, lambda: running.now)
+        add_review(server, running.store, lambda: running.now)
         port = server.add_insecure_port("127.0.0.1:0")
         await server.start()
         return server, f"127.0.0.1:{port}"
 
     server, address = asyncio.run_coroutine_threadsafe(start(), loop).result()
     with Client(address) as running.client, grpc.insecure_channel(address) as channel:
+        running.address, running.channel = address, channel
         running.stub = StatsServiceStub(channel)
         yield running
     asyncio.run_coroutine_threadsafe(server.stop(1), loop).result()

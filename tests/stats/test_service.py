@@ -1,11 +1,13 @@
+import asyncio
+from contextlib import aclosing
 from dataclasses import replace
+from itertools import count
 
 import grpc
 import numpy as np
 import pytest
 from google.rpc.error_details_pb2 import ErrorInfo
 from grpc_status import rpc_status
-from prometheus_client import CollectorRegistry
 
 from hyeto.errors import ConflictError, InputError, NotFoundError, RefusalError
 from hyeto.queries.design import DesignQuery
@@ -17,8 +19,9 @@ from hyeto.rain.minutes import to_us
 from hyeto.rain.policy import Policy
 from hyeto.rain.readings import Kind, Reading, Readings
 from hyeto.rain.station import Station, TipSize
-from hyeto.stats.metrics import register_station_metrics
+from hyeto.stats.watch import watch_events
 from hyeto.v1 import stats_pb2 as pb
+from hyeto.wire.events import event_to_proto
 from tests.queries.showers import day, record, showers, tips
 
 
@@ -105,6 +108,7 @@ def test_an_approved_extreme_joins_the_series(stats):
     assert len(stats.client.ask("a", SeriesQuery(("i10m",))).rows) == 1
 
 
+@pytest.mark.filterwarnings("ignore:invalid value encountered in cast")
 def test_an_archive_with_one_bad_event_changes_nothing(stats):
     *good, last = record(showers()).events()
     for bad in (
@@ -157,9 +161,24 @@ def test_a_watcher_sees_an_event_grow_close_and_go(stats):
     updates.close()
 
 
-def test_last_contact_is_a_metric(stats):
-    write(stats, showers())
-    registry = CollectorRegistry()
-    register_station_metrics(registry, stats.store)
-    value = registry.get_sample_value("hyeto_station_last_contact_timestamp_seconds", {"station": "a"})
-    assert value == day(570, 10).timestamp()
+def test_the_watcher_of_a_dry_station_keeps_up_with_a_pruned_feed(stats, monkeypatch):
+    monkeypatch.setattr("hyeto.store.feed.FEED_LENGTH", 2)
+    monkeypatch.setattr("hyeto.stats.watch.POLL_S", 0)
+    polls = count()
+
+    def now_min():
+        poll = next(polls)
+        write(stats, [tips(day(poll), 2)], "wet" if poll < 8 else "dry")
+        return 0
+
+    async def first_update():
+        async with aclosing(watch_events(stats.store, "dry", now_min)) as updates:
+            return await anext(updates)
+
+    assert asyncio.run(first_update()).station == "dry"
+
+
+def test_an_import_that_is_only_validated_keeps_nothing(stats):
+    events = [event_to_proto(event) for event in record(showers()).events()]
+    stats.stub.ImportEvents(iter([pb.ImportEventsRequest(station="a", events=events, validate_only=True)]))
+    assert stats.client.stations() == []

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from hyeto.cli.files import FILE, given
+from hyeto.cli.files import FILE, check_outputs, given
 from hyeto.cli.groups import ListByDefault
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import Number, Time, stacked
@@ -135,6 +135,7 @@ def load(table: Path, server: str, wait_s: float | None, dry_run: bool, output_f
 
     A column that is left out keeps its values. Nothing changes unless every row is right.
     """
+    check_outputs([table])
     with connect(server, wait_s) as client:
         stored = {station.id: station for station in client.stations()}
         listed, warnings = read_stations(table, stored)

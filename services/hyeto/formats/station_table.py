@@ -1,7 +1,5 @@
 """A table with one row a station, as people save it."""
 
-import csv
-import io
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -114,37 +112,3 @@ def number(name: str, cell: str, *, grouped: bool = False) -> float:
 def _plain_name(written: str) -> str:
     name = re.sub(r"[\W_]+", "_", written.casefold()).strip("_")
     return _ALIASES.get(name, name)
-
-
-def parse_station_table(text: str, source: str) -> tuple[Member, ...]:
-    """`station` is required, and `region` and `name` are text. Other columns hold numbers, or nothing."""
-    rows = csv.reader(io.StringIO(text, newline=""))
-    try:
-        header = [name.strip() for name in next(rows, [])]
-        if "station" not in header:
-            raise InputError(
-                "the header has no column `station`: start with a line such as station,region,annual_mm, "
-                "in lower case and with commas"
-            )
-        if len(set(header)) < len(header):
-            raise InputError("the header needs different names, as in station,region,annual_mm")
-        members = tuple(_member(header, row) for row in rows if any(cell.strip() for cell in row))
-    except (InputError, csv.Error) as error:
-        raise InputError(f"{source}, line {rows.line_num}: {error}") from None
-    if not members:
-        raise InputError(f"{source} lists no station")
-    return members
-
-
-def _member(header: list[str], row: list[str]) -> Member:
-    if len(row) != len(header):
-        raise InputError(f"it has {len(row)} cells, and the header {len(header)}")
-    cells = {name: cell.strip() for name, cell in zip(header, row, strict=True)}
-    attributes = []
-    for name, cell in cells.items():
-        if cell and name not in _MEMBER_TEXT:
-            try:
-                attributes.append((name, float(cell)))
-            except ValueError:
-                raise InputError(f"{name} is {cell[:40]!r}, and must be a number") from None
-    return Member(cells["station"], cells.get("region", ""), tuple(attributes))

@@ -200,7 +200,7 @@ class ModelSeriesQuery:
             warn(f"the record does not cover all that was asked for: the series is {draft.period}")
         if extremes := [event.depth_mm for event in draft.undecided_dropped if "e" in event.flags]:
             warn(
-                f"undecided extremes that are left out: {len(extremes):,}, the largest of {max(extremes):.1f} "
+                f"undecided extremes left out: {len(extremes):,}, the largest of {max(extremes):.1f} "
                 "mm. A real one among them may decide a design: review them, or keep undecided events"
             )
         if self.fill and draft.unfilled and not donors:
@@ -254,6 +254,10 @@ class _Donor:
         bad = [event.span for event in self.events if not query.keeps(event) or (strict and _doubtful(event))]
         return subtract(self._record.observed(), [*bad, *self._record.silences()])
 
+    @cached_property
+    def undecided_extremes(self) -> list[Span]:
+        return subtract((e.span for e in self.events if e.queued and "e" in e.flags), self.working)
+
     def saw(self, span: Span) -> bool:
         return clip(self.working, span) == [span]
 
@@ -271,6 +275,11 @@ def _fill(record: Record, donors: Sequence[_Donor], draft: _Draft) -> None:
             if not holes:
                 break
             seen = shared(holes, donor.working)
+            if passed := shared(holes, donor.undecided_extremes):
+                draft.warnings.append(
+                    f"station {donor.id} has an undecided extreme in an outage, {passed[0]}, and fills "
+                    f"nothing there ({len(passed):,} in all): review it, since real rain may be missing"
+                )
             for span in seen:
                 if lost := rain_within(own, span):
                     draft.note(span, Action.OVERWRITTEN, -_depth(lost), text="its own rain in filled time")

@@ -8,7 +8,7 @@ from hyeto.errors import InputError, NotFoundError, RefusalError
 from hyeto.queries.events import is_open
 from hyeto.queries.model_series import DEFAULT_MAX_DISTANCE_KM, NEAREST_COUNT
 from hyeto.queries.review_case import ReviewCase, case_period, neighbour_rain, was_working
-from hyeto.rain.event import Decision, Event
+from hyeto.rain.event import APPROVED, Decision, Event
 from hyeto.rain.minutes import Span, minute_text, to_minute
 from hyeto.rain.record import Record
 from hyeto.rain.station import check_station_id
@@ -86,7 +86,9 @@ class Decisions:
             event = _event_at(near.record, start_min)
             for other, _ in near.nearest(NEAREST_COUNT, DEFAULT_MAX_DISTANCE_KM):
                 coarser = other.coarsest_resolution_min() > near.record.coarsest_resolution_min()
-                if was_working(other, event.span) and not coarser:
+                # One whose extreme awaits review is not passed over, or a drier gauge would always win.
+                rejected = any(e.review and e.status != APPROVED for e in other.events(event.span))
+                if was_working(other, event.span) and not (coarser or rejected):
                     return other.station.id
         raise RefusalError(
             f"no station within {DEFAULT_MAX_DISTANCE_KM:g} km of {request.station} is known to have worked "

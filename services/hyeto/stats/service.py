@@ -46,9 +46,7 @@ class _Servicer:
     ) -> pb.ImportEventsResponse:
         async with statuses(context):
             archive = await receive_archive(requests)
-            imported = await asyncio.to_thread(
-                self._store.import_events, *archive[: 3 + archive.validate_only]
-            )
+            imported = await asyncio.to_thread(self._store.import_events, *archive)
             return pb.ImportEventsResponse(imported=imported)
 
     async def WatchEvents(

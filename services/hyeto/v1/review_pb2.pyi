@@ -132,7 +132,7 @@ class NeighbourRain(_message.Message):
     distance_km: _builtins.float
     """How far away it is."""
     working: _builtins.bool
-    """Whether it was observing all through the event, so that its rain can replace the event."""
+    """Whether it was observing all through the event."""
     depth_mm: _builtins.float
     """Its rain from the event's start to the event's end, lone tips included."""
     @_builtins.property
