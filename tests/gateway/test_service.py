@@ -7,8 +7,11 @@ import grpc
 import pytest
 from prometheus_client import CollectorRegistry
 
-from hyeto.errors import UnavailableError
+from hyeto.errors import ForbiddenError, UnavailableError
+from hyeto.gateway.requests import Reception
 from hyeto.gateway.service import add_gateway
+from hyeto.intake.parsing import MAX_BATCH_READINGS, parse_protos
+from hyeto.runtime.access import Caller, Role, calling_as
 from hyeto.runtime.grpc_server import serve_grpc
 from hyeto.runtime.metrics import ReadingMetrics
 from hyeto.v1 import readings_pb2 as pb
@@ -18,7 +21,7 @@ NOW = datetime(2024, 5, 1, 12, tzinfo=UTC)
 
 
 def tip(station="5012", tips=1, time=NOW):
-    return pb.Reading(station=station, time=time, tips=tips)
+    return pb.Reading(station=station, time=time, tips=tips, sequence=abs(tips))
 
 
 class Gateway:
@@ -27,14 +30,16 @@ class Gateway:
     def __init__(self, fault=None):
         self.registry = CollectorRegistry()
         self.tips = {}
+        self.letters = []
         self.fault = fault
 
-    async def put(self, readings):
+    async def put(self, intake):
         await asyncio.sleep(0.01)  # an answer that did not wait for the sink would come first
         if self.fault:
             raise self.fault
-        for station, rows in readings.items():
+        for station, rows in intake.readings.items():
             self.tips.setdefault(station, []).extend(row.value for row in rows)
+        self.letters += intake.dead_letters
 
     @asynccontextmanager
     async def stub(self):
@@ -52,10 +57,10 @@ class Gateway:
 
         return asyncio.run(run())
 
-    def stream(self, *batches):
+    def stream(self, *batches, **options):
         async def run():
             async with self.stub() as stub:
-                requests = [pb.StreamReadingsRequest(readings=batch) for batch in batches]
+                requests = [pb.StreamReadingsRequest(readings=batch, **options) for batch in batches]
                 return [response async for response in stub.StreamReadings(iter(requests))]
 
         return asyncio.run(run())
@@ -94,7 +99,7 @@ def test_a_bad_reading_is_named_and_the_good_beside_it_count(bad, reason):
     assert reason in text
     assert text.endswith("(1 refused, 2 accepted)")
     assert gateway.tips == {"5012": [1, 3]}
-    assert gateway.registry.get_sample_value("hyeto_readings_total", {"outcome": "refused"}) == 1
+    assert len(gateway.letters) == ("ahead" in reason)
 
 
 def test_a_clock_may_be_a_day_ahead_or_years_behind():
@@ -122,3 +127,34 @@ def test_nothing_is_acknowledged_while_the_sink_is_down():
     for method, arguments in (("send", [tip(), tip(station="")]), ("stream", [[tip()]])):
         gateway = Gateway(UnavailableError("Kafka is down"))
         assert gateway.error(getattr(gateway, method), *arguments) == ("UNAVAILABLE", "Kafka is down")
+
+
+def test_a_request_of_only_bad_readings_is_counted():
+    gateway = Gateway()
+    gateway.stream([tip(station=""), tip(tips=-1)])
+    assert gateway.registry.get_sample_value("hyeto_readings_total", {"outcome": "refused"}) == 2
+
+
+def test_a_batch_past_the_limit_is_refused_whole():
+    gateway = Gateway()
+    code, text = gateway.error(gateway.send, *[tip()] * (MAX_BATCH_READINGS + 1))
+    assert (code, gateway.tips) == ("RESOURCE_EXHAUSTED", {})
+    assert "may hold 20,000" in text
+    assert Gateway().send(*[tip()] * MAX_BATCH_READINGS) == MAX_BATCH_READINGS
+
+
+def test_a_request_that_is_only_to_be_validated_gets_the_same_answer_and_leaves_nothing():
+    gateway, batch = Gateway(), [tip(), tip(tips=-1), tip(time=NOW + timedelta(days=2))]
+    assert gateway.stream(batch, validate_only=True) == Gateway().stream(batch)
+    assert (gateway.tips, gateway.letters) == ({}, [])
+    assert gateway.registry.get_sample_value("hyeto_readings_total", {"outcome": "refused"}) == 0
+
+
+@pytest.mark.parametrize("count", [1, 1000])
+@pytest.mark.parametrize("ahead", [timedelta(), timedelta(days=2)])
+def test_nothing_is_kept_of_a_request_that_names_a_station_outside_the_token(count, ahead):
+    gateway = Gateway()
+    reception = Reception("grpc", gateway, ReadingMetrics(gateway.registry), lambda: NOW)
+    with calling_as(Caller("a's", frozenset([Role.SEND]), frozenset("a"))), pytest.raises(ForbiddenError):
+        asyncio.run(reception.take([tip("a")] * count + [tip("b", time=NOW + ahead)], parse_protos))
+    assert (gateway.tips, gateway.letters) == ({}, [])

@@ -1,22 +1,25 @@
 import asyncio
-from contextlib import ExitStack, closing
+import threading
+from contextlib import ExitStack
 from dataclasses import replace
 
 import pytest
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from prometheus_client import CollectorRegistry
 
-from hyeto.errors import UnavailableError
-from hyeto.gateway.kafka_sink import MAX_READINGS_A_MESSAGE, KafkaSink
+from hyeto.errors import BusyError, UnavailableError
+from hyeto.gateway.kafka_sink import KafkaSink
 from hyeto.gateway.store_sink import StoreSink
+from hyeto.intake.parsing import Parsed
+from hyeto.intake.screening import screen
 from hyeto.rain.minutes import MINUTE_US
 from hyeto.rain.readings import EARLIEST_US, MAX_COUNTER, MAX_SEQUENCE, Kind, Reading
 from hyeto.runtime.kafka import ensure_topics, start_producer, stop_producer
 from hyeto.runtime.metrics import ReadingMetrics, WriteMetrics
 from hyeto.runtime.settings import Settings
-from hyeto.store.store import Store
 from hyeto.v1.readings_pb2 import ReadingBatch
-from hyeto.wire.readings import reading_from_proto
+from hyeto.wire.readings import MAX_READINGS_A_MESSAGE, reading_from_proto, rows_of
+from tests.gateway.site import NOW
 from tests.servers.kafka import kafka, noida
 
 
@@ -24,11 +27,18 @@ def tip(minute, tips=1):
     return Reading(minute * MINUTE_US, Kind.TIPS, value=tips)
 
 
+def intake(readings):
+    stations = [station for station, rows in readings.items() for _ in rows]
+    return screen(Parsed(stations, rows_of(r for rows in readings.values() for r in rows), {}), "", NOW)[0]
+
+
 def published(readings, count):
     async def run(settings):
         await ensure_topics(settings)
         producer = await start_producer(settings)
-        await KafkaSink(producer, settings.readings_topic, ReadingMetrics(CollectorRegistry())).put(readings)
+        await KafkaSink(producer, settings.readings_topic, ReadingMetrics(CollectorRegistry())).put(
+            intake(readings)
+        )
         await stop_producer(producer)
         consumer = AIOKafkaConsumer(bootstrap_servers=settings.kafka_brokers, auto_offset_reset="earliest")
         async with consumer, asyncio.timeout(30):
@@ -72,12 +82,17 @@ def test_nothing_is_taken_once_the_broker_is_gone(tmp_path, idempotent):
         settings = Settings(kafka_brokers=address, kafka_idempotent=idempotent, kafka_partitions=1)
         await ensure_topics(settings)
         producer = await start_producer(settings)
-        sink = KafkaSink(producer, settings.readings_topic, ReadingMetrics(registry), timeout_s=2)
-        await sink.put({"a": [tip(1)]})
+        sink = KafkaSink(
+            producer, settings.readings_topic, ReadingMetrics(registry), timeout_s=2, max_waiting=15
+        )
+        await sink.put(intake({"a": [tip(1)]}))
         await sink.ping()
+        both = [sink.put(intake({"a": [tip(1)]})) for _ in range(2)]
+        first, second = await asyncio.gather(*both, return_exceptions=True)
+        assert (first, type(second)) == (None, BusyError)
         broker.close()
         with pytest.raises(UnavailableError, match="send them again"):
-            await sink.put({"a": [tip(2)]})
+            await sink.put(intake({"a": [tip(2)]}))
         with pytest.raises(UnavailableError, match="does not answer"):
             await sink.ping()
         async with asyncio.timeout(5):
@@ -85,21 +100,69 @@ def test_nothing_is_taken_once_the_broker_is_gone(tmp_path, idempotent):
 
     with ExitStack() as broker:
         asyncio.run(run(broker))
-    assert registry.get_sample_value("hyeto_readings_total", {"outcome": "taken"}) == 1
+    assert registry.get_sample_value("hyeto_readings_total", {"outcome": "taken"}) == 2
 
 
-def test_the_embedded_sink_stores_events_and_counts_repeats_and_conflicts(tmp_path):
+def test_the_embedded_sink_stores_events_and_counts_repeats_and_conflicts(store):
     registry = CollectorRegistry()
 
     async def run(sink):
-        await sink.put({"a": [tip(1), tip(1), tip(2), tip(2, tips=3)]})
-        await sink.put({"a": [tip(1), tip(3)]})
+        await sink.put(intake({"a": [tip(1), tip(1), tip(2), tip(2, tips=3)]}))
+        await asyncio.gather(
+            sink.put(intake({"a": [tip(1), tip(3, tips=0)]})), sink.put(intake({"a": [tip(3)]}))
+        )
 
-    with closing(Store(f"sqlite:///{tmp_path / 'hyeto.db'}")) as store:
-        asyncio.run(run(StoreSink(store, WriteMetrics(registry))))
-        with store.record("a", now_min=10) as record:
-            assert [event.depth_mm for event in record.events()] == [pytest.approx(1.0)]
+    asyncio.run(run(StoreSink(store, WriteMetrics(registry))))
+    with store.record("a", now_min=10) as record:
+        assert [event.depth_mm for event in record.events()] == [pytest.approx(1.0)]
     assert registry.get_sample_value("hyeto_readings_total", {"outcome": "taken"}) == 3
-    assert registry.get_sample_value("hyeto_readings_total", {"outcome": "repeated"}) == 3
-    assert registry.get_sample_value("hyeto_reading_conflicts_total") == 1
-    assert registry.get_sample_value("hyeto_store_delay_seconds_count") == 2
+    assert registry.get_sample_value("hyeto_readings_total", {"outcome": "repeated"}) == 4
+    assert registry.get_sample_value("hyeto_reading_conflicts_total") == 2
+    assert registry.get_sample_value("hyeto_store_delay_seconds_count") == 3
+
+
+def held_up(store, requests, max_waiting=1000, meanwhile=lambda _: None):
+    """Puts requests while an earlier one is being committed. Gives their errors, and the commits."""
+    commits, real, entered, go_on = [], store.write, threading.Event(), threading.Event()
+
+    def write(batches, letters):
+        entered.set()
+        go_on.wait()
+        if "poison" in batches:
+            raise OverflowError
+        commits.append("".join(batches))
+        return real(batches, letters)
+
+    async def run():
+        sink = StoreSink(store, WriteMetrics(CollectorRegistry()), max_waiting)
+        first = asyncio.create_task(sink.put(intake({"0": [tip(1)]})))
+        await asyncio.to_thread(entered.wait)
+        puts = [asyncio.create_task(sink.put(intake({station: [tip(1)]}))) for station in requests]
+        await asyncio.sleep(0)
+        meanwhile(puts)
+        await asyncio.sleep(0)
+        assert not first.done()
+        go_on.set()
+        errors = await asyncio.gather(*puts, return_exceptions=True)
+        await sink.put(intake({"z": [tip(1)]}))
+        return [error and type(error) for error in errors]
+
+    store.write = write
+    return asyncio.run(run()), commits[1:-1]
+
+
+def test_requests_that_come_during_a_commit_share_the_next(store):
+    assert held_up(store, "abc") == ([None] * 3, ["abc"])
+
+
+def test_a_request_that_breaks_a_shared_commit_fails_alone(store):
+    assert held_up(store, ["a", "poison", "b", "c"]) == ([None, OverflowError, None, None], ["a", "bc"])
+
+
+def test_requests_past_the_bound_are_turned_away_until_there_is_room(store):
+    assert held_up(store, "abcd", max_waiting=33) == ([None, None, BusyError, BusyError], ["ab"])
+
+
+def test_a_sender_who_gives_up_leaves_the_queue(store):
+    errors, commits = held_up(store, "abc", meanwhile=lambda puts: puts[1].cancel())
+    assert (errors, commits) == ([None, asyncio.CancelledError, None], ["ac"])

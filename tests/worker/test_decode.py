@@ -1,12 +1,12 @@
 import pytest
 
 from hyeto.rain.readings import MAX_TIPS
-from hyeto.worker.decode import MAX_REASONS, Message, decode
-from tests.worker.messages import batch, tip
+from hyeto.worker.decode import Message, decode
+from tests.worker.messages import START, batch, tip
 
 
 def decoded(key, value):
-    return decode(Message("readings/3/7", key, value, 0.0))
+    return decode(Message("readings/3/7", key, value, 0.0), START)
 
 
 @pytest.mark.parametrize("value", [b"\xff\xff not protobuf", b"", None])
@@ -29,7 +29,7 @@ def test_readings_of_another_station_than_the_key_share_one_dead_letter():
     result = decoded(b"a", batch(tip("b", 0), tip("a", 0), tip("b", 1)))
     (letter,) = result.dead_letters
     assert (list(result.readings), letter.payload) == (["a"], batch(tip("b", 0), tip("b", 1)))
-    assert letter.reason == "reading 0 and 1 more: the message's key is 'a', and must be the station, 'b'"
+    assert letter.reason == "the message's key is 'a', and must be the station, 'b'"
 
 
 @pytest.mark.parametrize("key", [None, b"\x00\xff"])
@@ -39,8 +39,16 @@ def test_a_missing_or_binary_key_gives_a_printable_reason(key):
     assert letter.reason.isprintable()
 
 
-def test_a_message_makes_a_bounded_number_of_dead_letters_that_hold_every_bad_reading():
-    bad = [tip(f"other-{number}", 0) for number in range(100)]
-    result = decoded(b"a", batch(*bad))
-    assert len(result.dead_letters) == MAX_REASONS + 1
-    assert b"".join(letter.payload for letter in result.dead_letters) == batch(*bad)
+def test_a_message_makes_few_dead_letters_that_hold_every_bad_reading():
+    strangers = [tip(f"other-{number}", 0) for number in range(100)]
+    malformed = [tip("a", 0, -1 - number) for number in range(100)]
+    result = decoded(b"a", batch(*strangers, *malformed))
+    assert [letter.payload for letter in result.dead_letters] == [batch(*malformed), batch(*strangers)]
+    assert result.refused == 200
+
+
+def test_a_producer_other_than_the_gateway_has_its_clock_checked_too():
+    ahead, wild = tip("a", 10**6), tip("a", -(10**7))
+    result = decoded(b"a", batch(tip("a", 0), wild, ahead, tip("a", 2)))
+    assert [letter.payload for letter in result.dead_letters] == [batch(ahead), batch(wild)]
+    assert len(result.readings["a"]) == 2

@@ -35,6 +35,8 @@ def backup(file: Path, data_dir: Path | None, database_url: str | None, overwrit
     """Write all data, as of one instant, to FILE. The server can go on taking readings."""
     from zipfile import is_zipfile
 
+    from sqlalchemy import make_url
+
     from hyeto.runtime.data_folder import DATABASE_FILE, database_url_in
     from hyeto.store.backup import write_backup
     from hyeto.store.database import Database
@@ -49,6 +51,12 @@ def backup(file: Path, data_dir: Path | None, database_url: str | None, overwrit
     if file.exists() and not overwrite:
         raise ConflictError(f"{file} exists: choose another name, or give --overwrite")
     with closing(Database(database_url_in(place) if isinstance(place, Path) else place)) as database:
+        if (
+            isinstance(place, str)
+            and database.is_sqlite
+            and not Path(make_url(place).database or "").is_file()
+        ):
+            raise InputError(f"there is no hyeto database at {database.name}")
         manifest = write_backup(database, file, datetime.now(UTC))
     notice(f"Backed up {_contents(manifest)} to {file}.")
 

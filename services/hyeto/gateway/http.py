@@ -11,10 +11,10 @@ from hyeto.errors import BusyError, HyetoError, InputError, LimitError, Unavaila
 from hyeto.gateway.requests import Reception
 from hyeto.gateway.sink import Sink
 from hyeto.intake.parsing import json_objects, parse_objects
+from hyeto.runtime.limits import MAX_REQUEST_BYTES
 from hyeto.runtime.metrics import ReadingMetrics
 from hyeto.wire.status import http_status
 
-MAX_BODY_BYTES = 8 * 2**20
 BODY_TIMEOUT_S = 120
 _DECODED_IN_LOOP_BYTES = 20_000
 
@@ -50,8 +50,10 @@ async def _body(request: web.Request) -> bytes:
         async with asyncio.timeout(BODY_TIMEOUT_S):
             async for chunk in request.content.iter_any():
                 body += chunk
-                if len(body) > MAX_BODY_BYTES:
-                    raise LimitError(f"the body is larger than {MAX_BODY_BYTES >> 20} MiB: send it in parts")
+                if len(body) > MAX_REQUEST_BYTES:
+                    raise LimitError(
+                        f"the body is larger than {MAX_REQUEST_BYTES >> 20} MiB: send it in parts"
+                    )
     except TimeoutError:
         raise UnavailableError(f"the body did not arrive within {BODY_TIMEOUT_S} s: send it again") from None
     except (web.RequestPayloadError, ConnectionError):

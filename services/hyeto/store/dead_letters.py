@@ -14,7 +14,7 @@ from hyeto.store.messages import DeadLetter
 from hyeto.store.rows import insert_if_absent
 from hyeto.store.schema import dead_letters
 
-WAITING = ~dead_letters.c.replayed & ~dead_letters.c.get("discarded", dead_letters.c.replayed)
+WAITING = ~dead_letters.c.replayed & ~dead_letters.c.discarded
 
 _PAGE_BYTES = 2 * 2**20
 
@@ -90,7 +90,7 @@ def close_letter(database: Database, letter_id: int, state: LetterState) -> Lett
 
 
 def _stored(row: Row[Any]) -> StoredLetter:
-    unreplayed = LetterState.DISCARDED if row._mapping.get("discarded") else LetterState.WAITING
+    unreplayed = LetterState.DISCARDED if row.discarded else LetterState.WAITING
     state = LetterState.REPLAYED if row.replayed else unreplayed
     return StoredLetter(row.id, DeadLetter(row.origin, row.reason, row.payload), state)
 

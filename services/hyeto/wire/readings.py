@@ -1,6 +1,7 @@
 """Readings as protobuf messages, one at a time and in bulk."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -8,7 +9,16 @@ import numpy as np
 from hyeto.errors import InputError
 from hyeto.rain.arrays import Ints
 from hyeto.rain.depths import depth_nm
-from hyeto.rain.readings import EARLIEST_US, LATEST_US, NM_PER_MM, Kind, Reading, Readings, check_reading
+from hyeto.rain.readings import (
+    EARLIEST_US,
+    LATEST_US,
+    MAX_COUNTER,
+    NM_PER_MM,
+    Kind,
+    Reading,
+    Readings,
+    check_reading,
+)
 from hyeto.rain.station import check_station_id
 from hyeto.v1 import readings_pb2 as pb
 from hyeto.wire.times import us_from_proto, us_to_proto
@@ -63,12 +73,13 @@ def reading_to_proto(station: str, reading: Reading) -> pb.Reading:
 def rows_from_protos(messages: Iterable[pb.Reading]) -> tuple[list[str], Ints, dict[int, str]]:
     """The good readings' stations and rows, in order, and the reason for each position that is bad.
 
-    Most readings differ from an earlier one only in time, so the full check runs once for each such shape.
+    Most readings differ from an earlier one only in time or counter, so the full check runs once a shape.
     """
     shapes: dict[tuple[object, ...], int] = {}
     checked: list[tuple[str, Reading]] = []
     numbers: list[int] = []
     times_us: list[int] = []
+    counters: list[int] = []
     faults: dict[int, str] = {}
     for position, message in enumerate(messages):
         kind = message.WhichOneof("kind")
@@ -77,7 +88,7 @@ def rows_from_protos(messages: Iterable[pb.Reading]) -> tuple[list[str], Ints, d
         elif kind == "status":
             value = message.status.fault
         elif kind == "counter":
-            value = message.counter
+            value = 0 <= message.counter <= MAX_COUNTER
         else:
             value = message.depth.SerializeToString()
         shape = (message.station, kind, value, message.sequence, message.heater)
@@ -95,8 +106,11 @@ def rows_from_protos(messages: Iterable[pb.Reading]) -> tuple[list[str], Ints, d
             number = shapes[shape] = len(checked) - 1
         numbers.append(number)
         times_us.append(time_us)
+        if kind == "counter":
+            counters.append(message.counter)
     rows = rows_of([reading for _, reading in checked])[np.array(numbers, dtype=np.intp)]
     rows[:, 0] = times_us
+    rows[rows[:, 1] == Kind.COUNTER, 3] = counters
     return [checked[number][0] for number in numbers], rows, faults
 
 
@@ -114,16 +128,23 @@ def encode_readings(station: str, readings: Readings) -> list[bytes]:
 def _batch(station: str, readings: Readings) -> bytes:
     """Copying a message costs far less than building one, so there is one for each shape."""
     seconds, micros = np.divmod(readings.time_us, 1_000_000)
-    rest = zip(*(getattr(readings, name).tolist() for name in Reading._fields[1:]), strict=True)
+    is_counter = readings.kind == Kind.COUNTER
+    counters = np.where(is_counter, readings.value, 0).tolist()
+    uncounted = replace(readings, value=np.where(is_counter, 0, readings.value))
+    rest = zip(*(getattr(uncounted, name).tolist() for name in Reading._fields[1:]), strict=True)
     shapes: dict[tuple[int, ...], pb.Reading] = {}
     batch = pb.ReadingBatch()
     append = batch.readings.append
-    for second, nanos, shape in zip(seconds.tolist(), (micros * 1000).tolist(), rest, strict=True):
+    for second, nanos, counter, shape in zip(
+        seconds.tolist(), (micros * 1000).tolist(), counters, rest, strict=True
+    ):
         message = shapes.get(shape)
         if message is None:
             message = shapes[shape] = reading_to_proto(station, Reading(0, *shape))
         time = message.time
         time.seconds = second
         time.nanos = nanos
+        if counter or message.counter:
+            message.counter = counter
         append(message)
     return batch.SerializeToString()
