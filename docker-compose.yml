@@ -1,4 +1,4 @@
-# hyeto on one machine. Set HYETO_POSTGRES_PASSWORD first; docs/deploy.md has the rest.
+# hyeto on one machine. It holds no secret: docs/deploy.md says which to put in .env.
 name: hyeto
 
 x-hyeto: &hyeto
@@ -7,7 +7,7 @@ x-hyeto: &hyeto
     dockerfile: deploy/Dockerfile
   init: true
   restart: unless-stopped
-  stop_grace_period: 45s
+  stop_grace_period: 15s
   healthcheck:
     test:
       - CMD
@@ -22,6 +22,8 @@ x-listen: &listen
   # Every interface of the container. `ports` decides what the host exposes.
   HYETO_HOST: 0.0.0.0
   HYETO_HTTP_PORT: "8080"
+  HYETO_REQUIRE_TOKENS: "true"
+  HYETO_LOG_FORMAT: json
 
 x-kafka: &kafka
   HYETO_KAFKA_BROKERS: kafka:9092
@@ -36,13 +38,15 @@ services:
     <<: *hyeto
     command: [hyeto, gateway]
     environment:
-      <<: [*listen, *kafka]
+      # Of the database it reads only the tokens.
+      <<: [*listen, *kafka, *database]
       HYETO_GRPC_PORT: "50051"
     ports:
       - 127.0.0.1:50052:50051
       - 127.0.0.1:8081:8080
     depends_on:
       kafka: {condition: service_healthy}
+      postgres: {condition: service_healthy}
 
   worker:
     <<: *hyeto
@@ -66,6 +70,17 @@ services:
       - 127.0.0.1:8082:8080
     depends_on:
       postgres: {condition: service_healthy}
+
+  dashboard:
+    <<: *hyeto
+    command: [hyeto, dashboard]
+    environment:
+      <<: *listen
+      HYETO_STATS_SERVER: stats:50051
+    ports:
+      - 127.0.0.1:8080:8080
+    depends_on:
+      stats: {condition: service_healthy}
 
   kafka:
     image: apache/kafka:4.0.0
@@ -115,11 +130,32 @@ services:
     restart: unless-stopped
     volumes:
       - ./deploy/prometheus.yml:/etc/prometheus/prometheus.yml:ro
+      - ./deploy/alerts.yml:/etc/prometheus/alerts.yml:ro
       - prometheus:/prometheus
+    secrets: [metrics_token]
     ports:
       - 127.0.0.1:9090:9090
 
+  grafana:
+    image: grafana/grafana:12.0.0
+    restart: unless-stopped
+    environment:
+      GF_SECURITY_ADMIN_PASSWORD: ${HYETO_GRAFANA_PASSWORD:?set it in .env}
+    volumes:
+      - ./deploy/grafana/provisioning:/etc/grafana/provisioning:ro
+      - ./deploy/grafana/dashboards:/etc/grafana/dashboards:ro
+      - grafana:/var/lib/grafana
+    ports:
+      - 127.0.0.1:3000:3000
+    depends_on: [prometheus]
+
+secrets:
+  # A token with the read role.
+  metrics_token:
+    environment: HYETO_METRICS_TOKEN
+
 volumes:
+  grafana:
   kafka:
   postgres:
   prometheus:

@@ -7,7 +7,9 @@ from hyeto.runtime.settings import Settings
 
 
 def test_every_setting_is_a_variable_of_some_service():
-    variables = {p.envvar for name in ("gateway", "worker", "stats") for p in main.commands[name].params}
+    commands = [main.get_command(None, name) for name in ("gateway", "worker", "stats", "dashboard")]
+    variables = {option.envvar for command in commands for option in command.params}
+    variables |= {"HYETO_KAFKA_PASSWORD", "HYETO_MQTT_PASSWORD"}
     assert variables == {f"HYETO_{field.name.upper()}" for field in fields(Settings)}
 
 
@@ -28,3 +30,18 @@ def test_a_bad_variable_is_named(hyeto):
 )
 def test_a_service_names_the_setting_that_it_lacks(hyeto, command, variable):
     assert variable in hyeto(command, env={variable: None}, code=1).stderr
+
+
+@pytest.mark.parametrize("command", ["serve", "gateway", "worker", "stats", "dashboard"])
+def test_secrets_are_in_neither_the_help_nor_the_settings_text(hyeto, monkeypatch, command):
+    started = []
+    monkeypatch.setattr("hyeto.apps.gateway.run_gateway", started.append)
+    env = {
+        "HYETO_DATABASE_URL": "postgresql://user:hush@127.0.0.1/rain",
+        "HYETO_KAFKA_PASSWORD": "hush-kafka",
+        "HYETO_MQTT_PASSWORD": "hush-mqtt",
+    }
+    assert "hush" not in hyeto(command, "--help", env=env).output
+    hyeto("gateway", env=env)
+    assert (started[0].kafka_password, started[0].mqtt_password) == ("hush-kafka", "hush-mqtt")
+    assert "hush" not in repr(started)

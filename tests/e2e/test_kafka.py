@@ -1,5 +1,6 @@
 """The compose file's own commands and settings, as processes against a broker and PostgreSQL."""
 
+import json
 import subprocess
 import sys
 import time
@@ -15,6 +16,7 @@ import pytest
 import yaml
 
 from hyeto.client import Client
+from hyeto.errors import ForbiddenError, UnauthenticatedError
 from hyeto.rain.derive import Facts
 from hyeto.rain.minutes import to_minute
 from hyeto.rain.readings import MAX_TIPS, Kind, Reading, Readings
@@ -24,7 +26,8 @@ from hyeto.runtime.settings import Settings
 from hyeto.store.store import Store
 from hyeto.v1 import events_pb2, readings_pb2
 from tests.servers.kafka import broker_environment, kafka
-from tests.servers.services import Service, service, wait_until
+from tests.servers.ports import free_port
+from tests.servers.processes import HyetoProcess, http_get, hyeto_process, run_hyeto, wait_until
 from tests.servers.topics import lag, produce, values
 from tests.worker.messages import START, batch, tip
 
@@ -37,9 +40,19 @@ OURS = [name for name, entry in COMPOSE.items() if "build" in entry]
 class Network:
     broker: Settings
     database_url: str
-    gateway: Service
-    stats: Service
-    workers: list[Service]
+    token: str
+    dashboard: HyetoProcess
+    gateway: HyetoProcess
+    stats: HyetoProcess
+    workers: list[HyetoProcess]
+
+    def client(self, service) -> Client:
+        return Client(service.address, token=self.token)
+
+    def hyeto(self, *args) -> str:
+        done = run_hyeto(*args, env={"HYETO_TOKEN": self.token})
+        assert done.returncode == 0, done.stderr
+        return done.stdout
 
     def drain(self) -> None:
         wait_until(lambda: lag(self.broker) == 0, "the workers to commit every offset")
@@ -49,35 +62,39 @@ class Network:
         return [update for update in updates if update.station == station]
 
 
-def composed(name, broker, database_url):
+def composed(name, broker, database_url, token, stats_port):
     """One replica of a service, with only the addresses and the test broker's settings replaced."""
     program, *args = COMPOSE[name]["command"]
-    environment = dict(COMPOSE[name]["environment"])
+    environment = COMPOSE[name]["environment"] | {
+        "HYETO_HOST": "127.0.0.1",
+        "HYETO_HTTP_PORT": str(free_port()),
+        "HYETO_GRPC_PORT": str(stats_port if name == "stats" else free_port()),
+        "HYETO_TOKEN": token,
+    }
     if "HYETO_DATABASE_URL" in environment:
         environment["HYETO_DATABASE_URL"] = database_url
     if "HYETO_KAFKA_BROKERS" in environment:
         environment |= broker_environment(broker)
-    return service(["-m", program, *args], environment)
+    if "HYETO_STATS_SERVER" in environment:
+        environment["HYETO_STATS_SERVER"] = f"127.0.0.1:{stats_port}"
+    return hyeto_process(*args, env=environment, wait=False, program=["-m", program])
 
 
 @pytest.fixture(scope="module")
 def network(postgres_server) -> Iterator[Network]:
     url = postgres_server.new_database()
+    token = run_hyeto("tokens", "create", "ops", "--roles", "admin", env={"HYETO_DATABASE_URL": url}).stdout
     with kafka() as broker, ExitStack() as stack:
-        names = ["gateway", "stats", *["worker"] * COMPOSE["worker"]["deploy"]["replicas"]]
-        gateway, stats, *workers = [stack.enter_context(composed(name, broker, url)) for name in names]
-        for started in (gateway, stats, *workers):
-            started.wait_ready()
+        names = ["dashboard", "gateway", "stats", *["worker"] * COMPOSE["worker"]["deploy"]["replicas"]]
+        given = (broker, url, token.strip(), free_port())
+        dashboard, gateway, stats, *workers = [stack.enter_context(composed(name, *given)) for name in names]
+        for started in (gateway, stats, dashboard, *workers):
+            started.wait_for()
         wait_until(
             lambda: [len(worker.samples("hyeto_consumer_lag_messages")) for worker in workers] == [6, 6],
             "the two workers to share the partitions",
         )
-        yield Network(broker, url, gateway, stats, workers)
-
-
-def hyeto(*args):
-    command = [sys.executable, "-m", "hyeto", *map(str, args)]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+        yield Network(*given[:3], dashboard, gateway, stats, workers)
 
 
 def without_status(km2):
@@ -88,6 +105,10 @@ def without_status(km2):
 def test_compose_publishes_on_loopback_only_and_holds_no_password():
     ports = [port for entry in COMPOSE.values() for port in entry.get("ports", [])]
     assert {port.split(":")[0] for port in ports} == {"127.0.0.1"}
+    assert COMPOSE["grafana"]["environment"]["GF_SECURITY_ADMIN_PASSWORD"].startswith(
+        "${HYETO_GRAFANA_PASSWORD:?"
+    )
+    assert {COMPOSE[name]["environment"]["HYETO_REQUIRE_TOKENS"] for name in OURS} == {"true"}
     password = COMPOSE["postgres"]["environment"]["POSTGRES_PASSWORD"]
     assert password.startswith("${HYETO_POSTGRES_PASSWORD:?")
     assert f":{password}@" in COMPOSE["worker"]["environment"]["HYETO_DATABASE_URL"]
@@ -98,27 +119,61 @@ def test_compose_sets_only_settings_that_exist_and_prometheus_scrapes_every_serv
     assert {variable for name in OURS for variable in COMPOSE[name]["environment"]} <= known
     jobs = yaml.safe_load((ROOT / "deploy" / "prometheus.yml").read_text())["scrape_configs"]
     assert sorted(job["job_name"] for job in jobs) == sorted(OURS)
+    (secret,) = COMPOSE["prometheus"]["secrets"]
+    assert {job["authorization"]["credentials_file"] for job in jobs} == {f"/run/secrets/{secret}"}
+    mounts = [volume.split(":")[0] for entry in COMPOSE.values() for volume in entry.get("volumes", [])]
+    assert [path for path in mounts if path.startswith(".") and not (ROOT / path).exists()] == []
 
 
 def test_the_compose_health_check_passes_for_every_service(network):
-    running = {"gateway": network.gateway, "stats": network.stats, "worker": network.workers[0]}
-    for name, started in running.items():
+    for name in OURS:
+        started = network.workers[0] if name == "worker" else getattr(network, name)
         _, _, *args = COMPOSE[name]["healthcheck"]["test"]
         environment = {**started.environment, "no_proxy": "127.0.0.1"}
         assert subprocess.run([sys.executable, *args], env=environment).returncode == 0
 
 
+def test_every_service_guards_its_metrics_and_logs_json_without_the_token(network):
+    for started in (network.gateway, network.stats, network.dashboard, *network.workers):
+        statuses = [
+            http_get(f"{started.http_url}/metrics", token)[0] for token in ("", "wrong", network.token)
+        ]
+        assert statuses == [401, 401, 200]
+        assert "info" in {json.loads(line)["level"] for line in started.log.splitlines()}
+        assert network.token not in started.log
+    assert "Sign in" in http_get(network.dashboard.http_url)[1]
+
+
+def test_a_gateway_alone_follows_the_tokens_that_stats_makes_and_revokes(network):
+    stats = ("--server", network.stats.address)
+    token = network.hyeto("tokens", "create", "one", "--roles", "send", "--stations", "own", *stats).strip()
+    reading = [Reading(to_minute(START) * 60_000_000, Kind.TIPS, value=1)]
+
+    def refused(client):
+        try:
+            return not client.send("own", reading)
+        except UnauthenticatedError:
+            return True
+
+    with Client(network.gateway.address) as stranger, Client(network.gateway.address, token=token) as gauge:
+        assert (refused(stranger), refused(gauge)) == (True, False)
+        with pytest.raises(ForbiddenError, match="other"):
+            gauge.send("other", reading)
+        network.hyeto("tokens", "revoke", token.split("_")[1], *stats)
+        wait_until(lambda: refused(gauge), "the gateway to learn of the revocation", 30)
+
+
 def test_real_tips_come_out_as_the_official_km2_file(shared, network):
     real = shared / "data" / "real"
-    hyeto("send", real / "5056-tips.csv", "--station", "5056", "--server", network.gateway.address)
+    network.hyeto("send", real / "5056-tips.csv", "--station", "5056", "--server", network.gateway.address)
     network.drain()
-    km2 = hyeto("events", "--station", "5056", "--server", network.stats.address, "--format", "km2")
+    km2 = network.hyeto("events", "--station", "5056", "--server", network.stats.address, "--format", "km2")
     assert without_status(km2) == without_status((real / "5056.km2").read_text())
 
 
 def test_a_closed_event_and_its_revision_reach_the_events_topic(network):
     def send(*minutes):
-        with Client(network.gateway.address) as client:
+        with network.client(network.gateway) as client:
             client.send(
                 "late", [Reading((to_minute(START) + m) * 60_000_000, Kind.TIPS, value=1) for m in minutes]
             )
@@ -144,8 +199,8 @@ def test_garbage_becomes_dead_letters_and_the_readings_beside_it_count(network):
         return {readings_pb2.DeadLetter.FromString(letter).payload for letter in letters}
 
     wait_until(lambda: published() == payloads, "the dead letters on their topic")
-    with Client(network.stats.address) as client:
-        assert {letter.payload for letter in client.dead_letters()} == payloads
+    with closing(Store(network.database_url)) as store:
+        assert {letter.payload for _, letter in store.dead_letters()} == payloads
     with closing(Store(network.database_url)) as store, store.record("mixed", now_min()) as record:
         assert [event.depth_mm for event in record.events()] == pytest.approx([0.4])
     assert sum(sum(worker.samples("hyeto_dead_letters_total")) for worker in network.workers) == 4
@@ -155,7 +210,7 @@ def test_killing_a_worker_in_mid_stream_loses_and_doubles_nothing(network):
     rain = {f"gauge-{number}": showers(number) for number in range(24)}
     victim, survivor = network.workers
 
-    with Client(network.gateway.address) as client:
+    with network.client(network.gateway) as client:
 
         def send(*rounds):
             for part in rounds:

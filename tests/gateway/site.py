@@ -33,7 +33,7 @@ from hyeto.v1.readings_pb2_grpc import GatewayServiceStub
 from hyeto.worker.decode import Message
 from hyeto.worker.metrics import WorkerMetrics
 from hyeto.worker.writer import Writer
-from tests.servers.services import wait_until
+from tests.servers.processes import wait_until
 
 START = datetime(2024, 5, 1, 6, tzinfo=UTC)
 NOW = START + timedelta(days=30)

@@ -18,8 +18,7 @@ from hyeto.runtime.metrics import ReadingMetrics
 from hyeto.runtime.settings import Settings
 from tests.gateway.site import NOW, Site, depths, reading, running
 from tests.servers.mosquitto import mosquitto
-from tests.servers.processes import hyeto_process
-from tests.servers.services import wait_until
+from tests.servers.processes import hyeto_process, wait_until
 
 
 def tips(minutes, station="a"):

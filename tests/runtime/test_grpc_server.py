@@ -7,7 +7,8 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from prometheus_client import CollectorRegistry
 
 from hyeto.errors import InputError, UnavailableError
-from hyeto.runtime.grpc_server import MAX_MESSAGE_BYTES, serve_grpc
+from hyeto.runtime.grpc_server import serve_grpc
+from hyeto.runtime.limits import MAX_REQUEST_BYTES
 
 
 async def well():
@@ -83,9 +84,9 @@ def test_a_stream_that_the_client_leaves_counts_as_cancelled():
     assert asyncio.run(run()) == 1
 
 
-def test_a_message_may_have_16_megabytes():
-    assert code_of(bytes(MAX_MESSAGE_BYTES), CollectorRegistry()) == "OK"
-    assert code_of(bytes(MAX_MESSAGE_BYTES + 1), CollectorRegistry()) == "RESOURCE_EXHAUSTED"
+def test_a_message_may_have_4_megabytes():
+    assert code_of(bytes(MAX_REQUEST_BYTES), CollectorRegistry()) == "OK"
+    assert code_of(bytes(MAX_REQUEST_BYTES + 1), CollectorRegistry()) == "RESOURCE_EXHAUSTED"
 
 
 def test_health_follows_readiness():

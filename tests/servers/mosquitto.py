@@ -17,7 +17,7 @@ from paho.mqtt.publish import multiple
 
 from hyeto.runtime.settings import Settings
 from tests.servers.ports import free_port
-from tests.servers.services import wait_until
+from tests.servers.processes import wait_until
 
 _USERNAME, _PASSWORD = "gateway", "only for this test"
 

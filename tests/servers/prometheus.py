@@ -14,8 +14,7 @@ from urllib.parse import urlencode
 import pytest
 
 from tests.servers.ports import free_port
-from tests.servers.processes import http_get
-from tests.servers.services import wait_until
+from tests.servers.processes import http_get, wait_until
 
 DEPLOY = Path(__file__).resolve().parents[2] / "deploy"
 

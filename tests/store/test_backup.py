@@ -25,8 +25,7 @@ from hyeto.store.messages import DeadLetter
 from hyeto.store.schema import metadata
 from hyeto.store.store import Store
 from hyeto.store.tokens import Token, add_token, list_tokens, revoke_token
-from tests.servers.processes import hyeto_process
-from tests.servers.services import wait_until
+from tests.servers.processes import hyeto_process, wait_until
 
 FIRST_MIN = 18_000 * DAY_MIN
 TIME = datetime(2024, 1, 1, tzinfo=UTC)

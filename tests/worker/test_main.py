@@ -12,11 +12,10 @@ from hyeto.worker.main import run_worker
 from tests.servers.kafka import broker_environment, kafka
 from tests.servers.ports import free_port
 from tests.servers.postgres import postgres
-from tests.servers.services import service, wait_until
+from tests.servers.processes import hyeto_process, wait_until
 from tests.servers.topics import lag, produce
 from tests.worker.messages import shower
 
-WORKER = ["-m", "hyeto", "worker"]
 BROKEN_WORKER = """
 from hyeto.cli.main import main
 from hyeto.store.store import Store
@@ -47,7 +46,7 @@ def stored(url):
 def test_a_worker_that_fails_exits_non_zero_and_commits_nothing(broker, tmp_path):
     environment = {**broker_environment(broker), "HYETO_DATABASE_URL": f"sqlite:///{tmp_path / 'hyeto.db'}"}
     send_showers(broker, "abc")
-    with service(["-c", BROKEN_WORKER, "worker"], environment) as worker:
+    with hyeto_process("worker", env=environment, wait=False, program=["-c", BROKEN_WORKER]) as worker:
         assert worker.process.wait(120) == 1
     assert lag(broker) == 3
 
@@ -55,8 +54,7 @@ def test_a_worker_that_fails_exits_non_zero_and_commits_nothing(broker, tmp_path
 def test_a_worker_waits_out_a_database_restart_and_stops_cleanly(broker):
     with postgres() as server:
         url = server.new_database()
-        with service(WORKER, {**broker_environment(broker), "HYETO_DATABASE_URL": url}) as worker:
-            worker.wait_ready()
+        with hyeto_process("worker", env={**broker_environment(broker), "HYETO_DATABASE_URL": url}) as worker:
             server.stop()
             send_showers(broker, "abc")
             wait_until(lambda: sum(worker.samples("hyeto_write_retries_total")) >= 5, "retries")
@@ -72,7 +70,7 @@ def test_a_worker_waits_out_a_database_restart_and_stops_cleanly(broker):
             retries = worker.samples("hyeto_write_retries_total")
             wait_until(lambda: worker.samples("hyeto_write_retries_total") > retries, "another retry")
             worker.process.terminate()
-            assert worker.process.wait(40) == 0
+            assert worker.process.wait(10) == 0
             assert lag(broker) == 1
 
 
