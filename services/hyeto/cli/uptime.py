@@ -3,7 +3,7 @@
 import functools
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -51,8 +51,8 @@ _MORE_STATE_COLUMNS = {"latitude": ".4f", "longitude": ".4f", "dry_warning": "",
 class _StationOutage:
     station: str
     start_time: datetime
-    end_time: datetime | None
-    duration_min: int | None
+    end_time: datetime
+    duration_min: int
     cause: str
 
 
@@ -80,7 +80,7 @@ def _with_source_or_network(command: Command) -> Command:
 @click.option("--start", type=Time(), help="Only the time after this.")
 @click.option("--end", type=Time(), help="Only the time up to this.")
 @click.option("--each", is_flag=True, help="Give each station's rows, and not the network's.")
-@click.option("--outages", is_flag=True, help="List the outages in that time, with their causes.")
+@click.option("--list-outages", is_flag=True, help="List the outages in that time, with their causes.")
 @format_option()
 def uptime(
     source: Source,
@@ -88,7 +88,7 @@ def uptime(
     start: datetime | None,
     end: datetime | None,
     each: bool,
-    outages: bool,
+    list_outages: bool,
     output_format: str,
 ) -> None:
     """Give the uptime and rain of a FILE, a station or a network.
@@ -96,9 +96,8 @@ def uptime(
     A server with no --station, or a FILE of several stations, is a network.
     """
     query = UptimeQuery(CalendarUnit(by), start, end)
-    if outages:
-        listed = [row for station, found in _outages(source) for row in _within(station, found, query)]
-        write_rows(listed, _OUTAGE_COLUMNS, output_format)
+    if list_outages:
+        write_rows(list(_outages(source, query)), _OUTAGE_COLUMNS, output_format)
         return
     answers = source.ask_each(query) if isinstance(source, FileSource) else _ask_server(source, query, each)
     rows: Sequence[UptimeRow] = [row for answer in answers for row in answer.rows]
@@ -154,26 +153,30 @@ def _ask_server(source: ServerSource, query: UptimeQuery, each: bool) -> list[An
         return [network.uptime(connection, id, query) for id in ids]
 
 
-def _outages(source: Source) -> Iterator[tuple[str, Sequence[OutageRow]]]:
-    query = OutagesQuery()
+def _outages(source: Source, query: UptimeQuery) -> Iterator[_StationOutage]:
+    whole, listing = replace(query, by=CalendarUnit.ALL), OutagesQuery()
     if isinstance(source, FileSource):
-        yield from ((record.station.id, query.run(record).rows) for record in source.records())
+        for record in source.records():
+            for row in whole.rows(record):
+                yield from _within(row, listing.run(record).rows)
         return
-    from hyeto.remote.network import station_states
     from hyeto.remote.records import ASKERS
 
-    with open_connection(source.server, source.wait_s) as connection:
-        for row in station_states(connection, 1, source.station).stations:
-            yield row.station, ASKERS[OutagesQuery](connection, row.station, query).rows
+    rows = [row for answer in _ask_server(source, whole, each=True) for row in answer.rows if row.outages]
+    with open_connection(source.server, None) as connection:
+        for row in rows:
+            yield from _within(row, ASKERS[OutagesQuery](connection, row.station, listing).rows)
 
 
-def _within(station: str, outages: Sequence[OutageRow], query: UptimeQuery) -> Iterator[_StationOutage]:
-    """Each outage that reaches into the time, whole."""
+def _within(row: UptimeRow, outages: Sequence[OutageRow]) -> Iterator[_StationOutage]:
+    """Cut to the time that the row counts, so that their minutes add up to what it lost."""
     for outage in outages:
-        start, end = outage.start_time, outage.end_time
-        if not (query.end and start >= query.end) and not (query.start and end and end <= query.start):
-            duration_min = None if end is None else to_minute(end) - to_minute(start)
-            yield _StationOutage(station, start, end, duration_min, outage.cause)
+        start, end = (
+            max(outage.start_time, row.start_time),
+            min(outage.end_time or row.end_time, row.end_time),
+        )
+        if start < end:
+            yield _StationOutage(row.station, start, end, to_minute(end) - to_minute(start), outage.cause)
 
 
 def _telling_columns(rows: Sequence[UptimeRow]) -> dict[str, str]:

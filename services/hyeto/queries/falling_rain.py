@@ -49,6 +49,6 @@ def fits_before(record: Record, start_min: int) -> dict[Variable, ParetoFit]:
 def highest_return_period(
     values: Mapping[Variable, float], fits: Mapping[Variable, ParetoFit]
 ) -> float | None:
-    """In years, over the variables that have a fit. Rain past a fit's bound gets the longest that is given."""
+    """In years, over the variables that have a fit. Rain past a fit's bound gets the longest allowed."""
     periods = [fitted_return_period(fits[name], value) for name, value in values.items() if name in fits]
     return min(max(periods), MAX_RETURN_PERIOD_YEARS) if periods else None

@@ -10,6 +10,7 @@ from hyeto.queries.uptime import cut_outages, operating_time, percent
 from hyeto.rain.event import MM_PER_MIN, Event
 from hyeto.rain.minutes import DAY_MIN, Span, clip, from_minute, from_us, minute_of, total_min
 from hyeto.rain.outages import GRACE_MIN, Cause, Outage, disjoint, open_outage
+from hyeto.rain.record import period_of
 from hyeto.rain.station import Station
 
 DEFAULT_DAYS = 30
@@ -113,7 +114,9 @@ class Glance:
         """`outages` must reach as many days back."""
         station, now_min, state = self.station, self.now_min, self.state
         outages = [*self.outages, *filter(None, [self.silence])]
-        outages = disjoint(outages) if outages else outages
+        # Nearly always there is one cause, whose stored outages do not overlap.
+        mixed = self.silence or len({outage.cause for outage in outages}) > 1
+        outages = disjoint(outages) if mixed else sorted(outages)
         period = period_of(station, self.extent, now_min)
         operating = clip(
             operating_time(station, period, outages, now_min), Span(now_min - days * DAY_MIN, now_min)
@@ -121,8 +124,8 @@ class Glance:
         down = cut_outages(outages, operating)
         lasting = [outage.cause for outage in outages if self._covers_now(outage.span)]
         operating_min = total_min(operating)
-        observed_min = operating_min - total_min(outage.span for outage in down)
-        planned_min = total_min(outage.span for outage in down if outage.cause == Cause.PLANNED)
+        observed_min = operating_min - sum(end - start for (start, end), _ in down)
+        planned_min = sum(end - start for (start, end), cause in down if cause == Cause.PLANNED)
         return StationState(
             station.id,
             station.name,
@@ -151,14 +154,3 @@ class Glance:
 
     def _covers_now(self, span: Span) -> bool:
         return span.start_min <= self.now_min < span.end_min
-
-
-def period_of(station: Station, extent: Span | None, now_min: int) -> Span | None:
-    """As `Record.period`."""
-    if extent is None:
-        return None
-    start = extent.start_min if station.start_time is None else station.operation.start_min
-    end = extent.end_min
-    if station.end_time is not None:
-        end = min(station.operation.end_min, max(now_min, end))
-    return Span(start, end) if start < end else None

@@ -98,4 +98,5 @@ def _events(connection: Connection, ids: tuple[str, str], since_min: int) -> dic
 
 def _among(station: Column[str], ids: tuple[str, str]) -> ColumnElement[bool]:
     """Joining "" keeps the database off the index by station, which would walk all their years."""
-    return station.concat("").between(*ids)
+    unindexed = station.concat("")
+    return (unindexed >= ids[0]) & (unindexed <= ids[1])
