@@ -11,7 +11,8 @@ from typing import Any
 
 import faust
 import mode
-from faust.types import CredentialsT, EventT, StreamT
+from faust.types import EventT, StreamT
+from faust.types.auth import CredentialsT
 
 from hyeto.runtime.kafka import client_options
 from hyeto.runtime.settings import Settings
