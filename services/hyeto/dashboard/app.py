@@ -17,7 +17,7 @@ from hyeto.dashboard.fields import Fields
 from hyeto.dashboard.pages import design, network, review, series, sign_in, station
 from hyeto.dashboard.render import error_page, response_of
 from hyeto.dashboard.visit import Page, Redirect, Reply, User, View, Visit
-from hyeto.errors import HyetoError, InputError, UnauthenticatedError
+from hyeto.errors import HyetoError, InputError, UnauthenticatedError, UnavailableError
 from hyeto.remote.connection import Connection
 
 # A browser's script gives up after 30 s, so stats must have failed before then for the page to say why.
@@ -84,10 +84,9 @@ class _Site:
             asked = {"next": str(request.rel_url), **({"ended": "1"} if self._token.read(request) else {})}
             reply = Redirect(f"/sign-in?{urlencode(asked)}", token="")
         except HyetoError as error:
+            if isinstance(error, UnavailableError):
+                _log.warning("a page could not be shown: %s", error)
             reply = error_page(error)
-        except Exception:
-            _log.exception("the page %s failed", request.rel_url.raw_path)
-            reply = error_page(HyetoError("the dashboard failed, and its log says where"))
         frame = {"user": user, "now": now, "form_key": form_key, "request_path": request.rel_url.raw_path}
         response = response_of(reply, frame)
         if isinstance(reply, Redirect) and reply.token is not None:

@@ -15,6 +15,8 @@ from hyeto.errors import HyetoError, UnavailableError
 from hyeto.wire.status import http_status
 
 _HEADINGS = {400: "That cannot be shown", 403: "Not allowed", 404: "Not found", 429: "The server is busy"}
+# The cause names addresses inside the installation, so it goes to the log alone.
+_DOWN = "the stats service does not answer: it is down, still starting, or cannot reach its database"
 
 
 def response_of(reply: Reply, frame: Mapping[str, object]) -> web.Response:
@@ -36,7 +38,7 @@ def response_of(reply: Reply, frame: Mapping[str, object]) -> web.Response:
 def error_page(error: HyetoError) -> Page:
     status, down = http_status(error), isinstance(error, UnavailableError)
     heading = "Stats is down" if down else _HEADINGS.get(status, "That did not work")
-    problem = f"the stats service does not answer: {error}" if down else str(error)
+    problem = _DOWN if down else str(error)
     return Page("error.html", {"heading": heading, "problem": problem, "retry": down}, status)
 
 
@@ -53,7 +55,7 @@ def _templates() -> Environment:
     environment.globals.update(asset=asset_path, FLAGS=wording.FLAGS, CAUSES=wording.CAUSES)
     environment.filters.update(
         when=wording.when,
-        length=wording.length,
+        duration=wording.duration,
         ago=wording.ago,
         percent=wording.percent,
         figure=wording.figure,

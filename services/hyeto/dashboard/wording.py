@@ -22,7 +22,7 @@ def when(time: datetime | int) -> str:
     return f"{from_minute(time) if isinstance(time, int) else time:%Y-%m-%d %H:%M}"
 
 
-def length(minutes: float) -> str:
+def duration(minutes: float) -> str:
     days, rest = divmod(int(minutes), DAY_MIN)
     hours, rest = divmod(rest, 60)
     if days:
@@ -36,7 +36,7 @@ def ago(time: datetime | None, now: datetime) -> str:
     if time is None:
         return "never"
     minutes = (now - time).total_seconds() / 60
-    return "just now" if minutes < 1 else f"{length(minutes)} ago"
+    return "just now" if minutes < 1 else f"{duration(minutes)} ago"
 
 
 def percent(value: float | None) -> str:

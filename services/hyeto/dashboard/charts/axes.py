@@ -26,8 +26,10 @@ class Axis:
 
     def place(self, value: float) -> float:
         if self.logarithmic:
-            return round(100 * math.log(value / self.start) / math.log(self.end / self.start), 3)
-        return round(100 * (value - self.start) / (self.end - self.start), 3)
+            share = math.log(value / self.start) / math.log(self.end / self.start)
+        else:
+            share = (value - self.start) / (self.end - self.start)
+        return round(100 * share, 3) or 0.0  # never -0
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hyeto.dashboard.charts.axes import Chart, amount_axis, time_axis
 from hyeto.dashboard.charts.bars import bands, bar_step, bars, summed
-from hyeto.dashboard.wording import length
+from hyeto.dashboard.wording import duration
 from hyeto.queries.review_case import ReviewCase
 from hyeto.rain.arrays import Floats
 from hyeto.rain.event import MM_PER_MIN, Event
@@ -23,14 +23,14 @@ class Panel:
     chart: Chart
 
 
-def panels(station: str, case: ReviewCase, span: Span) -> list[Panel]:
+def panels(station: str, case: ReviewCase) -> list[Panel]:
     """The station first. A neighbour that was not working is shaded as an outage, never left looking dry."""
-    period, own = case.period, [case.event] if case.event else []
+    period, span, own = case.period, case.event.span, (case.event,)
     step = bar_step(period.end_min - period.start_min)
     depths = [summed(_minutes_mm(e, period), step) for e in (own, *(n.events for n in case.neighbours))]
     x = time_axis(period)
-    y = amount_axis(f"mm in {length(step)}", max(float(values.max()) for values in depths), 0.4)
-    headings = [(station, f"{case.event.depth_mm:.1f} mm" if case.event else "no rain", "own", "event-time")]
+    y = amount_axis(f"mm in {duration(step)}", max(float(values.max()) for values in depths), 0.4)
+    headings = [(station, f"{case.event.depth_mm:.1f} mm", "own", "event-time")]
     for n in case.neighbours:
         told = f"{n.depth_mm:.1f} mm" if n.working else "not working"
         shade = "event-time" if n.working else "down-time"

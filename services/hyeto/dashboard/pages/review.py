@@ -1,5 +1,6 @@
 """The review queue, one event beside its neighbours, and the decision about it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
@@ -7,9 +8,9 @@ from hyeto.dashboard.charts.comparison import KEY, Panel, panels
 from hyeto.dashboard.visit import Page, Redirect, Reply, Visit
 from hyeto.dashboard.wording import case_path
 from hyeto.errors import ConflictError, ForbiddenError, InputError, NotFoundError, RefusalError
-from hyeto.queries.review_case import MARGIN_MIN, NeighbourRain
+from hyeto.queries.review_case import NeighbourRain
 from hyeto.rain.event import Decision, Event, Review
-from hyeto.rain.minutes import Span, to_minute
+from hyeto.rain.minutes import to_minute
 from hyeto.rain.station import Station
 from hyeto.remote.review import decide, queue_page, review_case
 from hyeto.wire.status import http_status
@@ -21,21 +22,16 @@ _LOOKAHEAD_EVENTS = 20
 @dataclass(frozen=True)
 class _Case:
     station: Station
-    span: Span
-    event: Event | None
+    event: Event
     open: bool
     history: tuple[Review, ...]
     neighbours: tuple[NeighbourRain, ...]
     panels: list[Panel]
 
     @property
-    def fingerprint(self) -> str:
-        return self.event.fingerprint if self.event else ""
-
-    @property
     def version(self) -> str:
         """Changes with the rain and with each decision, so that a form sent twice decides once."""
-        return f"{self.fingerprint}.{max((review.id for review in self.history), default=0)}"
+        return f"{self.event.fingerprint}.{max((review.id for review in self.history), default=0)}"
 
     @property
     def can_undo(self) -> bool:
@@ -52,12 +48,8 @@ def queue(visit: Visit) -> Page:
     page = queue_page(visit.connection, fields.text("station"), _PAGE_EVENTS, fields.text("after"))
     cases = []
     for row in page.rows:
-        try:
-            found = _load(visit, row.station, row.start_time)
-        except NotFoundError:  # A late tip moved its start since the list was made.
-            continue
-        if found.event:
-            cases.append(found)
+        with suppress(NotFoundError):  # A late tip may have moved its start since the list was made.
+            cases.append(_load(visit, row.station, row.start_time))
     values = {
         "fields": fields,
         "cases": cases,
@@ -89,10 +81,10 @@ def decision(visit: Visit) -> Reply:
             )
         source = fields.text("source") if choice == Decision.REPLACE else ""
         who, why = fields.text("who"), fields.text("why")
-        left = decide(visit.connection, station, start_time, choice, who, why, found.fingerprint, source)
+        decide(visit.connection, station, start_time, choice, who, why, found.event.fingerprint, source)
     except (ConflictError, ForbiddenError, InputError, RefusalError) as error:
         return replace(case(visit, str(error)), status=http_status(error))
-    return Redirect(case_path(station, left.event.start_min if left else found.span.start_min))
+    return Redirect(case_path(station, found.event.start_min))
 
 
 def _start_time(visit: Visit) -> datetime:
@@ -104,17 +96,13 @@ def _start_time(visit: Visit) -> datetime:
 
 def _load(visit: Visit, station_id: str, start_time: datetime) -> _Case:
     found, station = review_case(visit.connection, station_id, start_time), visit.station(station_id)
-    span = Span(found.period.start_min + MARGIN_MIN, found.period.end_min - MARGIN_MIN)
-    event = found.event
-    is_open = event is not None and to_minute(visit.now) <= event.end_min + station.separation_min
-    return _Case(
-        station, span, event, is_open, found.history, found.neighbours, panels(station_id, found, span)
-    )
+    is_open = to_minute(visit.now) <= found.event.end_min + station.separation_min
+    return _Case(station, found.event, is_open, found.history, found.neighbours, panels(station_id, found))
 
 
 def _following(visit: Visit, found: _Case) -> str:
     """The station's next event that waits, or else the first in the whole queue."""
-    here = (found.station.id, found.span.start_min)
+    here = (found.station.id, found.event.start_min)
     for station, size in ((found.station.id, _LOOKAHEAD_EVENTS), ("", 2)):
         waiting = [
             (row.station, row.event.start_min) for row in queue_page(visit.connection, station, size).rows

@@ -7,7 +7,7 @@ from hyeto.dashboard.charts.axes import Chart, amount_axis, time_axis
 from hyeto.dashboard.charts.bars import bands, bars
 from hyeto.dashboard.pages.network import PERIODS
 from hyeto.dashboard.visit import Page, Visit
-from hyeto.dashboard.wording import length
+from hyeto.dashboard.wording import duration
 from hyeto.queries.events import EventRow, EventsQuery
 from hyeto.queries.outages import OutagesQuery
 from hyeto.queries.recent_rain import RecentRain
@@ -75,7 +75,7 @@ def _events(visit: Visit, station_id: str, start: datetime, end: datetime) -> li
 def _rain_chart(rain: RecentRain, state: StationState, now_min: int) -> Chart:
     first, step = to_minute(rain.start_time), rain.step_min
     x = time_axis(Span(first, first + len(rain.depths_mm) * step))
-    y = amount_axis(f"Rain (mm in {length(step)})", max(rain.depths_mm), 1)
+    y = amount_axis(f"Rain (mm in {duration(step)})", max(rain.depths_mm), 1)
     down = [Span(start, min(end, now_min)) for start, end in outage_spans(state, planned=False)]
     unseen = [
         Span(first + n * step, first + (n + 1) * step) for n, seen in enumerate(rain.observed_min) if not seen
