@@ -57,7 +57,9 @@ def program(name: str) -> str:
 
 
 @contextmanager
-def prometheus(targets: Mapping[str, Sequence[str]], interval_s: int = 1) -> Iterator[Prometheus]:
+def prometheus(
+    targets: Mapping[str, Sequence[str]], interval_s: int = 2, token: str = ""
+) -> Iterator[Prometheus]:
     """`targets` gives each job's host:port, as in {"serve": ["127.0.0.1:8080"]}."""
     # A scrape may not take longer than its interval, and one that does counts as a service that is down.
     config = {
@@ -65,6 +67,7 @@ def prometheus(targets: Mapping[str, Sequence[str]], interval_s: int = 1) -> Ite
         "rule_files": [str(DEPLOY / "alerts.yml")],
         "scrape_configs": [
             {"job_name": job, "static_configs": [{"targets": list(addresses)}]}
+            | ({"authorization": {"credentials": token}} if token else {})
             for job, addresses in targets.items()
         ],
     }

@@ -1,7 +1,11 @@
+from types import SimpleNamespace
+
 import pytest
+from prometheus_client import CollectorRegistry
 
 from hyeto.errors import UnavailableError
 from hyeto.worker.lag import STALL_S, Position, StallWatch
+from hyeto.worker.metrics import WorkerMetrics
 
 
 def watched(*moments):
@@ -40,3 +44,12 @@ def test_time_spent_waiting_for_the_database_does_not_count():
     watch.note({4: Position(10, 20)}, 5 * STALL_S)
     with pytest.raises(UnavailableError, match="for 300 s"):
         watch.check(6 * STALL_S)
+
+
+def test_the_longest_stall_is_a_metric(monkeypatch):
+    registry, watch = CollectorRegistry(), watched(Position(10, 11), Position(10, 50))
+    WorkerMetrics(registry).watch(watch)
+    monkeypatch.setattr("hyeto.worker.metrics.time", SimpleNamespace(monotonic=lambda: 420.0))
+    assert registry.get_sample_value("hyeto_consumer_stall_seconds") == 420
+    watch.note({4: Position(50, 50)}, 420)
+    assert registry.get_sample_value("hyeto_consumer_stall_seconds") == 0

@@ -61,7 +61,7 @@ class NetworkState:
 class Glance:
     """The little of a record that its present state rests on, which can be loaded for many stations at once.
 
-    `outages` are the recent ones, but for that of a present silence; `events` those of the last day, and
+    `outages` are the recent ones, but for that of a present silence; `events` the recent ones, and
     any that is open. `fault` is that of the latest status.
     """
 

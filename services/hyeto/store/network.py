@@ -39,7 +39,10 @@ _STATIONS = select(
 def load_glances(
     connection: Connection, now_min: int, days: int, *, after: str = "", limit: int | None = None
 ) -> list[Glance]:
-    """The stations in order of id, with the outages of the last days. With 0 days, only those of now."""
+    """The stations in order of id, with the outages of the last days.
+
+    With 0 days, as for a scrape, only the outages of now and the rain of the last hour are loaded.
+    """
     rows = connection.execute(_STATIONS.where(stations.c.id > after).limit(limit)).all()
     return _glances(connection, rows, now_min, days)
 
@@ -60,7 +63,8 @@ def _glances(connection: Connection, rows: Sequence[Row[Any]], now_min: int, day
         return []
     ids = listed[0].id, listed[-1].id
     down = _outages(connection, ids, now_min - days * DAY_MIN)
-    rain = _events(connection, ids, now_min - max(DAY_MIN, *(station.separation_min for station in listed)))
+    reach_min = max(DAY_MIN if days else 60, *(station.separation_min for station in listed))
+    rain = _events(connection, ids, now_min - reach_min)
     return [
         Glance(
             station,

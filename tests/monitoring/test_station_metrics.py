@@ -1,0 +1,138 @@
+from contextlib import closing
+from datetime import timedelta
+
+import numpy as np
+import pytest
+from prometheus_client import CollectorRegistry
+
+from hyeto.queries.design import MAX_RETURN_PERIOD_YEARS, DesignQuery
+from hyeto.queries.falling_rain import VARIABLES, exceedances
+from hyeto.rain.event import Decision, Event
+from hyeto.rain.minutes import DAY_MIN
+from hyeto.rain.peaks import Hyetograph
+from hyeto.rain.station import Station
+from hyeto.rain.variables import STANDARD_THRESHOLDS
+from hyeto.stats import rare_rain
+from hyeto.stats.metrics import register_station_metrics
+from hyeto.store.messages import DeadLetter
+from hyeto.store.quality import check_neighbours
+from hyeto.store.store import Store
+from tests.rain.gauge import steady
+from tests.uptime.town import NOW, NOW_MIN, STATES, build_town, statuses, tips, write
+
+
+@pytest.fixture
+def store(tmp_path):
+    with closing(Store(f"sqlite:///{tmp_path / 'hyeto.db'}")) as opened:
+        yield opened
+
+
+def scraper(store, max_stations=100, clock=lambda: NOW):
+    """Each call is a scrape: every metric's values by their labels, with / between two."""
+    registry = CollectorRegistry()
+    register_station_metrics(registry, store, clock, max_stations)
+    return lambda: {
+        family.name.removeprefix("hyeto_"): {"/".join(s.labels.values()): s.value for s in family.samples}
+        for family in registry.collect()
+    }
+
+
+def with_showers(store, station, count=30):
+    """Three ten-minute showers a year, up to NOW."""
+    intensities = 6.5 + np.random.default_rng(1).exponential(3, count)
+    starts = NOW_MIN - np.arange(count, 0, -1) * 120 * DAY_MIN
+    store.import_events(station, [steady(int(s), 10, i) for s, i in zip(starts, intensities, strict=True)])
+    write(store, **{station: tips(200)})
+
+
+def test_a_gauge_that_is_shut_down_is_neither_silent_nor_faulty(database_url):
+    with closing(Store(database_url)) as store:
+        build_town(store)
+        store.write({}, [DeadLetter("test", "bad", b"x")])
+        metrics = scraper(store)()
+    assert set(metrics["station_state"]) == {f"{id}/{state}" for id, state in STATES.items()}
+    assert metrics["stations"] == {"raining": 1, "dry": 2, "silent": 1, "shut_down": 2, "unknown": 3}
+    assert metrics["station_silent_seconds"] == {"silent": 6 * 3600}
+    assert metrics["station_fault"] == {"faulty": 1}
+    assert metrics["station_rain_last_hour_mm"] == {"wet": 0.4}
+    assert metrics["station_last_contact_timestamp_seconds"]["dry"] == NOW.timestamp()
+    assert (metrics["store_up"], metrics["dead_letters_waiting"]) == ({"": 1}, {"": 1})
+
+
+def test_the_cap_keeps_trouble_first_and_counts_what_it_hides(store):
+    build_town(store)
+    two, one = scraper(store, 2)(), scraper(store, 1)()
+    assert set(two["station_state"]) == {"silent/silent", "faulty/dry"}
+    assert {name: n for name, n in two["stations_omitted"].items() if n} == {"none": 7}
+    assert (one["station_fault"], one["stations_omitted"]["fault"]) == ({}, 1)
+    assert scraper(store, 0)()["stations_omitted"]["silent"] == one["stations_in_trouble"]["silent"] == 1
+
+
+def test_a_gauge_that_stays_dry_among_wet_ones_is_exported(store):
+    for number, id in enumerate("abcd"):
+        store.create_station(Station(id, latitude=55.7 + number / 200, longitude=12.5))
+    rain = tips(*range(2 * DAY_MIN, 2 * DAY_MIN + 300, 2))
+    write(store, a=statuses(5 * DAY_MIN), **dict.fromkeys("bcd", statuses(5 * DAY_MIN) + rain))
+    while check_neighbours(store):
+        pass
+    assert scraper(store)()["station_dry_among_wet"] == {"a": 1}
+
+
+def test_falling_rain_is_rated_by_the_design_rain_from_before_it(store):
+    with_showers(store, "old")
+    write(store, old=statuses(60, 60))
+    write(store, old=tips(*range(10), count=7))  # 1.4 mm a minute
+    now = [NOW]
+    scrape = scraper(store, clock=lambda: now[0])
+    years = scrape()["station_return_period_years"]["old"]
+
+    with_showers(store, "twin")
+    write(store, twin=statuses(10, 10))
+    with store.record("twin", NOW_MIN) as record:
+        (design,) = DesignQuery(("i10m",), (years,)).run(record).rows
+    assert years > 5
+    assert design.estimate == pytest.approx(1.4 / 0.06, rel=1e-4)
+    now[0] += timedelta(minutes=61)
+    assert scrape()["station_return_period_years"] == {}
+
+
+def test_absurd_rain_alerts_until_it_is_rejected(store):
+    with_showers(store, "old")
+    write(store, old=tips(2, 1, count=50_000))
+    scrape = scraper(store)
+    assert scrape()["station_return_period_years"] == {"old": MAX_RETURN_PERIOD_YEARS}
+    store.review("old", NOW_MIN - 3, Decision.REJECT, "test", "", NOW)
+    assert scrape()["station_return_period_years"] == {}
+
+
+def test_a_scrape_makes_few_fits_the_heaviest_first_and_says_what_is_unrated(store, monkeypatch):
+    monkeypatch.setattr(rare_rain, "FITS_PER_SCRAPE", 1)
+    with_showers(store, "old")
+    write(store, old=tips(*range(10), count=4), young=tips(*range(10), count=3), light=tips(2, 1))
+    scrape = scraper(store)
+    first, second = scrape(), scrape()
+    assert (first["station_unrated"], second["station_unrated"]) == (
+        {"young/waiting": 1, "old/short_record": 1},
+        {"young/short_record": 1, "old/short_record": 1},  # the showers give no fit for 30 minutes
+    )
+    assert first["station_return_period_years"] == second["station_return_period_years"]
+    assert list(second["station_return_period_years"]) == ["old"]
+
+
+@pytest.mark.parametrize("duration_min", [3, 45, 500])
+def test_the_quick_intensities_are_those_of_the_series(duration_min):
+    event = Event(0, np.random.default_rng(2).exponential(200 / duration_min**0.7, duration_min), 0.0)
+    peaks = {v: Hyetograph([event]).peaks(v, STANDARD_THRESHOLDS[v.name]).value for v in VARIABLES}
+    expected = {variable: found[0] for variable, found in peaks.items() if len(found)}
+    assert expected
+    assert exceedances(event) == pytest.approx(expected, abs=1e-6)
+
+
+def test_a_database_that_is_down_is_said_to_be(postgres_server):
+    with closing(Store(postgres_server.new_database())) as store:
+        scrape = scraper(store)
+        postgres_server.stop()
+        try:
+            assert scrape() == {"store_up": {"": 0}}
+        finally:
+            postgres_server.start()
