@@ -1,59 +1,71 @@
 """Files with one JSON reading a line."""
 
-import json
-from datetime import tzinfo
+from array import array
+
+import numpy as np
 
 from hyeto.errors import InputError
-from hyeto.formats.reading_json import parse_reading
-from hyeto.formats.screening import screened
-from hyeto.formats.station_data import StationData
-from hyeto.formats.text import Text, shown
-from hyeto.rain.readings import Reading
-from hyeto.rain.station import Station
+from hyeto.formats import limits
+from hyeto.formats.clock import check_span, sound_times
+from hyeto.formats.options import ReadOptions
+from hyeto.formats.part import Part
+from hyeto.formats.reading_json import decode_json, parse_reading
+from hyeto.formats.remarks import Remarks
+from hyeto.formats.screening import warn_of_bounce, warn_of_counters
+from hyeto.formats.station_data import Understood
+from hyeto.formats.text import Text
+from hyeto.formats.zones import parse_zone
+from hyeto.rain.arrays import Ints
+from hyeto.rain.readings import Reading, Readings
 
 
-def read_jsonl(text: Text, station: str | None, zone: tzinfo | None) -> list[StationData]:
-    """`station` and `zone` stand in for readings that state none."""
-    decoder = json.JSONDecoder(object_pairs_hook=_without_repeats)
-    stations: dict[str, list[tuple[int, Reading]]] = {}
-    for line, content in enumerate(text.lines, 1):
-        if not content.strip():
-            continue
-        if content.lstrip().startswith("["):
-            raise text.error(line, "this is a JSON array; write one reading a line, as jq -c '.[]' does")
-        try:
-            named, reading = parse_reading(decoder.decode(content), station=station, zone=zone)
-        except InputError as error:
-            raise text.error(line, str(error)) from None
-        except json.JSONDecodeError as error:
-            raise text.error(
-                line,
-                f"not valid JSON at column {error.colno} ({error.msg}); each line holds one whole reading",
-            ) from None
-        except (ValueError, RecursionError):
-            raise text.error(line, "a number is too long, or the nesting too deep, for a reading") from None
-        stations.setdefault(named, []).append((line, reading))
-    return [_station_data(text, named, rows) for named, rows in stations.items()]
+def read_jsonl(text: Text, options: ReadOptions) -> list[Part]:
+    """The options' station and zone stand in for readings that state none."""
+    zone = None if options.timezone is None else parse_zone(options.timezone)
+    stations: dict[str, array[int]] = {}
+    for first, lines in text.chunks():
+        for line, content in enumerate(lines, first):
+            if not content.strip():
+                continue
+            if content.lstrip().startswith("["):
+                raise text.remarks.error(
+                    line, "this is a JSON array; write one reading a line, as jq -c '.[]' does"
+                )
+            try:
+                named, reading = parse_reading(decode_json(content), station=options.station, zone=zone)
+            except InputError as error:
+                raise text.remarks.error(line, str(error)) from None
+            stations.setdefault(named, array("q")).extend((line, *reading))
+        if len(stations) > limits.MAX_STATIONS:
+            raise text.remarks.past_limit(
+                None, f"the file is past the limit of {limits.MAX_STATIONS:,} stations"
+            )
+    width = 1 + len(Reading._fields)
+    return [
+        _part(named, np.frombuffer(rows, dtype=np.int64).reshape(-1, width), options, text.remarks.branch())
+        for named, rows in stations.items()
+    ]
 
 
-def _station_data(text: Text, station: str, rows: list[tuple[int, Reading]]) -> StationData:
-    readings, warnings = screened(text, rows)
-    first: dict[tuple[int, int, int], int] = {}
-    repeats = [(line, seen) for line, row in rows if (seen := first.setdefault(row[:3], line)) != line]
-    if repeats:
-        line, seen = repeats[0]
-        remark = (
-            f"the same time, kind and sequence as line {seen}, so the two count once, with the larger count "
-            f"({len(repeats)} in all); give separate tips different sequence numbers"
+def _part(station: str, table: Ints, options: ReadOptions, remarks: Remarks) -> Part:
+    keep, _ = sound_times(table[:, 1], table[:, 0], options.clock_jumps, remarks)
+    if not keep.all():
+        table = table[keep]
+    lines, times = table[:, 0], table[:, 1]
+    check_span(times, lines, remarks)
+    readings = Readings.from_columns(*table[:, 1:].T)
+    if len(readings) < len(table):
+        order = np.lexsort(table[:, 3::-1].T[[3, 0, 1, 2]])
+        at = int((table[order[1:], 1:4] == table[order[:-1], 1:4]).all(axis=1).argmax())
+        remarks.warn(
+            lines[order[at + 1]],
+            f"the same time, kind and sequence as line {lines[order[at]]}, so the two count once, with the "
+            "larger count; give separate tips different sequence numbers",
+            len(table) - len(readings),
         )
-        warnings.append(text.at(line, remark))
-    return StationData(Station(station), readings, warnings=tuple(warnings))
-
-
-def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    fields: dict[str, object] = {}
-    for name, value in pairs:
-        if name in fields:
-            raise InputError(f"the field {shown(name)} is given twice")
-        fields[name] = value
-    return fields
+    warn_of_bounce(readings, times, lines, options, remarks)
+    warn_of_counters(readings, times, lines, options, remarks)
+    understood = Understood(
+        remarks.name, "readings", zone="as in each line", format="JSON lines", rows=len(table)
+    )
+    return Part(station, understood, remarks, readings, seen_us=[(int(times.min()) - 1, int(times.max()))])

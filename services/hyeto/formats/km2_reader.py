@@ -1,154 +1,204 @@
 """KM2 files to events. docs/formats.md gives the columns."""
 
 import re
-from datetime import UTC, datetime
-from itertools import pairwise
+from datetime import date
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from hyeto.errors import InputError
-from hyeto.formats.station_data import StationData
-from hyeto.formats.text import Text, shown
+from hyeto.formats import limits
+from hyeto.formats.clock import check_span
+from hyeto.formats.part import Part
+from hyeto.formats.remarks import Remarks, shown
+from hyeto.formats.station_data import Understood
+from hyeto.formats.text import Text
 from hyeto.rain.arrays import Floats
 from hyeto.rain.event import MM_PER_MIN, UNCHECKED, Event, depth_of, ordered_flags
-from hyeto.rain.minutes import MINUTE_US, to_minute
-from hyeto.rain.readings import EARLIEST_US, LATEST_US
-from hyeto.rain.station import Station, check_station_id
+from hyeto.rain.minutes import DAY_MIN, MINUTE_US
+from hyeto.rain.station import check_station_id
 
-HEADER_START = re.compile(r"\s*[0-9]\s+[0-9]{8}\b")
-
+_HEADER_START = re.compile(r"[ \t]*[0-9][ \t]+[0-9]{8}\b")
+_FIRST_HEADER = re.compile(r"^[ \t]*[0-9][ \t]+[0-9]{8}[ \t]+[0-9]{4}(?:[ \t]+\S+){3}", re.MULTILINE)
 # Programs disagree on the header's columns, so it is split at blanks.
 # Only a depth of 10,000 mm or more touches its neighbour.
 _HEADER = re.compile(
-    r"\s*(?P<type>[123])\s+(?P<day>\d{8})\s+(?P<time>\d{4})\s+(?P<station>\S+)\s+(?P<length>\d{1,6})"
-    r"\s+(?P<step>\d{1,2}?)(?:\s+|(?=\d{5}\.\d))(?P<depth>\d{0,7}\.\d+)"
-    r"(?:\s+(?P<status>[012])(?P<flags>[edtas\s]*))?\s*",
-    re.ASCII,
+    r"\s*([123])\s+(\d{8})\s+(\d{4})\s+(\S+)\s+(\d{1,6})\s+(\d{1,4}?)(?:\s+|(?=\d{5}\.\d))"
+    r"(\d{0,7}[.,]\d+|\d{1,7}(?=\s*$))(?:\s+([012])([edtas\s]*)|\s*)",
+    re.ASCII | re.IGNORECASE,
 )
 _WIDTH = 7
-_STANDARD_LINE = re.compile(r" (?:(?:  \d| \d\d|\d{3})\.\d{3})+", re.ASCII)
 _NUMBER = re.compile(r"\d{1,7}(?:\.\d*)?|\.\d+", re.ASCII)
 _FULL_FIELD = re.compile(r" *\d+\.\d*", re.ASCII)
-_MISMATCHES_NAMED = 5
+_EPOCH = date(1970, 1, 1).toordinal()
 
 
-def read_km2(text: Text) -> list[StationData]:
+def is_km2(head: str) -> bool:
+    """Whether an event starts within the first few lines."""
+    start = head[:2000].lstrip("\n")
+    return bool(_FIRST_HEADER.search(start) or re.fullmatch(r"\s*[0-9] [0-9]{8}[ 0-9]*", start))
+
+
+def read_km2(text: Text) -> list[Part]:
     """Each station's events in order of time, marked as imported."""
-    headers = [line for line, content in enumerate(text.lines, 1) if HEADER_START.match(content)]
-    first = next(line for line, content in enumerate(text.lines, 1) if content.strip())
-    if first not in headers[:1]:
-        raise _bad_header(text, first)
+    remarks, lines = text.remarks, _lines(text)
+    # Lines of intensities start with two blanks unless the first is 100 or more, which saves most matches.
+    headers = [at for at, line in enumerate(lines) if line[4:5] != "." and _HEADER_START.match(line)]
+    for at, line in enumerate(lines[: headers[0] if headers else None]):
+        if line and (not headers or not re.search(r"[^\W\d_]{3}", line)):
+            raise _bad_header(remarks, at + 1, line)
+    bounds = list(pairwise([*headers, len(lines)]))
+    standard = _standard_values(lines, bounds)
     stations: dict[str, list[tuple[int, Event]]] = {}
-    for line, following in pairwise([*headers, len(text.lines) + 1]):
-        station, event = _event(text, line, following)
-        stations.setdefault(station, []).append((line, event))
-    if text.open_end and not re.search(r"\.\d{3}\s*$", text.lines[-1]):
-        raise text.cut_short(text.lines[-1].split()[-1])
-    return [_station_data(text, station, events) for station, events in stations.items()]
+    minutes = 0
+    for number, (at, stop) in enumerate(bounds):
+        values = standard[number] if standard else _loose_values(lines, at + 1, stop, remarks)
+        try:
+            station, event = _event(lines[at], values, last=stop == len(lines))
+            if station not in stations:
+                check_station_id(station)
+        except InputError as error:
+            raise remarks.error(at + 1, str(error)) from None
+        stations.setdefault(station, []).append((at + 1, event))
+        if (minutes := minutes + event.duration_min) > limits.MAX_ROWS:
+            raise remarks.past_limit(at + 1, f"the events are past the limit of {limits.MAX_ROWS:,} minutes")
+    if text.open_line and not re.search(r"[.,]\d{3}$", lines[-1]):
+        raise remarks.cut_short(len(lines), lines[-1].split()[-1])
+    return [_part(station, events, remarks.branch()) for station, events in stations.items()]
 
 
-def _event(text: Text, line: int, following: int) -> tuple[str, Event]:
-    header = _HEADER.fullmatch(text.lines[line - 1])
-    if not header:
-        raise _bad_header(text, line)
-    try:
-        check_station_id(header["station"])
-        start_min = _start_min(header["day"], header["time"])
-    except InputError as error:
-        raise text.error(line, str(error)) from None
-    length, step = int(header["length"]), int(header["step"])
-    if not length or not step:
-        raise text.error(line, "an event's length and time resolution must be 1 or more")
-    values = _values(text, line + 1, following)
+def _lines(text: Text) -> list[str]:
+    lines: list[str] = []
+    size = 0
+    for _, chunk in text.chunks():
+        lines += map(str.rstrip, chunk)
+        if (size := size + len(chunk) + sum(map(len, chunk))) > limits.MAX_KM2_BYTES:
+            reason = (
+                f"the file is past the limit of {limits.MAX_KM2_BYTES // limits.MIB} MiB for KM2; split it"
+            )
+            raise text.remarks.past_limit(None, reason)
+    return lines
+
+
+def _standard_values(lines: list[str], bounds: list[tuple[int, int]]) -> list[Floats]:
+    """The intensities of all events at once; none unless every one is written as `%7.3f`."""
+    rows = [line for at, stop in bounds for line in lines[at + 1 : stop]]
+    if {line[:1] for line in rows} != {" "} or any(size % _WIDTH != 1 for size in set(map(len, rows))):
+        return []
+    written = "".join([line[1:] for line in rows]).encode("ascii", "replace")
+    columns = np.frombuffer(written, dtype=np.uint8).reshape(-1, _WIDTH).T.copy()
+    digits, blank = columns - np.uint8(ord("0")), columns[:2] == ord(" ")
+    digits[:2] *= ~blank
+    digits[3] = columns[3] ^ ord(".")
+    if (digits > 9).any() or digits[3].any() or (blank[1] > blank[0]).any():
+        return []
+    thousandths = np.zeros(columns.shape[1], dtype=np.int32)
+    for place in (0, 1, 2, 4, 5, 6):
+        thousandths *= 10
+        thousandths += digits[place]
+    values = thousandths / 1000
+    counts = ((sum(map(len, lines[at + 1 : stop])) - (stop - at - 1)) // _WIDTH for at, stop in bounds)
+    return [values[start:stop] for start, stop in pairwise(accumulate(counts, initial=0))]
+
+
+def _loose_values(lines: list[str], first: int, stop: int, remarks: Remarks) -> Floats:
+    """By column where the columns hold. Otherwise by blanks, where values that touch cannot pass for one."""
+    values: list[str] = []
+    for line, content in enumerate(lines[first:stop], first + 1):
+        content = content.replace(",", ".")
+        fields = [content[at : at + _WIDTH] for at in range(1, len(content), _WIDTH)]
+        if not (
+            content[:1] == " " and len(content) % _WIDTH == 1 and all(map(_FULL_FIELD.fullmatch, fields))
+        ):
+            fields = [] if content.startswith("#") else content.split()
+            if bad := next((field for field in fields if not _NUMBER.fullmatch(field)), None):
+                raise remarks.error(
+                    line,
+                    f"{shown(bad)} is not an intensity: after one blank, each has {_WIDTH} columns, "
+                    "a decimal point and no sign",
+                )
+        values += fields
+    return np.array(list(map(float, values)), dtype=np.float64)
+
+
+def _event(header: str, values: Floats, *, last: bool) -> tuple[str, Event]:
+    match = _HEADER.fullmatch(header)
+    if not match:
+        raise InputError(_not_a_header(header))
+    rain_type, day, time, station, written_length, written_step, depth, status, flags = match.groups("")
+    start_min = _start_min(day, time)
+    length, step = int(written_length), int(written_step)
+    if not length or not 1 <= step <= DAY_MIN:
+        raise InputError("an event's length and time resolution must be 1 or more, the latter at most a day")
     # Some programs write the number of steps for the length.
     if length not in (len(values) * step, len(values)):
-        hint = "; the file may be cut short" if following > len(text.lines) else ""
-        raise text.error(
-            line,
+        raise InputError(
             f"the header gives a length of {length} in steps of {step} min, "
-            f"but {len(values)} intensities follow{hint}",
+            f"but {len(values)} intensities follow{'; the file may be cut short' * last}"
         )
-    return header["station"], Event(
+    if len(values) * step > 999_999:
+        raise InputError("the event is longer than the 999,999 minutes that a header can state")
+    return station, Event(
         start_min,
-        np.repeat(values, step),
-        float(header["depth"]),
-        status=int(header["status"] or UNCHECKED),
-        flags=ordered_flags(header["flags"] or ""),
-        rain_type=int(header["type"]),
+        values if step == 1 else np.repeat(values, step),
+        float(depth.replace(",", ".")),
+        status=int(status or UNCHECKED),
+        flags=flags and ordered_flags(flags.lower()),
+        rain_type=int(rain_type),
         resolution_min=step,
         imported=True,
     )
 
 
-def _bad_header(text: Text, line: int) -> InputError:
-    return text.error(
-        line,
-        f"{shown(text.lines[line - 1].rstrip())} is not a KM2 header: type (1 to 3), YYYYMMDD, HHMM, "
-        "station, minutes, resolution, depth with a decimal point, status (0 to 2) and flags (e d t a s)",
+def _not_a_header(content: str) -> str:
+    return (
+        f"{shown(content)} is not a KM2 header: type (1 to 3), YYYYMMDD, HHMM, "
+        "station, minutes, resolution, depth with a decimal point, status (0 to 2) and flags (e d t a s)"
     )
+
+
+def _bad_header(remarks: Remarks, line: int, content: str) -> InputError:
+    return remarks.error(line, _not_a_header(content))
 
 
 def _start_min(day: str, time: str) -> int:
+    hour, minute = divmod(int(time), 100)
     try:
-        start = datetime(int(day[:4]), int(day[4:6]), int(day[6:]), int(time[:2]), int(time[2:]), tzinfo=UTC)
+        start = date(int(day[:4]), int(day[4:6]), int(day[6:]))
+        if minute > 59 or hour * 60 + minute > DAY_MIN:
+            raise ValueError("there is no such time of day")
     except ValueError as error:
         raise InputError(f"{day} {time} is not a valid start: {error}") from None
-    if not EARLIEST_US <= to_minute(start) * MINUTE_US < LATEST_US:
-        raise InputError(f"the start {day} must be in the years 1800 to 2199")
-    return to_minute(start)
+    return (start.toordinal() - _EPOCH) * DAY_MIN + hour * 60 + minute
 
 
-def _values(text: Text, first: int, stop: int) -> Floats:
-    lines = [content.rstrip() for content in text.lines[first - 1 : stop - 1]]
-    if all(map(_STANDARD_LINE.fullmatch, lines)):
-        fields = "".join(content[1:] for content in lines).encode()
-        return np.frombuffer(fields, dtype=f"S{_WIDTH}").astype(np.float64)
-    values = [value for line, content in enumerate(lines, first) for value in _loose(text, line, content)]
-    return np.array(values, dtype=np.float64)
-
-
-def _loose(text: Text, line: int, content: str) -> list[float]:
-    """By column where the columns hold. Otherwise by blanks, where values that touch cannot pass for one."""
-    fields = [content[at : at + _WIDTH] for at in range(1, len(content), _WIDTH)]
-    if content.startswith(" ") and len(content) % _WIDTH == 1 and all(map(_FULL_FIELD.fullmatch, fields)):
-        return [float(field) for field in fields]
-    for field in content.split():
-        if not _NUMBER.fullmatch(field):
-            raise text.error(
-                line,
-                f"{shown(field)} is not an intensity: after one blank, each has {_WIDTH} columns, "
-                "a decimal point and no sign",
-            )
-    return [float(field) for field in content.split()]
-
-
-def _station_data(text: Text, station: str, events: list[tuple[int, Event]]) -> StationData:
-    events = sorted(events, key=lambda numbered: numbered[1].start_min)
-    for (earlier_line, earlier), (line, event) in pairwise(events):
-        if event.start_min < earlier.end_min:
-            raise text.error(
-                line,
-                f"the event of {event.span} overlaps that of line {earlier_line}, {earlier.span}; "
-                "remove or shorten one, or their rain would count twice",
-            )
-    warnings = [
-        text.at(
-            line,
-            f"the header says {event.depth_mm:g} mm, but the intensities add up to "
-            f"{depth_of(event.intensities_um_s):.1f} mm; the header's depth is kept",
+def _part(station: str, numbered: list[tuple[int, Event]], remarks: Remarks) -> Part:
+    numbered = sorted(numbered, key=lambda each: each[1].start_min)
+    lines, events = [line for line, _ in numbered], [event for _, event in numbered]
+    starts, minutes = (np.array([(e.start_min, len(e.intensities_um_s)) for e in events], dtype=np.int64)).T
+    check_span(starts * MINUTE_US, np.array(lines), remarks)
+    for at in np.flatnonzero(starts[1:] < (starts + minutes)[:-1])[:1].tolist():
+        raise remarks.error(
+            lines[at + 1],
+            f"the event of {events[at + 1].span} overlaps that of line {lines[at]}, {events[at].span}; "
+            "remove or shorten one, or their rain would count twice",
         )
-        for line, event in events
-        if _depths_differ(event)
-    ]
-    if len(warnings) > _MISMATCHES_NAMED:
-        rest = len(warnings) - _MISMATCHES_NAMED
-        warnings[_MISMATCHES_NAMED:] = [f"{text.name}: depth and intensities differ in {rest} more events"]
-    return StationData(
-        Station(station), archive=tuple(event for _, event in events), warnings=tuple(warnings)
+    sums = np.add.reduceat(np.concatenate([e.intensities_um_s for e in events]), np.cumsum(minutes) - minutes)
+    # By more than the last printed digit of the depth and of each intensity.
+    differ = np.abs(sums * MM_PER_MIN - [e.depth_mm for e in events]) > 0.1 + minutes * 0.001 * MM_PER_MIN
+    remarks.warn_each(
+        [
+            (
+                lines[at],
+                f"the header says {events[at].depth_mm:g} mm, but the intensities add up to "
+                f"{depth_of(events[at].intensities_um_s):.1f} mm; the header's depth is kept",
+            )
+            for at in np.flatnonzero(differ).tolist()
+        ],
+        "events differ in depth and intensities",
     )
-
-
-def _depths_differ(event: Event) -> bool:
-    """By more than the last printed digit of the depth and of each intensity."""
-    rounding_mm = 0.1 + event.duration_min * 0.001 * MM_PER_MIN
-    return abs(depth_of(event.intensities_um_s) - event.depth_mm) > rounding_mm
+    steps = tuple(sorted({event.resolution_min for event in events}))
+    understood = Understood(
+        remarks.name, "events", unit="µm/s", format="KM2", intervals_min=steps, rows=len(events)
+    )
+    return Part(station, understood, remarks, archive=tuple(events))

@@ -10,7 +10,7 @@ from hyeto.rain.station import Station
 CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
     "depth_unit": ("mm", "in"),
-    "shape": ("tips", "counts", "depths", "running-count", "running-depth", "intervals"),
+    "shape": ("tips", "counts", "depths", "running-count", "running-depth", "intervals", "wet-intervals"),
     "stamp": ("start", "end"),
     "decimal": ("point", "comma"),
     "repeated_hour": ("first", "second"),

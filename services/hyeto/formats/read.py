@@ -1,93 +1,111 @@
 """Any rain file that hyeto reads, told apart by its content."""
 
-import re
-import unicodedata
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 from hyeto.errors import InputError
-from hyeto.formats.csv_reader import read_csv
-from hyeto.formats.jsonl_reader import read_jsonl
-from hyeto.formats.km2_reader import HEADER_START, read_km2
+from hyeto.formats.km2_reader import is_km2, read_km2
+from hyeto.formats.merge import merged
 from hyeto.formats.options import ReadOptions
+from hyeto.formats.part import Part, station_id_from
+from hyeto.formats.remarks import Remarks, shown
 from hyeto.formats.station_data import StationData
-from hyeto.formats.text import Text, read_text, shown
-from hyeto.formats.times import DATE_ORDERS, parse_zone
-from hyeto.rain.station import Station
-
+from hyeto.formats.text import Text, opened
+from hyeto.formats.workbook import Workbook, is_workbook
+from hyeto.formats.zones import parse_zone
 
 __all__ = ["ReadOptions", "read_file", "read_files"]
 
-
 _DEFAULTS = ReadOptions()
-
-
-def read_files(paths: Sequence[Path], options: ReadOptions = _DEFAULTS) -> list[StationData]:
-    return [data for path in paths for data in read_file(path, options)]
+_FOR_TABLES = {"depth_unit", "column", "time_column", "shape", "interval_min", "stamp", "decimal", "missing"}
+_UNUSED = {
+    "KM2": _FOR_TABLES | {"timezone", "tip_mm"},
+    "JSON lines": _FOR_TABLES,
+    "DMI JSON": {"timezone", "time_column", "interval_min", "stamp", "decimal", "missing"},
+}
 
 
 def read_file(path: Path, options: ReadOptions = _DEFAULTS) -> list[StationData]:
-    """The stations of a KM2, tip CSV or JSON lines file, in the order in which they first appear."""
-    if options.date_order not in (None, *DATE_ORDERS):
-        raise InputError(f"the date order is {options.date_order!r}, and must be dmy, mdy or ymd")
-    if options.depth_unit not in (None, "mm", "in"):
-        raise InputError(f"the depth unit is {options.depth_unit!r}, and must be mm or in")
-    text = read_text(path)
-    found, warnings = _read(text, path, options)
-    if not found:
-        raise InputError(f"{path}: the file holds no readings or events")
-    if options.depth_unit == "in":
-        warnings.append(f"{path}: --depth-unit is not used for this file; a tip of 0.01 in is --tip-mm 0.254")
-    if options.station is not None:
-        found = [_chosen(text, found, options.station)]
-    if text.guessed_encoding and not all(data.station.id.isascii() for data in found):
-        warnings.append(f"{path}: the file is not UTF-8, so station ids are read as Windows-1252")
-    return [
-        replace(data, station=_station(data.station.id, options), warnings=(*data.warnings, *warnings))
-        for data in found
-    ]
+    return read_files([path], options)
 
 
-def _read(text: Text, path: Path, options: ReadOptions) -> tuple[list[StationData], list[str]]:
-    zone = None if options.timezone is None else parse_zone(options.timezone)
-    first = next((content.strip() for content in text.lines if content.strip()), "")
-    suffix = path.suffix.lower()
-    if not first:
-        return [], []
-    if HEADER_START.match(first) or suffix == ".km2":
-        unused = {"--timezone": options.timezone, "--tip-mm": options.tip_mm}
-        return read_km2(text), [
-            f"{path}: KM2 holds intensities in UTC, so {name} does not change its events"
-            for name, value in unused.items()
-            if value is not None
-        ]
-    if first.startswith(("{", "[")) or suffix in (".jsonl", ".ndjson"):
-        return read_jsonl(text, options.station, zone), []
-    station = _station(_id_from(path) if options.station is None else options.station, options)
-    return read_csv(text, station.id, zone, options.date_order), []
+def read_files(paths: Sequence[Path], options: ReadOptions = _DEFAULTS) -> list[StationData]:
+    """The stations in the order in which they first appear. Files that name no station are of one."""
+    if options.timezone is not None:
+        parse_zone(options.timezone)
+    files = [_chosen(_parts(path, options), options.station) for path in paths]
+    named = {part.station for parts in files for part in parts} - {None}
+    stations: dict[str, list[Part]] = {}
+    unnamed = named.pop() if len(named) == 1 else None
+    for path, parts in zip(paths, files, strict=True):
+        for part in parts:
+            if part.station is None:
+                unnamed = unnamed or station_id_from(Path(path.name.removesuffix(".gz")).stem)
+                part.remarks.note(f"the file names no station, and is read as {unnamed}; --station overrides")
+            stations.setdefault(part.station or unnamed or "", []).append(part)
+    found = [merged(station, parts, options) for station, parts in stations.items()]
+    if options.outages is None:
+        return found
+    from hyeto.formats.outage_list import with_outages
+
+    return with_outages(found, options)
 
 
-def _chosen(text: Text, found: list[StationData], station: str) -> StationData:
-    for data in found:
-        if data.station.id == station:
-            return data
-    if len(found) > 1:
-        held = ", ".join(data.station.id for data in found[:20]) + ", …" * (len(found) > 20)
-        raise InputError(f"{text.name}: there is no station {shown(station)} in the file, only {held}")
-    renamed = f"{text.name}: the file's station {found[0].station.id} is read as {station}"
-    return replace(found[0], station=Station(station), warnings=(*found[0].warnings, renamed))
+def _parts(path: Path, options: ReadOptions) -> list[Part]:
+    remarks = Remarks(str(path))
+    with opened(path, remarks) as file:
+        if is_workbook(file):
+            from hyeto.formats.table_reader import read_sheet
+
+            parts, encoding = read_sheet(Workbook(file, options.sheet, remarks), options, remarks), "xlsx"
+        else:
+            text = Text(file, remarks)
+            parts = _text_parts(text, Path(path.name.lower().removesuffix(".gz")).suffix, options)
+            encoding = text.encoding + ", gzip" * text.packed
+    if not parts:
+        raise remarks.error(None, "the file holds no readings or events")
+    for part in parts:
+        unused = _UNUSED.get(part.understood.format, set()) | ({"sheet"} if encoding != "xlsx" else set())
+        for field in fields(options):
+            if field.name in unused and getattr(options, field.name) is not None:
+                option = field.name.replace("_", "-")
+                part.remarks.warn(
+                    None, f"--{option} does not change how this {part.understood.format} file is read"
+                )
+        if encoding.startswith("windows") and not (part.station or "").isascii():
+            part.remarks.warn(None, "the file is not UTF-8, so station ids are read as Windows-1252")
+    return [replace(part, understood=replace(part.understood, encoding=encoding)) for part in parts]
 
 
-def _station(station: str, options: ReadOptions) -> Station:
-    return Station(
-        station,
-        tip_mm=Station.tip_mm if options.tip_mm is None else options.tip_mm,
-        separation_min=options.separation_min,
-        min_tips=options.min_tips,
-    )
+def _text_parts(text: Text, suffix: str, options: ReadOptions) -> list[Part]:
+    """Each reader is imported when it is needed, since a command on a KM2 file is over in under a second."""
+    start = text.head.lstrip()[:100]
+    if not start:
+        return []
+    if is_km2(text.head) or suffix == ".km2":
+        return read_km2(text)
+    if start.startswith(("{", "[{", "[\n", "[ ", "[]")) or suffix in (".json", ".jsonl", ".ndjson"):
+        from hyeto.formats.dmi_reader import is_dmi, read_dmi
+        from hyeto.formats.jsonl_reader import read_jsonl
+
+        return read_dmi(text, options) if is_dmi(text.head) else read_jsonl(text, options)
+    from hyeto.formats.table_reader import read_text_table
+
+    return read_text_table(text, options)
 
 
-def _id_from(path: Path) -> str:
-    stem = unicodedata.normalize("NFC", path.stem)
-    return re.sub(r"[^\w.:-]+", "-", stem).strip("_.:-")[:64] or "station"
+def _chosen(parts: list[Part], station: str | None) -> list[Part]:
+    if station is None:
+        return parts
+    if picked := [part for part in parts if part.station == station]:
+        return picked
+    [part, *others] = parts
+    if others:
+        held = ", ".join(each.station or "" for each in parts[:20]) + ", …" * (len(parts) > 20)
+        raise InputError(
+            f"{part.remarks.name}: there is no station {shown(station)} in the file, only {held}"
+        )
+    if part.station is not None:
+        part.remarks.warn(None, f"the file's station {part.station} is read as {station}")
+    return [replace(part, station=station)]

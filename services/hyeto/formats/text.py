@@ -1,10 +1,23 @@
-"""A file as numbered lines, whatever its encoding and line ends."""
+"""A file as a stream of numbered lines, whatever its packing, encoding and line ends."""
 
 import codecs
-from dataclasses import dataclass
+import gzip
+import os
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BufferedIOBase, BufferedReader
+from itertools import chain
 from pathlib import Path
 
-from hyeto.errors import InputError
+from hyeto.formats import limits
+from hyeto.formats.limits import MIB
+from hyeto.formats.remarks import Remarks, shown
+
+__all__ = ["Text", "check_packing", "opened", "shown"]
+
+PIECE_BYTES = MIB // 2
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,67 +26,136 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTAINERS = {
-    b"PK\x03\x04": "a workbook or zip archive; save or unpack it as text",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save it as xlsx or CSV",
+    b"PK\x03\x04": "a packed zip archive or workbook; unpack it",
+    b"\x1f\x8b": "packed twice; unpack it",
+    b"BZh9": "packed with bzip2; unpack it",
+    b"\xfd7zXZ": "packed with xz; unpack it",
+    b"%PDF": "a PDF; export the table as CSV",
 }
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 
 
-@dataclass(frozen=True)
-class Text:
-    """`lines[0]` is line 1. `open_end` says that the last line has no line end, so it may be cut short."""
-
-    name: str
-    lines: list[str]
-    open_end: bool = False
-    guessed_encoding: bool = False
-
-    def at(self, line: int, remark: str) -> str:
-        return f"{self.name}, line {line}: {remark}"
-
-    def error(self, line: int, reason: str) -> InputError:
-        return InputError(self.at(line, reason))
-
-    def cut_short(self, value: str) -> InputError:
-        return self.error(
-            len(self.lines),
-            f"the file seems cut short at {shown(value)}; fetch it again or, if it is whole, "
-            "end it with a line break",
-        )
-
-
-def shown(value: str) -> str:
-    """A value from a file, short and printable enough for a message."""
-    return repr(value if len(value) <= 60 else value[:60] + "…")
-
-
-def read_text(path: Path) -> Text:
+@contextmanager
+def opened(path: Path, remarks: Remarks) -> Iterator[BufferedReader]:
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            yield file
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
-    for magic, what in _CONTAINERS.items():
-        if data.startswith(magic):
-            raise InputError(f"{path}: the file is {what}")
-    encoding = _encoding(data)
-    guessed = False
-    try:
-        content = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding != "utf-8":
-            raise InputError(
-                f"{path}: the file is damaged or cut short: it is not valid {encoding}"
-            ) from error
-        # Times and numbers are the same in every legacy code page; only names can come out wrong.
-        content, guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), True
-    content = content.replace("\ufeff", "").replace("\xa0", " ").removesuffix("\x1a")
-    lines = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    open_end = bool(lines[-1].strip())
-    text = Text(str(path), lines if open_end else lines[:-1], open_end, guessed)
-    if "\0" in content:
-        line = next(number for number, held in enumerate(lines, 1) if "\0" in held)
-        raise text.error(line, "there are zero bytes here, so the file is damaged or is not text")
-    return text
+        raise remarks.error(None, f"cannot be read: {error.strerror or error}") from error
+
+
+class Text:
+    """`head` is the start of the text. The whole can be read once, as pieces or as lines.
+
+    After that, `open_line` is the number of the last line if it has no line end, and so may be cut short.
+    """
+
+    def __init__(self, file: BufferedReader, remarks: Remarks) -> None:
+        self.remarks = remarks
+        self.encoding = "utf-8"
+        self.open_line: int | None = None
+        self.packed = file.peek(2).startswith(b"\x1f\x8b")
+        self._size = os.fstat(file.fileno()).st_size
+        self._check_size(self._size, limits.MAX_GZIP_BYTES if self.packed else limits.MAX_TEXT_BYTES)
+        self._rest = self._cleaned(self._decoded(gzip.GzipFile(fileobj=file) if self.packed else file))
+        self.head = next(self._rest, "")
+        if len(_CONTROL.findall(self.head, 0, 2000)) > 20:
+            raise remarks.error(None, "the file is not text; export it from the logger's program as CSV")
+
+    def pieces(self) -> Iterator[str]:
+        return chain([self.head], self._rest)
+
+    def chunks(self) -> Iterator[tuple[int, list[str]]]:
+        """Runs of whole lines, each with the number of its first."""
+        number, rest = 1, ""
+        for piece in self.pieces():
+            lines = (rest + piece).split("\n")
+            if max(map(len, lines)) > limits.MAX_LINE_CHARS:
+                at = next(at for at, line in enumerate(lines) if len(line) > limits.MAX_LINE_CHARS)
+                raise self.remarks.past_limit(
+                    number + at, f"the line is past the limit of {limits.MAX_LINE_CHARS:,} characters"
+                )
+            rest = lines.pop()
+            if number + len(lines) > limits.MAX_ROWS:
+                raise self.remarks.past_limit(
+                    None, f"the file is past the limit of {limits.MAX_ROWS:,} lines"
+                )
+            if lines:
+                yield number, lines
+            number += len(lines)
+        if rest.strip():
+            self.open_line = number
+            yield number, [rest]
+
+    def _check_size(self, size: int, limit: int) -> None:
+        if size > limit:
+            raise self.remarks.past_limit(
+                None, f"the file is past the limit of {limit // MIB:,} MiB; split it"
+            )
+
+    def _bytes(self, file: BufferedIOBase) -> Iterator[bytes]:
+        size = 0
+        try:
+            while data := file.read(PIECE_BYTES):
+                size += len(data)
+                self._check_size(size, limits.MAX_TEXT_BYTES)
+                if self.packed and self._size:
+                    check_packing(self._size, size, self.remarks)
+                yield data
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise self.remarks.error(None, f"the gzip file is damaged or cut short: {error}") from None
+
+    def _decoded(self, file: BufferedIOBase) -> Iterator[str]:
+        stream = self._bytes(file)
+        first = next(stream, b"")
+        for magic, what in _CONTAINERS.items():
+            if first.startswith(magic):
+                raise self.remarks.error(None, f"the file is {what}")
+        self.encoding = _encoding(first)
+        decoder = codecs.getincrementaldecoder(self.encoding)()
+        for data in chain([first.removeprefix(codecs.BOM_UTF8)], stream, [b""]):
+            held = decoder.getstate()[0]
+            try:
+                yield decoder.decode(data, final=not data)
+            except UnicodeError:
+                if self.encoding != "utf-8":
+                    reason = f"the file is damaged or cut short: it is not valid {self.encoding}"
+                    raise self.remarks.error(None, reason) from None
+                # Times and numbers are the same in every legacy code page; only names can come out wrong.
+                self.encoding = "windows-1252"
+                decoder = codecs.getincrementaldecoder("cp1252")(errors="replace")
+                yield decoder.decode(held + data)
+
+    def _cleaned(self, pieces: Iterator[str]) -> Iterator[str]:
+        held, line, warned = "", 1, False
+        for piece in pieces:
+            piece = held + piece
+            # The line end may go on in the next piece.
+            kept = max(len(piece.rstrip("\r")), len(piece) - 2)
+            piece, held = piece[:kept], piece[kept:]
+            if "\r" in piece:
+                piece = piece.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+            if "\0" in piece and not warned:
+                warned = True
+                at = line + piece.count("\n", 0, piece.index("\0"))
+                self.remarks.warn(
+                    at, "zero bytes are skipped; if the logger lost power here, rows may be lost"
+                )
+            line += piece.count("\n")
+            for stray in "\0\ufeff\x1a":
+                piece = piece.replace(stray, "")
+            if piece:
+                yield piece.replace("\xa0", " ")
+        if held:
+            yield "\n"
+
+
+def check_packing(packed: int, unpacked: int, remarks: Remarks) -> None:
+    if unpacked > max(limits.RATIO_FROM_BYTES, packed * limits.MAX_PACKING_RATIO):
+        raise remarks.past_limit(
+            None, f"the file unpacks to more than the limit of {limits.MAX_PACKING_RATIO} times its size"
+        )
 
 
 def _encoding(data: bytes) -> str:

@@ -1,0 +1,108 @@
+"""What a header and its titles say about the zone and the amounts."""
+
+import re
+from dataclasses import dataclass
+from datetime import tzinfo
+
+from hyeto.errors import InputError
+from hyeto.formats import names
+from hyeto.formats.header import Header
+from hyeto.formats.names import Role
+from hyeto.formats.options import ReadOptions
+from hyeto.formats.remarks import Remarks, shown
+from hyeto.formats.roles import Roles, label
+from hyeto.formats.zones import parse_zone, written_zone, zone_named_in
+
+_UNIT_TITLE = re.compile(r"unit|enhe[dt]|einheit|rain|precip|regn|regen|nedb|niederschl", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What is said of the amounts, which their values may yet contradict. `units` may be several or none.
+
+    `running` is None if the name does not tell. `sparse` says that an empty cell is a row of another sensor.
+    """
+
+    label: str = "the values"
+    line: int | None = None
+    units: tuple[str, ...] = ()
+    counts: bool = False
+    running: bool | None = None
+    tip_mm: float | None = None
+    scale_mm: float | None = None
+    stamp: str | None = None
+    dates_only: bool = False
+    sparse: bool = False
+
+
+def header_hints(header: Header, roles: Roles, remarks: Remarks) -> Hints:
+    stamp = {Role.START: "start", Role.END: "end"}.get(names.role_of(label(header, roles.time[0])))
+    titles = [" ".join(cells) for _, cells in header.titles]
+    tip_mm = next(filter(None, map(names.tip_size_in, [*header.names, *titles])), None)
+    if roles.rain is None:
+        return Hints(line=header.line, tip_mm=tip_mm)
+    name = label(header, roles.rain)
+    below = [cells[roles.rain] for cells in header.units if roles.rain < len(cells)]
+    beside = _unit_cells(header, roles)
+    if rate := next((unit for unit in (*below, *beside) if names.role_of(unit) == Role.RATE), None):
+        raise remarks.error(
+            header.line,
+            f"{shown(name)} is in {shown(rate)}: an intensity is not read, so convert it to a depth a row",
+        )
+    units = [unit for unit in map(names.unit_in, [name, *below, *beside]) if unit]
+    counts = names.names_counts(name) and (not units or names.scale_in(name) is not None)
+    if not units and not counts:
+        told = (title for title in titles if _UNIT_TITLE.search(title) and not names.tip_size_in(title))
+        units = [unit for unit in map(names.unit_in, told) if unit in names.MM_PER]
+        units = units or ["in"] * (header.format == "USGS")
+    event = header.format == "HOBO" and "event" in name.lower()
+    running = True if event or names.names_running(name) else None
+    if names.words(name) == "tips" or "Tot" in below or "00045" in name:
+        running = False
+    return Hints(
+        label=shown(name),
+        line=header.line,
+        units=() if counts else tuple(dict.fromkeys(units)),
+        counts=counts or (event and not units),
+        running=running,
+        tip_mm=tip_mm,
+        scale_mm=next(filter(None, map(names.scale_in, [name, *below])), None),
+        stamp=stamp,
+        sparse=event,
+    )
+
+
+def _unit_cells(header: Header, roles: Roles) -> list[str]:
+    columns = [at for at, name in enumerate(header.names) if names.role_of(name) == Role.UNIT]
+    if len(columns) > 1:
+        columns = [at for at in columns if at - 1 == roles.rain]
+    return list(dict.fromkeys(cells[at] for at in columns for cells in header.sample if at < len(cells)))
+
+
+def header_zone(
+    header: Header, roles: Roles, options: ReadOptions, remarks: Remarks, *, all_stated: bool
+) -> tzinfo | None:
+    """The zone of the times that state none: the option's, or else the header's."""
+    above = [row[at] for row in (header.names, *header.units) for at in roles.time if at < len(row)]
+    titles = [" ".join(cells) for _, cells in header.titles if header.format != "USGS"]
+    # A title's own time, such as that of the download, may be in any zone.
+    told = [*above, *(title for title in titles if not re.search(r"\d:\d\d\S*\s*[A-Z]{3}", title))]
+    written = next(filter(None, map(zone_named_in, told)), None)
+    if options.timezone is not None:
+        zone = parse_zone(options.timezone)
+        if written and written.casefold() != options.timezone.casefold() and _zone(written) != zone:
+            remarks.warn(header.line, f"the header says {written}, but --timezone {zone} is used")
+        return zone
+    if written and (stated := _zone(written)):
+        remarks.note(f"the header says {written}, which is read as {stated}; --timezone overrides")
+        return stated
+    if not all_stated and (written or any(map(names.names_local_time, above))):
+        raise remarks.error(header.line, "the times are local, in a zone that is not clear; give --timezone")
+    return None
+
+
+def _zone(written: str) -> tzinfo | None:
+    try:
+        return written_zone(written)
+    except InputError:
+        return None

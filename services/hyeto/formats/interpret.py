@@ -1,0 +1,209 @@
+"""One station's rows to readings and periods."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hyeto.formats.amounts import COUNT, evident_tip_mm, is_running, unit_of, whole
+from hyeto.formats.hints import Hints
+from hyeto.formats.intervals import are_intervals
+from hyeto.formats.names import MM_PER
+from hyeto.formats.options import ReadOptions
+from hyeto.formats.part import Part
+from hyeto.formats.placing import Placed, at_their_times, over_intervals
+from hyeto.formats.remarks import Remarks
+from hyeto.formats.rows import Rows
+from hyeto.formats.running import increments
+from hyeto.formats.screening import warn_of_bounce
+from hyeto.formats.station_data import Understood
+from hyeto.rain.arrays import Floats, Ints, run_starts
+from hyeto.rain.minutes import union
+from hyeto.rain.periods import Period, PeriodKind
+from hyeto.rain.readings import MAX_DEPTH_NM, MAX_TIPS, NM_PER_MM, Kind, Readings
+from hyeto.rain.station import Station
+
+# What loggers and agencies write for no measurement, beside any number of -9 or less.
+_SENTINELS = (999.9, 6999, 7999, 9999, 9999.9, 99999)
+_SUSPECT_MM_A_MINUTE = 40  # this project's choice
+
+
+def interpret(
+    station: str | None,
+    rows: Rows,
+    hints: Hints,
+    understood: Understood,
+    options: ReadOptions,
+    remarks: Remarks,
+) -> Part:
+    """`rows` are in order of UTC."""
+    understood = replace(understood, rows=len(rows))
+    rows = _without_repeats(rows, remarks)
+    if rows.value is None:
+        if hints.dates_only or options.shape not in (None, "tips") or options.interval_min:
+            raise remarks.error(hints.line, "no column holds an amount of rain; name it with --column")
+        hints = replace(hints, counts=True)
+        placed, totals = at_their_times(rows, np.ones(len(rows)), remarks, running=False), None
+    else:
+        rows, placed, totals = _placed(rows, rows.value, hints, options, remarks)
+    spread = bool(placed.steps_min)
+    unit = unit_of(placed.amount, placed.line, hints, options, remarks, spread=spread)
+    tip_mm = _tip_mm(placed, unit, hints, options, remarks)
+    mm_each = MM_PER.get(unit) or tip_mm or Station.tip_mm
+    readings = _readings(placed, mm_each, tip_mm or (mm_each if unit == COUNT else None), remarks)
+    if not spread:
+        readings = _with_ends(readings, rows)
+        warn_of_bounce(readings, placed.time_us, placed.line, options, remarks)
+        if totals is None:
+            _warn_of_overlap(placed, remarks)
+    shape = "counts" if unit == COUNT else "depths"
+    if totals is not None:
+        shape = f"running-{shape[:-1]}"
+    elif spread or rows.value is None:
+        shape = "intervals" if spread else "tips"
+    missing = union([*placed.missing, *rows.lost])
+    return Part(
+        station,
+        replace(understood, shape=shape, unit=unit, tip_mm=tip_mm, intervals_min=placed.steps_min),
+        remarks,
+        readings,
+        periods=[
+            *(Period(span, PeriodKind.COVERED) for span in placed.covered),
+            *(Period(span, PeriodKind.MISSING_DATA) for span in missing),
+        ],
+        seen_us=placed.seen_us,
+        running=totals and (totals[0] * mm_each, totals[1] * mm_each),
+    )
+
+
+def _without_repeats(rows: Rows, remarks: Remarks) -> Rows:
+    """Two rows with one timestamp are two tips, unless the logger gave them one record number."""
+    if rows.record is None:
+        return rows
+    again = (rows.time_us[1:] == rows.time_us[:-1]) & (rows.record[1:] == rows.record[:-1])
+    if rows.value is not None:
+        again &= rows.value[1:] == rows.value[:-1]
+    if not again.any():
+        return rows
+    remarks.warn(rows.line[again.argmax() + 1], "a record written again counts once", int(again.sum()))
+    return rows.where(np.append(True, ~again))
+
+
+def _placed(
+    rows: Rows, values: Floats, hints: Hints, options: ReadOptions, remarks: Remarks
+) -> tuple[Rows, Placed, tuple[float, float] | None]:
+    """The rows that are about rain, their rain, and the first and last value if that is a running total."""
+    _blank_sentinels(values, rows.line, remarks)
+    measured = ~np.isnan(values)
+    if not measured.any():
+        raise remarks.error(hints.line, f"{hints.label} holds no values; name the rain with --column")
+    held = values if measured.all() else values[measured]
+    running = rows.length_min is None and is_running(held, hints, options, remarks)
+    totals = (float(held[0]), float(held[-1])) if running else None
+    if running:
+        values[measured] = increments(held, rows.line[measured], options.counter_bits, remarks)
+    del held
+    counts = hints.counts or "count" in (options.shape or "")
+    spread = rows.length_min is not None
+    if hints.sparse and not spread:
+        some = rows.where(measured)
+        # Among another sensor's rows, only a series of intervals has empty cells that mean missing data.
+        if running or not are_intervals(
+            rows.time_us, values, hints, options, remarks.branch(), counts=counts
+        ):
+            remarks.note("rows with no value for the rain are another sensor's, and are skipped")
+            rows, values, measured = some, values[measured], measured[measured]
+    if spread or are_intervals(rows.time_us, values, hints, options, remarks, counts=counts):
+        if running and not measured.all():
+            rows, values = rows.where(measured), values[measured]
+        return rows, over_intervals(rows, values, hints, options, remarks, running=running), totals
+    return rows, at_their_times(rows, values, remarks, running=running), totals
+
+
+def _blank_sentinels(values: Floats, lines: Ints, remarks: Remarks) -> None:
+    coded = values <= -9
+    for sentinel in _SENTINELS:
+        # A running total passes through these numbers on its way up.
+        if (found := values == sentinel).any() and not (
+            (values > 0.9 * sentinel) & (values < 1.1 * sentinel) & ~found
+        ).any():
+            coded |= found
+    if coded.any():
+        remarks.note(f"{values[coded.argmax()]:g} is read as no measurement")
+        values[coded] = np.nan
+    if (odd := (values < 0) | np.isinf(values)).any():
+        raise remarks.error(
+            lines[odd.argmax()],
+            f"{values[odd.argmax()]:g} is not an amount of rain; "
+            "if it means no measurement, name it with --missing",
+        )
+
+
+def _tip_mm(placed: Placed, unit: str, hints: Hints, options: ReadOptions, remarks: Remarks) -> float | None:
+    """The size that is stated or shown. For depths, it is None unless they become whole tips."""
+    stated = (hints.scale_mm if unit == COUNT else None) or hints.tip_mm
+    if stated and not 0.001 <= stated <= 10:
+        raise remarks.error(
+            hints.line, f"the header gives a tip of {stated:g} mm; it must be from 0.001 to 10"
+        )
+    if stated and options.tip_mm and stated != options.tip_mm:
+        remarks.warn(
+            hints.line, f"the header gives tips of {stated:g} mm, but --tip-mm {options.tip_mm:g} is used"
+        )
+    size = options.tip_mm or stated
+    if unit == COUNT:
+        if size is None:
+            remarks.note(f"the file gives no size of tip, so {Station.tip_mm} mm is used; --tip-mm overrides")
+        return size
+    depths = placed.amount * MM_PER[unit]
+    if size and not whole(depths / size):
+        remarks.warn(None, f"the depths are not whole tips of {size:g} mm, and are kept as they are")
+        return None
+    if size is None and max(placed.steps_min, default=0) <= 1 and (size := evident_tip_mm(depths)):
+        remarks.note(f"every depth is a whole number of tips of {size:g} mm")
+    return size
+
+
+def _readings(placed: Placed, mm_each: float, tip_mm: float | None, remarks: Remarks) -> Readings:
+    """Whole tips of at most a minute stay tips. Rows with one timestamp are numbered, the largest first."""
+    depths = placed.amount * mm_each
+    if len(depths):
+        if depths.max() > min(MAX_DEPTH_NM / NM_PER_MM, MAX_TIPS * (tip_mm or 1)):
+            raise remarks.error(
+                placed.line[depths.argmax()],
+                f"{depths.max():g} mm is too much for one row; give --missing if it means no measurement, "
+                "or --shape if it is a running total",
+            )
+        if (heavy := depths > _SUSPECT_MM_A_MINUTE * np.sqrt(placed.length_min.clip(min=1))).any():
+            remark = f"{depths[heavy.argmax()]:g} mm in one row is suspect, but counts"
+            remarks.warn(placed.line[heavy.argmax()], remark, int(heavy.sum()))
+    as_tips = (placed.length_min <= 1) & bool(tip_mm and whole(depths / tip_mm))
+    values = np.rint(np.where(as_tips, depths / (tip_mm or 1), depths * NM_PER_MM)).astype(np.int64)
+    order = np.lexsort((-values, placed.time_us))
+    times = placed.time_us[order]
+    firsts = run_starts(times[1:] != times[:-1])
+    sequence = np.arange(len(times)) - np.repeat(firsts, np.diff(firsts, append=len(times)))
+    kinds = np.where(as_tips, Kind.TIPS, Kind.DEPTH)[order]
+    return Readings.from_columns(
+        times, kinds, sequence, values[order], interval_min=(placed.length_min * ~as_tips)[order]
+    )
+
+
+def _with_ends(readings: Readings, rows: Rows) -> Readings:
+    """A dry first or last row, such as a logger's launch, shows how far the record reaches."""
+    ends = [
+        time
+        for time in rows.time_us[[0, -1]].tolist()
+        if time not in readings.time_us[[0, -1][: len(readings)]]
+    ]
+    return Readings.merge([readings, Readings.from_columns(ends, Kind.TIPS)]) if ends else readings
+
+
+def _warn_of_overlap(placed: Placed, remarks: Remarks) -> None:
+    """Tips of one timestamp stand together. Apart, and in numbers, they are two downloads in one file."""
+    apart = (placed.time_us[1:] == placed.time_us[:-1]) & (np.abs(np.diff(placed.line)) > 1)
+    if apart.any():
+        firsts = run_starts(placed.time_us[1:] != placed.time_us[:-1])
+        low, high = (each.reduceat(placed.line, firsts) for each in (np.minimum, np.maximum))
+        if (split := high - low >= 2 * np.diff(firsts, append=len(placed.line)) - 2 + (high == low)).any():
+            remark = "this time also stands further up, and both rows count; give each download as a file"
+            remarks.warn(high[split.argmax()], remark, int(split.sum()))

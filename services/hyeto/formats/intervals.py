@@ -1,0 +1,104 @@
+"""Whether rows are the totals of fixed intervals, and how long each interval is."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hyeto.formats.hints import Hints
+from hyeto.formats.options import ReadOptions
+from hyeto.formats.remarks import Remarks
+from hyeto.rain.arrays import Bools, Floats, Ints, run_starts
+from hyeto.rain.minutes import DAY_MIN, MINUTE_US
+from hyeto.rain.readings import MAX_INTERVAL_MIN
+
+Minutes = NDArray[np.int32]
+
+# This project's choices. A step is one of the series' own once it comes so many times in a row.
+_RUN_STEPS = 4
+_STEP_SHARE = 0.02
+_SAME_REGIME_MIN = 10 * DAY_MIN
+_JITTER_US = 5_000_000
+
+
+def nearest_minutes(time_us: Ints) -> Minutes:
+    minutes = time_us + MINUTE_US // 2
+    minutes //= MINUTE_US
+    return minutes.astype(np.int32)
+
+
+def usual_step(steps: Minutes) -> tuple[int, float]:
+    """The most common step that is not 0, and its share of them."""
+    values, counts = np.unique(steps[steps > 0], return_counts=True)
+    return (int(values[counts.argmax()]), float(counts.max() / counts.sum())) if len(values) else (0, 0.0)
+
+
+def are_intervals(
+    time_us: Ints, amounts: Floats, hints: Hints, options: ReadOptions, remarks: Remarks, *, counts: bool
+) -> bool:
+    """A logger of intervals writes its dry rows too, at a steady step. One of tips writes when it rains."""
+    if options.interval_min or "intervals" in (options.shape or "") or hints.dates_only:
+        return True
+    if options.shape == "depths" or len(time_us) < (12 if counts else 3):
+        return False
+    minutes = nearest_minutes(time_us)
+    step, share = usual_step(np.diff(minutes))
+    wet = amounts > 0
+    late = time_us[wet] - minutes[wet].astype(np.int64) * MINUTE_US
+    usually_late = np.median(time_us[:1000] - minutes[:1000].astype(np.int64) * MINUTE_US)
+    if not step or (np.abs(late - usually_late) > _JITTER_US).any():
+        return False
+    grid = int(np.gcd(np.gcd.reduce(minutes[wet] - minutes[0]), step))
+    dry = len(wet) - 2 - np.count_nonzero(wet[1:-1])
+    if dry and 10 * dry >= len(wet) - 2:
+        return share >= 0.5 and (grid > 1 or step == 1) and step <= MAX_INTERVAL_MIN
+    if grid == 1 or step > MAX_INTERVAL_MIN or len(np.unique(amounts[wet])) < 2:
+        return False
+    if counts:
+        if len(wet) >= 50 and grid >= 5 and share < 1:
+            remarks.warn(
+                hints.line, f"all times are {grid} minutes apart; for intervals give --shape wet-intervals"
+            )
+        return False
+    return (share == 1 and len(wet) >= 4) or (len(wet) >= 10 and grid >= 5)
+
+
+def interval_lengths(
+    minutes: Minutes, step: int | None, *, from_start: bool, wet_only: bool
+) -> tuple[Minutes, Bools]:
+    """The minutes of each row's interval, and which steps are gaps. The times are distinct and in order."""
+    steps = np.diff(minutes)
+    if step is None and wet_only:
+        step = min(int(np.gcd.reduce(steps)), DAY_MIN)
+    normal = _normal_steps(minutes, steps) if step is None else np.full(len(steps), step, dtype=np.int32)
+    # A day on which the clocks change has 23 or 25 hours.
+    gaps = steps > normal + 60 * (normal == DAY_MIN).astype(np.int8)
+    np.copyto(steps, normal, where=gaps)
+    outer = [step or normal[-1 if from_start else 0]]
+    return np.concatenate((steps, outer) if from_start else (outer, steps), dtype=np.int32), gaps
+
+
+def _normal_steps(minutes: Minutes, steps: Minutes) -> Minutes:
+    """The longest step that is no gap, at each step. A logger may change its step, or shorten it in rain."""
+    starts = run_starts(steps[1:] != steps[:-1])
+    lengths = np.diff(starts, append=len(steps))
+    values, usual = steps[starts], usual_step(steps)[0]
+    steady = (lengths >= _RUN_STEPS) & (values <= DAY_MIN)
+    rows = np.bincount(values[steady], weights=lengths[steady])
+    # By rows or by time, since hourly years are few rows beside a month of minutes.
+    common = (rows >= _STEP_SHARE * len(steps)) | (
+        (rows >= 100) & (rows * np.arange(len(rows)) >= _STEP_SHARE * (minutes[-1] - minutes[0]))
+    )
+    steady[steady] = common[values[steady]]
+    if not steady.any():
+        return np.full(len(steps), usual, dtype=np.int32)
+    runs = np.flatnonzero(steady)
+    after = runs.searchsorted(np.arange(len(starts)))
+    before = runs.searchsorted(np.arange(len(starts)), side="right") - 1
+    normal = np.maximum(values[runs[after.clip(max=len(runs) - 1)]], values[runs[before.clip(min=0)]])
+    for value in np.unique(values[runs]):
+        own = runs[values[runs] == value]
+        following = own.searchsorted(np.arange(len(starts)))
+        between = (following > 0) & (following < len(own))
+        pauses = minutes[starts[own[1:]]] - minutes[starts[own[:-1]] + lengths[own[:-1]]]
+        between[between] = pauses[following[between] - 1] <= _SAME_REGIME_MIN
+        normal[between] = np.maximum(normal[between], value)
+    return np.repeat(normal, lengths)

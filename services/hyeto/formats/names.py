@@ -1,0 +1,131 @@
+"""What column names mean, in English, Danish, Norwegian and German, and as loggers write them."""
+
+import re
+from enum import Enum, auto
+
+
+class Role(Enum):
+    TIME = auto()
+    START = auto()
+    END = auto()
+    YEAR = auto()
+    MONTH = auto()
+    DAY = auto()
+    HOUR = auto()
+    MINUTE = auto()
+    SECOND = auto()
+    ZONE = auto()
+    STATION = auto()
+    UNIT = auto()
+    QUANTITY = auto()
+    RECORD = auto()
+    TIP_SIZE = auto()
+    RATE = auto()
+    QUALITY = auto()
+    NOT_RAIN = auto()
+    RAIN = auto()
+    UNKNOWN = auto()
+
+
+_SERIALS = re.compile(r"\((?:lgr|sen) s/n.*", re.IGNORECASE)
+_TIME = r"\b(?:date|time|dato|tid|datum|zeit|uhrzeit|klokke|kl\b|observed|ts\b|dt\b|epoch|unix|referen)|tid\b"
+# The first that fits holds.
+_ROLES = {
+    role: re.compile(pattern)
+    for role, pattern in {
+        Role.ZONE: r"^(?:tz|tz cd|time ?zone|zone|tidszone|tidssone|zeitzone|utc offset)$",
+        Role.STATION: r"^(?:station|stasjon|site|gauge|måler|messstelle|device|logger|sensor)s? ?"
+        r"(?:id|no|nr|number|nummer|name|navn)?$",
+        Role.UNIT: r"^(?:units?|enhe[dt]|einheit|unit of measure)$",
+        Role.QUANTITY: r"^(?:parameter|variable|element|channel)(?: ?(?:id|code|name))?$",
+        Role.RECORD: r"^(?:|record|rec no|no|nr|n|row|index|id|line|unnamed 0)$",
+        Role.YEAR: r"^(?:year|yyyy|yr|år|aar|jahr)$",
+        Role.MONTH: r"^(?:month|mon|måned|maaned|monat)$",
+        Role.DAY: r"^(?:day|dd|dag|tag)$",
+        Role.HOUR: r"^(?:hour|hh|hr|stunde)$",
+        Role.MINUTE: r"^(?:minute|min|minut|minutt)$",
+        Role.SECOND: r"^(?:second|sec|ss|sekund|sekunde)$",
+        Role.TIP_SIZE: r"^(?:tip (?:mm|size)(?: mm)?|mm(?: per |/)tip)$",
+        Role.RATE: r"\brate|intensit|/ ?(?:h|hr|hour|t|s)\b|\b(?:mm|in) (?:per )?(?:h|hr|hour)$|\bum s\b",
+        Role.QUALITY: r"flag|qual|kvalit|status|fault|heater|\bcd$|\bqn\b|\bqc\b",
+        Role.NOT_RAIN: r"temp|batt|volt|humid|fugt|feucht|wind\b|vind\b|press|snow|\bsne|snø|schnee|level|"
+        r"\bdur|dauer|\bdau\b|varighe|\bind\b|coupler|\bhost\b|stopped|end of file|evap|discharge|°|"
+        r"^(?:notes?|comments?|remarks?|bemærkning\w*|merknad\w*|bemerkung\w*|kommentar\w*)\b",
+        Role.RAIN: r"rain|preci|prcp|\bppt\b|regn|regen|nedb|niederschl|\btips?\b|tipping|\bvip|kipp|wipp|"
+        r"event|count|antal|anzahl|z[äa]e?hler|t[æe]ller|puls|depth|"
+        r"\bmm\b|\binch|\b00045\b|^(?:rr|rws 10|rs 0\d|r1)$",
+        Role.START: r"^(?:start|from|fra|von|begin)|\b(?:start|beginn?)\b",
+        Role.END: r"^(?:end|slut|to\b|til\b|bis\b|stop)|\bende?\b",
+        Role.TIME: _TIME,
+    }.items()
+}
+_COUNTS = re.compile(r"\btips?\b|\bvip|kipp|wipp|count|antal|anzahl|z[äa]e?hler|t[æe]ller|puls")
+_RUNNING = re.compile(r"[ck]umul|\bcum\b|\ba[ck][ck]\b|running|counter|z[äa]e?hler|t[æe]ller|\bsince\b")
+_MM = re.compile(r"(?<![a-z:/.-])(?:mm|millimet\w+)(?![a-z:/.-])|kg/m")
+_INCH = re.compile(r"\b(?:inch|inches|tommer?|zoll|00045)\b|\bin$|\bin (?:tot|total|sum)$")
+_OTHER_UNIT = re.compile(r"\b(?:cm|ft|feet|tenths?|hundredths?)\b|1/10|\bm$")
+_SIZE = r"(\d*[.,]\d+|\b1)\s*(mm|in\b|inch|\")"
+_TIP_SIZE = re.compile(
+    rf"(?:tip|bucket|vip|kipp|wipp|puls)[a-z ]{{0,12}}[=:(_]?\s*{_SIZE}"
+    rf"|{_SIZE}\w*\s*(?:/|per|pr\.?|pro|a)\s*(?:tip|vip)"
+)
+_SCALE = re.compile(r"(0[.,]\d+)\s*(mm|in\b|inch)")
+_LOCAL = re.compile(r"\b(?:lo[ck]al\w*|ortszeit|dansk|norsk|lst|ldt)\b")
+
+MM_PER = {"mm": 1.0, "in": 25.4}
+
+
+def words(name: str) -> str:
+    """A name in lower case, its words apart, without a HOBO's serial numbers."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _SERIALS.sub("", name[:300]))
+    return " ".join(re.findall(r"(?:[^\W_]|[/°])+", spaced.lower()))
+
+
+def role_of(name: str) -> Role:
+    # The MM of a pattern such as (DD/MM/YYYY hh:mm) is no unit.
+    plain = words(re.sub(r"(?i)\b(?:[ymdhså]{1,4}[-/.:]){1,2}[ymdhså]{1,4}\b", "", name[:300]))
+    if re.fullmatch(r"(?:\w+ )?(?:date ?)?(?:time|timestamp|date)", plain) and not _ROLES[Role.RAIN].search(
+        plain
+    ):
+        return next((role for role in (Role.START, Role.END) if _ROLES[role].search(plain)), Role.TIME)
+    return next((role for role, pattern in _ROLES.items() if pattern.search(plain)), Role.UNKNOWN)
+
+
+def names_time(name: str) -> bool:
+    return role_of(name) in (Role.TIME, Role.START, Role.END, Role.YEAR, Role.DAY)
+
+
+def names_counts(name: str) -> bool:
+    return bool(_COUNTS.search(words(name)))
+
+
+def names_running(name: str) -> bool:
+    return bool(_RUNNING.search(words(name)))
+
+
+def names_local_time(name: str) -> bool:
+    return bool(_LOCAL.search(words(name)))
+
+
+def unit_in(name: str) -> str | None:
+    """mm, in, or another unit as it is written."""
+    plain = words(name)
+    if other := _OTHER_UNIT.search(plain):
+        return other[0]
+    return "mm" if _MM.search(plain) else "in" if _INCH.search(plain) else None
+
+
+def tip_size_in(remark: str) -> float | None:
+    """The millimetres in a remark such as "Each tip = 0.2 mm"."""
+    match = _TIP_SIZE.search(remark[:300].lower())
+    return _millimetres(*filter(None, match.groups())) if match else None
+
+
+def scale_in(name: str) -> float | None:
+    """The millimetres in a name such as "Rain (0.1 mm)"."""
+    match = _SCALE.search(name.lower())
+    return _millimetres(*match.groups()) if match else None
+
+
+def _millimetres(number: str, unit: str) -> float:
+    return round(float(number.replace(",", ".")) * MM_PER["mm" if unit == "mm" else "in"], 6)
