@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, Connection, Row, exists, select
+from sqlalchemy import Column, ColumnElement, Connection, exists, select
 
 from hyeto.queries.station_state import Glance
 from hyeto.rain.event import Event
@@ -57,7 +57,7 @@ def all_records(connection: Connection, now_min: int) -> Iterator[Record]:
     return (StoredRecord(connection, station, now_min) for station in list_stations(connection, "", None))
 
 
-def _glances(connection: Connection, rows: Sequence[Row[Any]], now_min: int, days: int) -> list[Glance]:
+def _glances(connection: Connection, rows: Sequence[Sequence[Any]], now_min: int, days: int) -> list[Glance]:
     listed = [_station(row[0]) for row in rows]
     if not listed:
         return []
