@@ -84,7 +84,7 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 def _depth(obj: object) -> tuple[int, int]:
     """The depth in nanometres, and its interval."""
     if isinstance(obj, dict):
-        obj = _without_repeats([(_DEPTH_FIELDS.get(name, name), value) for name, value in obj.items()])
+        obj = _without_repeats([(_DEPTH_FIELDS.get(name) or name, value) for name, value in obj.items()])
     fields = _fields(obj, "depth", tuple(_DEPTH_FIELDS.values()))
     depth_mm = fields.get("depth_mm")
     if not isinstance(depth_mm, int | float) or isinstance(depth_mm, bool):

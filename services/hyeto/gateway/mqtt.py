@@ -84,7 +84,7 @@ def decode_message(topic: str, payload: bytes, now: datetime) -> Intake:
 
 
 def _decode_all(messages: Sequence[MQTTMessage], now: datetime) -> list[Intake]:
-    return [decode_message(_topic(message), message.payload, now) for message in messages]
+    return [decode_message(_topic(message), bytes(message.payload), now) for message in messages]
 
 
 def _topic(message: MQTTMessage) -> str:

@@ -130,7 +130,8 @@ class Session:
                 self._end("the connection's thread failed")
             if self._fault:
                 raise UnavailableError(self._fault)
-            messages, size = [], 0
+            messages: list[MQTTMessage] = []
+            size = 0
             while size < _BATCH_BYTES and len(messages) < MAX_IN_FLIGHT and not self._inbox.empty():
                 messages.append(self._inbox.get_nowait())
                 size += len(messages[-1].payload)

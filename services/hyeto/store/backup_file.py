@@ -1,5 +1,6 @@
 """The backup file: a ZIP archive of a SQLite database and a manifest. ZIP's checksums show any damage."""
 
+import errno
 import json
 import os
 import shutil
@@ -14,7 +15,7 @@ FORMAT = 1
 
 _DATABASE, _MANIFEST = "hyeto.db", "manifest.json"
 _MAX_MANIFEST_BYTES = 2**20
-# What zipfile raises for bytes that are not as it wrote them, besides OSError.
+# What zipfile raises for bytes that are not as it wrote them.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError)
 
 
@@ -53,6 +54,10 @@ def unpack(path: Path, database_file: Path) -> Manifest:
                 shutil.copyfileobj(member, file, 2**20)
     except _DAMAGE as error:
         raise damaged(path, str(error).strip('"') or "it is cut short") from None
+    except OSError as error:
+        if error.errno not in (None, errno.EINVAL):  # the disk's fault, and not the file's
+            raise
+        raise damaged(path, "its table of contents is wrong") from None
     return manifest
 
 
