@@ -65,7 +65,7 @@ def test_each_call_is_counted_by_its_code_and_timed(message, code):
 def test_an_unknown_method_adds_no_label():
     registry = CollectorRegistry()
     assert code_of(b"", registry, "Other") == "UNIMPLEMENTED"
-    assert [sample for family in registry.collect() for sample in family.samples] == []
+    assert [sample for family in registry.collect() for sample in family.samples if sample.labels] == []
 
 
 def test_a_stream_that_the_client_leaves_counts_as_cancelled():

@@ -1,6 +1,7 @@
 """`hyeto dashboard`: from the stats service to web pages."""
 
 import asyncio
+import logging
 from collections.abc import Callable
 from contextlib import closing
 from datetime import datetime
@@ -22,6 +23,7 @@ from hyeto.v1 import tokens_pb2, tokens_pb2_grpc
 
 STATS_TIMEOUT_S = 60.0
 _IDENTIFY_TIMEOUT_S = 2.5
+_log = logging.getLogger(__name__)
 
 
 def run_dashboard(settings: Settings) -> None:
@@ -42,7 +44,7 @@ async def _dashboard(settings: Settings) -> None:
                 settings.host,
                 settings.http_port,
                 CollectorRegistry(),
-                ready=identities.refresh,
+                ready=identities.ping,
                 pages=pages_of(stats, utc_now, settings),
                 guard=guard,
             ),
@@ -56,6 +58,7 @@ class _AskStats:
     def __init__(self, stats: Connection) -> None:
         self.tokens_on = False
         self._stats = stats
+        self._reached = True
 
     async def identify(self, token: str) -> Caller:
         stats = self._stats.with_token(token)
@@ -69,5 +72,16 @@ class _AskStats:
             return ANYONE
         return Caller(answer.name, frozenset(map(Role, answer.roles))) if token else NOBODY
 
-    async def refresh(self) -> None:
+    async def ping(self) -> None:
         await self.identify("")
+
+    async def refresh(self) -> None:
+        """With stats down the dashboard can show nothing, so it may start, and wait."""
+        try:
+            await self.ping()
+        except UnavailableError as error:
+            if self._reached:
+                _log.warning("cannot learn whether tokens are on: %s", error)
+            self._reached = False
+        else:
+            self._reached = True

@@ -1,6 +1,7 @@
 """A channel to one server, whose calls raise hyeto's errors."""
 
 import copy
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -31,7 +32,8 @@ class Connection:
         """With `tls` the server's certificate must come from a public authority, or from `ca_file`'s."""
         self._address = address
         self.timeout_s = timeout_s
-        if tls or ca_file:
+        self._tls = bool(tls or ca_file)
+        if self._tls:
             self._bare = grpc.secure_channel(address, trusting(ca_file), _OPTIONS)
         else:
             self._bare = grpc.insecure_channel(address, _OPTIONS)
@@ -74,5 +76,8 @@ class Connection:
             )
         known = error_from_rpc(error)
         if isinstance(known, UnavailableError):
-            return UnavailableError(f"the server at {self._address} is unavailable: {known}")
+            # A server with TLS hangs up on a client without.
+            hung_up = not self._tls and re.search("Socket closed|reset by peer|SETTINGS frame", str(known))
+            advice = "; if it uses TLS, give --tls or --tls-ca" if hung_up else ""
+            return UnavailableError(f"the server at {self._address} is unavailable: {known}{advice}")
         return known

@@ -74,7 +74,7 @@ class Guard:
     @contextmanager
     def admitting(self, who: Caller, rule: Rule, call: str) -> Iterator[None]:
         if self._needs_tokens and not self.identities.tokens_on:
-            raise UnavailableError("this server needs tokens, and its source of tokens has none")
+            raise UnavailableError("this server needs tokens, and the stats service is down or has none")
         if rule.roles is not None:
             _check_roles(who, rule, call)
             self.limits.count_request(who.name)

@@ -23,7 +23,7 @@ class Lane(Enum):
     QUERY = ("queries", 4)
     HEAVY = ("heavy queries", 2)
     WATCH = ("watchers", 2)
-    PAGE = ("dashboard requests", 8)
+    PAGE = ("dashboard requests", 1)
     SCRAPE = ("requests for metrics", 1)
     TOKENS = ("reads of the tokens", 1)
     OTHER = ("probes and sweeps", 4)

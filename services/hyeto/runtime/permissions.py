@@ -28,7 +28,7 @@ _ADMIN, _ADMIN_HEAVY = Rule((Role.ADMIN,)), Rule((Role.ADMIN,), Lane.HEAVY)
 _ANY_TOKEN = Rule(tuple(Role), Lane.WATCH)
 
 _SERVICES = {
-    "grpc.health.v1.Health": {"Check": OPEN, "Watch": _ANY_TOKEN},
+    "grpc.health.v1.Health": {"Check": OPEN, "List": _ANY_TOKEN, "Watch": _ANY_TOKEN},
     "grpc.reflection.v1alpha.ServerReflection": {"ServerReflectionInfo": _ANY_TOKEN},
     "hyeto.v1.AdminService": {
         "ListDeadLetters": _ADMIN,
