@@ -33,7 +33,9 @@ def table(tmp_path):
     ],
 )
 def test_a_table_is_read_however_it_was_saved(table, text, encoding):
-    assert read_stations(table(text, encoding), {}) == ([Station("roof", "Rådhus", 55.68, 12.57, 0.1)], [])
+    stations, warnings = read_stations(table(text, encoding), {})
+    assert stations == [Station("roof", "Rådhus", 55.68, 12.57, 0.1)]
+    assert ["if 'Rådhus' is wrong" in warning for warning in warnings] == [True] * (encoding == "cp1252")
 
 
 def test_a_column_left_out_keeps_its_value_and_an_empty_cell_clears_only_what_can_be_empty(table):
@@ -64,6 +66,7 @@ def test_tip_changes_are_put_in_order(table):
         ("id,start\na,0001-01-01T00:00+05:00\n", "line 2: .* 1800 to 2199"),
         ("id,latitude\na,55\n", "line 2: .* both latitude and longitude"),
         ("id,tip_changes\na,0.1\n", "line 2: .* TIME=MM"),
+        ("id,tip_mm\na,0.2\nTotal,0.2\n", "line 3: Total seems to be a sum"),
         ("id,name\n,Roof\n", "line 2: station '' is not an id"),
     ],
 )

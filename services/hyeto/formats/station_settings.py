@@ -15,6 +15,7 @@ from hyeto.rain.readings import EARLIEST_US, LATEST_US
 from hyeto.rain.station import Station, TipSize
 
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_SUMS = ("total", "totals", "sum")
 _ALIASES = {"start": "start_time", "end": "end_time"}
 # What an empty cell means. For the other settings it means no change.
 _EMPTY: dict[str, Any] = {
@@ -41,6 +42,10 @@ def read_stations(path: Path, stored: Mapping[str, Station]) -> tuple[list[Stati
             raise InputError(f"{path}: the column {table.columns[name][:40]!r} is unknown: is it {meant[0]}?")
 
     def station(cells: dict[str, str]) -> Station:
+        if cells["station"].casefold() in _SUMS and cells["station"] not in stored:
+            raise InputError(
+                f"{cells['station']} seems to be a sum: remove the row, or create that station first"
+            )
         changes = {
             setting: _PARSERS[setting](setting, cells[name]) if cells[name] else _EMPTY[setting]
             for name, setting in settings.items()
@@ -48,9 +53,22 @@ def read_stations(path: Path, stored: Mapping[str, Station]) -> tuple[list[Stati
         }
         return replace(stored.get(cells["station"]) or Station(cells["station"]), **changes)
 
-    left_out = ", ".join(repr(table.columns[name][:40]) for name in unknown)
-    return table.parse(station), [f"{path}: columns that are no setting are left out: {left_out}"] * bool(
-        unknown
+    stations, warnings = table.parse(station), []
+    if unknown:
+        left_out = ", ".join(repr(table.columns[name][:40]) for name in unknown)
+        warnings.append(f"{path}: columns that are no setting are left out: {left_out}")
+    if guessed := _guessed_text(path, (text for each in stations for text in (each.id, each.name))):
+        warnings.append(
+            f"{path} is not UTF-8, and is read as Windows-1252: if {guessed!r} is wrong, save it as UTF-8"
+        )
+    return stations, warnings
+
+
+def _guessed_text(path: Path, texts: Iterable[str]) -> str:
+    """The first text beyond ASCII that stands in the file as the bytes of the fallback code page."""
+    data = path.read_bytes() if path.is_file() else b""
+    return next(
+        (text for text in texts if not text.isascii() and text.encode("cp1252", "replace") in data), ""
     )
 
 

@@ -2,12 +2,15 @@
 
 from collections.abc import AsyncIterator
 from dataclasses import replace
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 
 from hyeto.errors import InputError, LimitError
+from hyeto.intake.screening import MAX_AHEAD_US
 from hyeto.rain.event import FLAG_ORDER, Event, ordered_flags
+from hyeto.rain.minutes import MINUTE_US, to_us
 from hyeto.rain.station import check_station_id
 from hyeto.v1 import events_pb2
 from hyeto.v1 import stats_pb2 as pb
@@ -26,7 +29,7 @@ class Archive(NamedTuple):
     validate_only: bool
 
 
-async def receive_archive(requests: AsyncIterator[pb.ImportEventsRequest]) -> Archive:
+async def receive_archive(requests: AsyncIterator[pb.ImportEventsRequest], now: datetime) -> Archive:
     target: tuple[str, bool, bool] | None = None
     events: list[Event] = []
     minutes = 0
@@ -45,6 +48,8 @@ async def receive_archive(requests: AsyncIterator[pb.ImportEventsRequest]) -> Ar
             raise LimitError(f"an import holds at most {MAX_MINUTES:,} minutes of rain: split the archive")
     if target is None or not events:
         raise InputError("the import holds no events")
+    if events[-1].end_min * MINUTE_US > to_us(now) + MAX_AHEAD_US:
+        raise InputError(f"station {target[0]}: the event of {events[-1].span} ends more than a day ahead")
     return Archive(target[0], events, *target[1:])
 
 

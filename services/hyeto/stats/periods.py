@@ -5,9 +5,10 @@ from dataclasses import replace
 from datetime import datetime
 
 from hyeto.errors import ForbiddenError, InputError, LimitError
+from hyeto.intake.screening import MAX_AHEAD_US
 from hyeto.queries.events import EventsQuery
 from hyeto.queries.odd_readings import odd_readings
-from hyeto.rain.minutes import ALL_TIME, between, to_minute, to_us
+from hyeto.rain.minutes import ALL_TIME, MINUTE_US, between, to_minute, to_us
 from hyeto.rain.periods import Period, PeriodKind, check_period
 from hyeto.rain.station import check_station_id
 from hyeto.runtime.access import Role, caller
@@ -73,5 +74,7 @@ def _signed(period: Period, now: datetime) -> Period:
         raise ForbiddenError(f"a period of the kind {period.kind} needs a token with the role review")
     if period.kind == PeriodKind.IGNORED and period.span.end_min == ALL_TIME.end_min:
         raise InputError("a period of test tips needs an end, or all later rain would be ignored")
+    if period.kind == PeriodKind.COVERED and period.span.end_min * MINUTE_US > to_us(now) + MAX_AHEAD_US:
+        raise InputError(f"the observed time {period.span} ends more than a day ahead: check the clock")
     who, why = signature(period.who, period.why, required=period.kind not in _OF_FILES)
     return replace(period, who=who, why=why, time=now, id=0)

@@ -45,7 +45,7 @@ class _Servicer:
         self, requests: AsyncIterator[pb.ImportEventsRequest], context: Any
     ) -> pb.ImportEventsResponse:
         async with statuses(context):
-            archive = await receive_archive(requests)
+            archive = await receive_archive(requests, self._clock())
             imported = await asyncio.to_thread(self._store.import_events, *archive)
             return pb.ImportEventsResponse(imported=imported)
 
