@@ -9,7 +9,7 @@ import pytest
 from google.rpc.error_details_pb2 import ErrorInfo
 from grpc_status import rpc_status
 
-from hyeto.errors import ConflictError, InputError, NotFoundError, RefusalError
+from hyeto.errors import ConflictError, InputError, LimitError, NotFoundError, RefusalError
 from hyeto.queries.design import DesignQuery
 from hyeto.queries.events import EventsQuery
 from hyeto.queries.outages import OutageRow, OutagesQuery
@@ -181,4 +181,11 @@ def test_the_watcher_of_a_dry_station_keeps_up_with_a_pruned_feed(stats, monkeyp
 def test_an_import_that_is_only_validated_keeps_nothing(stats):
     events = [event_to_proto(event) for event in record(showers()).events()]
     stats.stub.ImportEvents(iter([pb.ImportEventsRequest(station="a", events=events, validate_only=True)]))
+    assert stats.client.stations() == []
+
+
+def test_an_import_of_too_many_events_is_refused(stats, monkeypatch):
+    monkeypatch.setattr("hyeto.stats.archive.MAX_EVENTS", 19)
+    with pytest.raises(LimitError, match="at most 19 events"):
+        stats.client.import_events("a", record(showers()).events())
     assert stats.client.stations() == []

@@ -1,5 +1,6 @@
 """Checks an archive as it arrives. Any client may send one, not only the KM2 reader."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from dataclasses import replace
 from datetime import datetime
@@ -17,6 +18,7 @@ from hyeto.v1 import stats_pb2 as pb
 from hyeto.wire.events import event_from_proto
 
 # This project's bounds: several centuries of Danish rain, and more than KM2's columns can hold.
+MAX_EVENTS = 500_000
 MAX_MINUTES = 30_000_000
 MAX_INTENSITY_UM_S = 10_000
 MAX_DEPTH_MM = 100_000
@@ -38,12 +40,9 @@ async def receive_archive(requests: AsyncIterator[pb.ImportEventsRequest], now: 
         if target not in (None, (request.station, request.replace, request.validate_only)):
             raise InputError("station, replace and validate_only must be the same in every message")
         target = request.station, request.replace, request.validate_only
-        for message in request.events:
-            try:
-                events.append(_checked(message, events[-1] if events else None))
-            except InputError as error:
-                raise InputError(f"event {len(events)}: {error}; nothing was imported") from None
-            minutes += events[-1].duration_min
+        if len(events) + len(request.events) > MAX_EVENTS:
+            raise LimitError(f"an import holds at most {MAX_EVENTS:,} events: split the archive")
+        minutes += await asyncio.to_thread(_append, events, request)
         if minutes > MAX_MINUTES:
             raise LimitError(f"an import holds at most {MAX_MINUTES:,} minutes of rain: split the archive")
     if target is None or not events:
@@ -51,6 +50,18 @@ async def receive_archive(requests: AsyncIterator[pb.ImportEventsRequest], now: 
     if events[-1].end_min * MINUTE_US > to_us(now) + MAX_AHEAD_US:
         raise InputError(f"station {target[0]}: the event of {events[-1].span} ends more than a day ahead")
     return Archive(target[0], events, *target[1:])
+
+
+def _append(events: list[Event], request: pb.ImportEventsRequest) -> int:
+    """Check and add a message's events, and return their minutes."""
+    minutes = 0
+    for message in request.events:
+        try:
+            events.append(_checked(message, events[-1] if events else None))
+        except InputError as error:
+            raise InputError(f"event {len(events)}: {error}; nothing was imported") from None
+        minutes += events[-1].duration_min
+    return minutes
 
 
 def _checked(message: events_pb2.Event, before: Event | None) -> Event:
