@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from hyeto.formats.read import ReadOptions, read_file
+from hyeto.formats.read import ReadOptions, read_file, read_files
 from hyeto.formats.station_data import StationData
 
 
@@ -17,3 +17,16 @@ def read(tmp_path: Path) -> Callable[..., list[StationData]]:
         return read_file(path, ReadOptions(**options))
 
     return read
+
+
+@pytest.fixture
+def read_together(tmp_path: Path) -> Callable[..., list[StationData]]:
+    """Reads texts as the files a.csv, b.csv and so on."""
+
+    def read_together(*contents: str, **options) -> list[StationData]:
+        paths = [tmp_path / f"{name}.csv" for name in "abcdef"[: len(contents)]]
+        for path, content in zip(paths, contents, strict=True):
+            path.write_text(content, encoding="utf-8")
+        return read_files(paths, ReadOptions(**options))
+
+    return read_together

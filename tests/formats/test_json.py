@@ -75,7 +75,7 @@ def test_a_counters_restart_or_glitch_is_named(read, counts, remark):
     [
         ('{"station": "5012", "ti', "not valid JSON"),
         ('{"tips": 1, "tips": 2}', "the field 'tips' is given twice"),
-        ('{"tips":' * 100_000, "nesting too deep"),
+        ('{"tips":' * 5000, "nesting too deep"),
         ("[", "a JSON array"),
         (json.dumps(AT), "this has none"),
     ],

@@ -43,7 +43,12 @@ def test_a_files_only_station_is_renamed_with_a_warning(read):
         (ONE, {"depth_unit": "cm"}, "must be mm or in"),
         ("", {}, "holds no readings"),
         ("time,tips\n", {}, "holds no readings"),
-        (gzip.compress(ONE.encode(), mtime=0), {}, "gzip"),
+        (gzip.compress(ONE.encode(), mtime=0)[:-6], {}, "gzip file is damaged"),
+        (bytes(range(1, 256)) * 4, {}, "not text"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), {}, "old or encrypted Excel"),
+        (b"PK\x03\x04" + bytes(100), {}, "damaged workbook"),
+        (ONE, {"shape": "round"}, "the shape is 'round'"),
+        (ONE, {"interval_min": 0}, "from 1 to 1440"),
         (ONE.encode("utf-16")[:-1], {}, "cut short"),
     ],
 )

@@ -28,6 +28,9 @@ class Role(Enum):
 
 
 _SERIALS = re.compile(r"\((?:lgr|sen) s/n.*", re.IGNORECASE)
+_DATE_PATTERN = re.compile(
+    r"\b(?:[ymdjtå]{1,4}[-/.]){2}[ymdjtå]{1,4}|(?:hh|tt?)[:.]mm(?:[:.]ss)?", re.IGNORECASE
+)
 _TIME = r"\b(?:date|time|dato|tid|datum|zeit|uhrzeit|klokke|kl\b|observed|ts\b|dt\b|epoch|unix|referen)|tid\b"
 # The first that fits holds.
 _ROLES = {
@@ -83,7 +86,7 @@ def words(name: str) -> str:
 
 def role_of(name: str) -> Role:
     # The MM of a pattern such as (DD/MM/YYYY hh:mm) is no unit.
-    plain = words(re.sub(r"(?i)\b(?:[ymdhså]{1,4}[-/.:]){1,2}[ymdhså]{1,4}\b", "", name[:300]))
+    plain = words(_DATE_PATTERN.sub("", name[:300]))
     if re.fullmatch(r"(?:\w+ )?(?:date ?)?(?:time|timestamp|date)", plain) and not _ROLES[Role.RAIN].search(
         plain
     ):

@@ -44,8 +44,9 @@ def at_their_times(rows: Rows, amounts: Floats, remarks: Remarks, *, running: bo
         lengths[after] = (minute_of(times[wet[after]]) - minute_of(since)).clip(max=MAX_INTERVAL_MIN)
     missing = union(Span(minute_of(start), end // MINUTE_US) for start, end in holes)
     if len(first):
-        remark = "a row without a value starts missing data, which lasts until the next value"
-        remarks.warn(rows.line[first[0]], remark, len(first))
+        remarks.note(
+            f"a row without a value, as in {remarks.place} {rows.line[first[0]]}, starts missing data"
+        )
     seen = subtract([Span(int(times[0]) - 1, int(times[-1]))], holes)
     return Placed(rows.line[wet], times[wet], amounts[wet], lengths, seen, missing)
 

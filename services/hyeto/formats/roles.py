@@ -11,6 +11,8 @@ from hyeto.formats.remarks import Remarks, shown
 from hyeto.formats.time_layout import layout_of
 
 _CLOCK = re.compile(r"\d\d?:\d\d.{0,22}|\d\d?\.\d\d\.\d\d|\d\d? ?[ap]\.?m\.?", re.IGNORECASE)
+# Spreadsheets and databases add this to a date, though its time of day is in another column.
+MIDNIGHT = re.compile(r"[T ](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$")
 _PARTS = (Role.YEAR, Role.MONTH, Role.DAY, Role.HOUR, Role.MINUTE, Role.SECOND)
 
 
@@ -142,7 +144,9 @@ class _Finder:
 
     def _with_clock(self, date: int) -> tuple[tuple[int, ...], str]:
         """A date's time of day may stand in another column, and its AM or PM in a third."""
-        if self._has_clock(date) or not self._timed(date):
+        if not self._timed(date) or (
+            self._has_clock(date) and not all(map(MIDNIGHT.search, self.cells[date]))
+        ):
             return (date,), "{}"
         others = [at for at in range(self.width) if at != date and self.cells[at]]
         clocks = [at for at in others if _CLOCK.fullmatch(self.cells[at][0])]

@@ -15,7 +15,7 @@ from hyeto.formats.names import names_time, words
 from hyeto.formats.number_cells import NumberColumn, is_number
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.remarks import Remarks, shown
-from hyeto.formats.roles import Roles
+from hyeto.formats.roles import MIDNIGHT, Roles
 from hyeto.formats.time_cells import TimeColumn
 from hyeto.formats.time_layout import layout_of
 from hyeto.rain.station import check_station_id
@@ -52,8 +52,8 @@ class Body:
         self._check_width(column(roles.width), lines)
         times = column(roles.time[0])
         if len(roles.time) > 1:
-            parts = [column(at) for at in roles.time]
-            times = list(map(roles.pattern.format, *parts))
+            day_of = {cell: MIDNIGHT.sub("", cell) for cell in set(times)}
+            times = list(map(roles.pattern.format, map(day_of.get, times), *map(column, roles.time[1:])))
         zones = None if roles.zone is None else column(roles.zone)
         self.times.add(times, lines, zones)
         if roles.start is not None:
