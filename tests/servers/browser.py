@@ -28,11 +28,10 @@ class Chromium:
         contexts, faults = [], []
 
         def on_console(message):
-            # The browser also logs each answer with an error status, which tests check themselves.
-            failed_page = (
-                "Failed to load resource" in message.text and "/static/" not in message.location["url"]
-            )
-            if message.type in ("error", "warning") and not failed_page:
+            # The browser also logs each request that fails. But for a missing asset, tests check those.
+            missing_asset = "status of" in message.text and "/static/" in message.location["url"]
+            failed_request = message.text.startswith("Failed to load resource") and not missing_asset
+            if message.type in ("error", "warning") and not failed_request:
                 faults.append(f"console: {message.text}")
 
         def on_request(request):
@@ -52,7 +51,7 @@ class Chromium:
             finally:
                 for context in contexts:
                     context.close()
-        assert not faults
+        assert not faults, faults
 
 
 @contextmanager
