@@ -49,6 +49,7 @@ __all__ = [
 _ASKERS = records.ASKERS | local.ASKERS | regional.ASKERS | storms.ASKERS
 _BATCH_READINGS = 5000
 _BATCH_EVENTS = 100
+_BATCH_MINUTES = 200_000  # well within the 4 MiB of a request
 _Row = TypeVar("_Row")
 
 
@@ -145,11 +146,11 @@ class Client:
         requests = [
             pb.ImportEventsRequest(
                 station=station,
-                events=map(event_to_proto, events[at : at + _BATCH_EVENTS]),
+                events=map(event_to_proto, batch),
                 replace=replace,
                 validate_only=validate_only,
             )
-            for at in range(0, len(events), _BATCH_EVENTS)
+            for batch in _batches(events)
         ]
         return self._connection.call(self._stats.ImportEvents, iter(requests)).imported
 
@@ -190,3 +191,16 @@ class Client:
         except grpc.RpcError as error:
             raise self._connection.error(error) from None
         return response
+
+
+def _batches(events: Sequence[Event]) -> Iterator[list[Event]]:
+    batch: list[Event] = []
+    minutes = 0
+    for event in events:
+        if len(batch) == _BATCH_EVENTS or (batch and minutes + event.duration_min > _BATCH_MINUTES):
+            yield batch
+            batch, minutes = [], 0
+        batch.append(event)
+        minutes += event.duration_min
+    if batch:
+        yield batch

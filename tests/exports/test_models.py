@@ -143,3 +143,18 @@ def test_a_real_archive_loses_no_depth(hyeto, shared):
     _, *lines = hyeto("events", archive, "--format", "swmm", "--step", 10).stdout.splitlines()
     total_mm = sum(event["depth_mm"] for event in events)
     assert sum(float(line.split()[-1]) for line in lines) == pytest.approx(total_mm, abs=1e-6)
+
+
+def test_lone_tips_are_named_or_written(hyeto, showers):
+    assert "outside events" not in hyeto("events", showers, "--format", "swmm").stderr
+    showers.write_text(showers.read_text() + "2020-06-02T06:00Z,1\n")
+    assert "0.2 mm fell outside events" in hyeto("events", showers, "--format", "swmm").stderr
+    assert hyeto("events", showers, "--format", "swmm", "--min-tips", 1).stdout.endswith("05 59 0.200000\n")
+
+
+def test_hyeto_reads_its_own_even_steps(hyeto, showers, tmp_path):
+    for name in ("steps-csv", "steps-xlsx"):
+        path = tmp_path / FORMATS[name]
+        written = hyeto("events", showers, "--step", 5, "--format", "steps-csv").stdout
+        hyeto("events", showers, "--step", 5, "--format", name, "-o", path)
+        assert hyeto("events", path, "--format", "steps-csv").stdout == written

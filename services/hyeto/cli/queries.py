@@ -8,8 +8,9 @@ from hyeto.cli.answers import explain
 from hyeto.cli.exports import RAIN_FORMATS, check_step, rain_format_option, step_option, write_rain
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import Time
-from hyeto.cli.source import Source, with_source
-from hyeto.formats.exports.events import events_rain
+from hyeto.cli.source import RecordSource, Source, with_source
+from hyeto.cli.terminal import warn
+from hyeto.formats.exports.events import events_rain, lone_rain_warnings
 from hyeto.queries import columns
 from hyeto.queries.events import EventsQuery
 from hyeto.queries.outages import OutagesQuery
@@ -35,6 +36,8 @@ def events(
         answers.append(one.ask(query))
         if output_format in RAIN_FORMATS:
             rains.append(events_rain(one.station, answers[-1].rows, one.ask(OutagesQuery()).rows))
+            if isinstance(one, RecordSource):
+                warn(lone_rain_warnings(one.record, query))
     if output_format in RAIN_FORMATS:
         write_rain(rains, output_format, step_min, start)
     else:

@@ -1,0 +1,1 @@
+"""The functions that `hyeto` offers to Python: the file commands, with rows for results."""

@@ -1,0 +1,1 @@
+from tests.cli.conftest import hyeto, tips_file  # noqa: F401
