@@ -1,0 +1,1 @@
+"""Measures hyeto against its targets: python -m benchmarks"""
