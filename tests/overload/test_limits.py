@@ -10,6 +10,7 @@ from datetime import UTC, datetime, timedelta
 
 import grpc
 import pytest
+from google.protobuf import wrappers_pb2
 
 from hyeto.client import Client, tips
 from hyeto.errors import BusyError, InputError, LimitError
@@ -18,7 +19,7 @@ from hyeto.remote.backoff import while_busy
 from hyeto.remote.connection import Connection
 from hyeto.remote.network import recent_rain
 from hyeto.runtime.lanes import Lane, LaneThreads, in_lane
-from hyeto.runtime.limits import MAX_REQUEST_BYTES, Limits
+from hyeto.runtime.limits import MAX_BYTES_IN_HAND, MAX_REQUEST_BYTES, Limits
 from hyeto.runtime.settings import Settings
 from hyeto.store.store import Store
 from hyeto.v1 import readings_pb2, readings_pb2_grpc, stats_pb2, stats_pb2_grpc
@@ -120,6 +121,27 @@ def test_a_sender_is_refused_while_the_store_is_behind_and_the_client_backs_off_
             assert not second.done()
         assert (first.result(), second.result()) == (1, 1)
     assert {"first", "second"} <= {station.id for station in client.stations()}
+
+
+def test_large_requests_are_bounded_by_their_bytes_and_small_ones_pass_them(tmp_path):
+    def padded(size):
+        """One reading, and a field that the server does not know."""
+        one = readings_pb2.SendReadingsRequest(readings=[reading_to_proto("a", tips(TIME))])
+        return (
+            one.SerializeToString()
+            + b"\x7a"
+            + wrappers_pb2.BytesValue(value=bytes(size)).SerializeToString()[1:]
+        )
+
+    with embedded(tmp_path) as server, closing(Connection(server.address, 60)) as connection:
+        send = connection.channel.unary_unary("/hyeto.v1.GatewayService/SendReadings")
+        with held("write"):
+            calls = [send.future(padded(MAX_BYTES_IN_HAND // 2 - 100)) for _ in range(3)]
+            wait_until(lambda: codes(calls) == ["RESOURCE_EXHAUSTED"], "the third to be refused")
+            assert request("POST", f"{server.http_url}/v1/readings", Content_Length="100000").status == 429
+            assert request("POST", f"{server.http_url}/v1/readings", "[]" + " " * 60_000).status == 200
+        assert sorted(call.code().name for call in calls) == ["OK", "OK", "RESOURCE_EXHAUSTED"]
+        send(padded(MAX_BYTES_IN_HAND // 2 - 100))
 
 
 def test_backing_off_gives_up_in_the_end_and_never_repeats_what_is_too_large():

@@ -89,6 +89,34 @@ def test_a_message_may_have_4_megabytes():
     assert code_of(bytes(MAX_REQUEST_BYTES + 1), CollectorRegistry()) == "RESOURCE_EXHAUSTED"
 
 
+def test_a_stream_waits_for_a_client_that_does_not_read_and_holds_up_no_other_call():
+    made = []
+
+    async def flood(request, context):
+        for number in range(1000):
+            made.append(number)
+            yield bytes(2**20)
+
+    def add_flood(server):
+        methods = {"Flood": grpc.unary_stream_rpc_method_handler(flood)}
+        server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler("test.Flood", methods)])
+        return "test.Flood"
+
+    async def run():
+        async with (
+            serve_grpc("127.0.0.1", 0, CollectorRegistry(), [add_echo, add_flood], ready=well) as port,
+            grpc.aio.insecure_channel(f"127.0.0.1:{port}") as channel,
+        ):
+            call = channel.unary_stream("/test.Flood/Flood")(b"")
+            await call.read()
+            for _ in range(200):
+                assert await channel.unary_unary("/test.Echo/Echo")(b"hi") == b"hi"
+            call.cancel()
+
+    asyncio.run(run())
+    assert len(made) < 100
+
+
 def test_health_follows_readiness():
     down = asyncio.Event()
 

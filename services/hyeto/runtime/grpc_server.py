@@ -25,6 +25,7 @@ AddService = Callable[[grpc.aio.Server], str]
 _GRACE_S = 2.0
 _OPTIONS = (
     ("grpc.so_reuseport", 0),  # or a second server on the port would silently take half the calls
+    ("grpc.http2.bdp_probe", 0),  # or a client may push megabytes on each call before it is let in
     ("grpc.max_receive_message_length", MAX_REQUEST_BYTES),
     ("grpc.max_send_message_length", MAX_RESPONSE_BYTES),
 )

@@ -41,9 +41,11 @@ def http_guard(guard: Guard, pages: Collection[web.AbstractResource | None]) -> 
         else:
             who = await guard.identify(request.headers.get("Authorization", ""))
         with calling_as(who) if rule is OPEN else guard.admitting(who, rule, route):
-            if (request.content_length or 0) > MAX_REQUEST_BYTES:
+            size = request.content_length or 0
+            if size > MAX_REQUEST_BYTES:
                 raise LimitError(f"a request may have {MAX_REQUEST_BYTES:,} bytes: send it in parts")
-            return await handler(request)
+            with guard.limits.room(rule.lane, size):
+                return await handler(request)
 
     return middleware
 

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import os
 import signal
+import sys
 import threading
 from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import asynccontextmanager
@@ -20,6 +21,8 @@ _log = logging.getLogger(__name__)
 
 def run_service(settings: Settings, main: Callable[[], Coroutine[Any, Any, None]]) -> None:
     """Runs `main` until SIGTERM or SIGINT cancels it. A second signal ends the process at once."""
+    # A write lets go of the interpreter at each statement, and beside a busy query waits this long for it.
+    sys.setswitchinterval(0.001)
     configure_logs(settings.log_format)
     for handler in logging.getLogger().handlers:
         passwords = (settings.kafka_password, settings.mqtt_password)

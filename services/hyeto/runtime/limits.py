@@ -11,6 +11,9 @@ from hyeto.runtime.settings import Settings
 
 MAX_REQUEST_BYTES = 4 * 2**20
 MAX_RESPONSE_BYTES = 64 * 2**20
+# A parsed request is many times its size. Small ones are bounded by their number, and so pass a backfill.
+MAX_BYTES_IN_HAND = 2 * MAX_REQUEST_BYTES
+_SMALL_REQUEST_BYTES = 64 * 2**10
 _MAX_SCRAPES = 8
 
 
@@ -26,6 +29,7 @@ class Limits:
             Lane.SCRAPE: _MAX_SCRAPES,
         }
         self._held: Counter[Lane] = Counter()
+        self._bytes: Counter[Lane] = Counter()
         self._rate = settings.max_requests_per_s
         self._now_s = now_s
         self._allowances: dict[str, tuple[float, float]] = {}
@@ -43,6 +47,20 @@ class Limits:
                 yield
         finally:
             self._held[lane] -= 1
+
+    @contextmanager
+    def room(self, lane: Lane, size: int) -> Iterator[None]:
+        if size <= _SMALL_REQUEST_BYTES:
+            size = 0
+        if self._bytes[lane] + size > MAX_BYTES_IN_HAND:
+            raise BusyError(
+                f"the server has {MAX_BYTES_IN_HAND >> 20} MiB of {lane.noun} in hand: try again shortly"
+            )
+        self._bytes[lane] += size
+        try:
+            yield
+        finally:
+            self._bytes[lane] -= size
 
     def count_request(self, name: str) -> None:
         """A token bucket for each token's name, which holds one second's requests."""

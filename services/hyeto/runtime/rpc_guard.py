@@ -1,7 +1,7 @@
 """Puts the guard before every RPC."""
 
 import inspect
-from collections.abc import Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import AsyncExitStack, ExitStack, aclosing
 from typing import Any
 
@@ -39,11 +39,12 @@ class RpcGuard(grpc.aio.ServerInterceptor):
             try:
                 return await self._call(handler, method, authorization, context)
             except HyetoError as error:
-                await context.abort_with_status(rpc_status(error))
+                status = rpc_status(error)
+            await context.abort_with_status(status)  # outside the handler, whose traceback holds the request
 
         streams = handler.response_streaming
         shape = grpc.stream_stream_rpc_method_handler if streams else grpc.stream_unary_rpc_method_handler
-        return shape(guarded, handler.request_deserializer, handler.response_serializer)
+        return shape(guarded, None, handler.response_serializer)
 
     async def _call(self, handler: Any, method: str, authorization: str, context: Any) -> Any:
         rule = RPCS.get(method, UNLISTED)
@@ -59,10 +60,11 @@ class RpcGuard(grpc.aio.ServerInterceptor):
             if handler.request_streaming or handler.response_streaming:
                 await stack.enter_async_context(self._guard.while_valid(authorization, who))
             batch = stack.enter_context(ExitStack())
-            if handler.request_streaming:
-                request = await stack.enter_async_context(aclosing(self._requests(context, who, rule, batch)))
-            else:
-                request = await _only_request(context, who, rule)
+            request = await stack.enter_async_context(
+                aclosing(self._requests(handler, context, who, rule, batch))
+            )
+            if not handler.request_streaming:
+                request = await _only(request, who, rule)
             if not inspect.isasyncgenfunction(behaviour):
                 return await behaviour(request, context)
             async for response in await stack.enter_async_context(aclosing(behaviour(request, context))):
@@ -70,21 +72,23 @@ class RpcGuard(grpc.aio.ServerInterceptor):
                 await context.write(response)  # waits for a slow reader, so nothing piles up
             return None
 
-    async def _requests(self, context: Any, who: Caller, rule: Rule, batch: ExitStack) -> Any:
-        """Each batch on a stream of readings counts as a request, and holds a slot until its answer."""
-        first = True
-        while (request := await _read(context)) is not None:
+    async def _requests(self, handler: Any, context: Any, who: Caller, rule: Rule, batch: ExitStack) -> Any:
+        """Each message holds its room until it is answered. On a stream of readings, each is a request."""
+        limits, first = self._guard.limits, True
+        lane = Lane.SEND if rule.lane is Lane.STREAM else rule.lane
+        while (message := await context.read()) is not grpc.aio.EOF:
             if rule.lane is Lane.STREAM:
                 if not first:
-                    self._guard.limits.count_request(who.name)
-                batch.enter_context(self._guard.limits.slot(Lane.SEND))
+                    limits.count_request(who.name)
+                batch.enter_context(limits.slot(lane))
+            batch.enter_context(limits.room(lane, len(message)))
             first = False
-            yield request
+            yield _parsed(handler, message)
             batch.close()
 
 
-async def _only_request(context: Any, who: Caller, rule: Rule) -> Any:
-    request = await _read(context)
+async def _only(requests: AsyncIterator[Any], who: Caller, rule: Rule) -> Any:
+    request = await anext(requests, None)
     if request is None:
         raise InputError("the call came without its request")
     if rule.station_of:
@@ -92,9 +96,8 @@ async def _only_request(context: Any, who: Caller, rule: Rule) -> Any:
     return request
 
 
-async def _read(context: Any) -> Any:
+def _parsed(handler: Any, message: bytes) -> Any:
     try:
-        request = await context.read()
+        return handler.request_deserializer(message) if handler.request_deserializer else message
     except DecodeError:
         raise InputError("the request is not a protobuf message of this call's type") from None
-    return None if request is grpc.aio.EOF else request
