@@ -9,7 +9,7 @@ from tests.servers.embedded import embedded
 
 # What each file leaves unsaid.
 LOGGERS = {
-    "clock-reset.dat": "--clock-jumps drop",
+    "clock-reset.dat": "--clock-jumps keep --depth-unit in",
     "cumulative-tips.csv": "",
     "five-minute-dialect.km2": "",
     "hobo-with-details.csv": "",

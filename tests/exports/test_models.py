@@ -158,3 +158,19 @@ def test_hyeto_reads_its_own_even_steps(hyeto, showers, tmp_path):
         written = hyeto("events", showers, "--step", 5, "--format", "steps-csv").stdout
         hyeto("events", showers, "--step", 5, "--format", name, "-o", path)
         assert hyeto("events", path, "--format", "steps-csv").stdout == written
+
+
+@pytest.mark.parametrize("file_format", ["swmm", "dfs0", "km2"])
+def test_daily_totals_fall_in_the_observers_days(read_back, tmp_path, file_format):
+    source = tmp_path / "farm.csv"
+    source.write_text("time,mm\n2020-06-02T08:00Z,14.4\n2020-06-03T08:00Z,0\n2020-06-04T08:00Z,7.2\n")
+    expected = at(dict.fromkeys(range(121, 1561), 0.01) | dict.fromkeys(range(3001, 4441), 0.005))
+    minutes = read_back(file_format, "events", source, "--interval-min", 1440, "--stamp", "end", hours=80)
+    assert minutes == same_rain(expected, 6e-5)
+
+
+@pytest.mark.parametrize("file_format", ["swmm", "dfs0"])
+def test_a_box_rain_of_one_step_keeps_its_length(read_back, file_format):
+    storm = ["storm", "--annual-mm", 650, "--region", "denmark", "--return-period", 2, "--kind", "box"]
+    minutes = read_back(file_format, *storm, "--duration", 30, "--start", "2020-06-01T06:00Z")
+    assert minutes == same_rain(at(dict.fromkeys(range(1, 31), minutes[SIX + MINUTE])))

@@ -72,9 +72,12 @@ def test_a_drizzle_of_days_fits_km2_and_keeps_its_depth(tmp_path):
     assert sum(by_km2_columns(path).values()) == pytest.approx(1.0, abs=0.002)
 
 
-def test_two_stations_never_become_one_in_km2():
-    with pytest.raises(InputError, match="both be 0"):
-        rain_file([Rain(name, [event(0, [5])]) for name in ("north-gauge", "south-gauge")], RainFormat.KM2)
+@pytest.mark.parametrize(
+    ("file_format", "other"), [(RainFormat.KM2, "south-gauge"), (RainFormat.SWMM, "North-gauge")]
+)
+def test_two_stations_never_become_one(file_format, other):
+    with pytest.raises(InputError, match=f"north-gauge and {other}"):
+        rain_file([Rain(name, [event(0, [5])]) for name in ("north-gauge", other)], file_format)
 
 
 def test_more_steps_than_a_sheet_holds_are_refused():

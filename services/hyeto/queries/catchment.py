@@ -14,7 +14,7 @@ from hyeto.design.duration_ratios import REFERENCE_ANNUAL_MM, Ratio, ratio_from,
 from hyeto.design.nerc import FIXED_DAY_FACTOR, growth_rate
 from hyeto.design.regional import ANNUAL_MM
 from hyeto.design.yearly import MIN_YEARS, fit_gumbel, yearly_value
-from hyeto.errors import InputError, RefusalError
+from hyeto.errors import InputError, LimitError, RefusalError
 from hyeto.queries.answer import Basis, Period, basis_of, outage_spans, record_warnings
 from hyeto.queries.days import has_daily_totals
 from hyeto.queries.gauge_depths import MIN_COVERAGE, Gauge, check_hours
@@ -101,10 +101,10 @@ class Catchment:
         if self.m5_ratio is not None and (self.annual_mm is None or not 0 < self.m5_ratio < 1):
             raise InputError("--m5-ratio is a fraction, such as 0.05, of --annual-mm: give both")
         maxima = self.day_maxima_mm
-        if len(maxima) > MAX_MAXIMA or not all(0 < depth <= MAX_DAY_MM for depth in maxima):
-            raise InputError(
-                f"give at most {MAX_MAXIMA:,} yearly maxima, above 0 and up to {MAX_DAY_MM:,} mm"
-            )
+        if len(maxima) > MAX_MAXIMA:
+            raise LimitError(f"give at most {MAX_MAXIMA:,} yearly maxima")
+        if not all(0 < depth <= MAX_DAY_MM for depth in maxima):
+            raise InputError(f"yearly maxima must be above 0 and up to {MAX_DAY_MM:,} mm")
 
     def _check_season(self) -> None:
         if self.season_ratio is not None and not 0 < self.season_ratio <= 1:

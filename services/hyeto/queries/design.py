@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from hyeto.design.limits import fiducial_draws, upper_limits
 from hyeto.design.pareto import fit_pareto, t_year_std, t_year_value
-from hyeto.errors import InputError, RefusalError
+from hyeto.errors import InputError, LimitError, RefusalError
 from hyeto.queries.answer import Answer, Period
 from hyeto.queries.crossings import consistent_rows, crossing_warnings
 from hyeto.queries.selection import (
@@ -120,7 +120,8 @@ class DesignQuery:
 
 def check_return_periods(return_periods_years: Sequence[float]) -> None:
     if not 1 <= len(return_periods_years) <= MAX_RETURN_PERIODS:
-        raise InputError(f"give from 1 to {MAX_RETURN_PERIODS} return periods")
+        error = LimitError if return_periods_years else InputError
+        raise error(f"give from 1 to {MAX_RETURN_PERIODS} return periods")
     for years in return_periods_years:
         if not 0 < years <= MAX_RETURN_PERIOD_YEARS:
             raise InputError(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hyeto.design.windows import Rain
-from hyeto.errors import InputError
+from hyeto.errors import InputError, LimitError
 from hyeto.queries.answer import Answer, Period, outage_spans
 from hyeto.queries.days import peaks_of
 from hyeto.queries.design import DesignQuery, DesignRow
@@ -25,7 +25,8 @@ MAX_DURATIONS = 50
 
 def check_hours(hours: Sequence[float]) -> None:
     if not 1 <= len(hours) <= MAX_DURATIONS:
-        raise InputError(f"give from 1 to {MAX_DURATIONS} durations")
+        error = LimitError if hours else InputError
+        raise error(f"give from 1 to {MAX_DURATIONS} durations")
     for one in hours:
         if not 1 <= one * 60 <= MAX_DURATION_MIN:
             raise InputError(f"a duration is {one:g} hours: give from a minute to 240 hours")

@@ -8,7 +8,7 @@ import numpy as np
 
 from hyeto.design.area import area_factor, check_area, fixed_area_ratios, storm_centred_factor
 from hyeto.design.windows import Rain
-from hyeto.errors import InputError, RefusalError
+from hyeto.errors import InputError, LimitError, RefusalError
 from hyeto.queries.answer import Answer, Basis, basis_of, record_warnings
 from hyeto.queries.gauge_depths import MIN_COVERAGE, check_hours, observed_years_of, rain_of
 from hyeto.rain.minutes import ALL_TIME, YEAR_MIN, Span, between, subtract, total_min
@@ -122,7 +122,7 @@ class StormCentredQuery:
         if self.end <= self.start:
             raise InputError("the storm must end after it starts")
         if len(self.areas_km2) > MAX_AREAS:
-            raise InputError(f"give at most {MAX_AREAS} areas")
+            raise LimitError(f"give at most {MAX_AREAS} areas")
         for area in self.areas_km2:
             check_area(area)
         for station, latitude, longitude in self.positions:
@@ -189,7 +189,8 @@ class StormCentredQuery:
 
 def check_gauges(names: Sequence[str]) -> None:
     if not 2 <= len(names) <= MAX_GAUGES:
-        raise InputError(f"an area factor needs from 2 to {MAX_GAUGES} gauges, not {len(names)}")
+        error = LimitError if len(names) > MAX_GAUGES else InputError
+        raise error(f"an area factor needs from 2 to {MAX_GAUGES} gauges, not {len(names)}")
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"station {twice[0][:64]} is given twice: give each gauge once")
 

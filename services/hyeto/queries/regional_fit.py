@@ -18,7 +18,7 @@ from hyeto.design.regional import (
     VariableModel,
 )
 from hyeto.design.trend import SIGNIFICANCE, trend_tests
-from hyeto.errors import InputError, RefusalError
+from hyeto.errors import InputError, LimitError, RefusalError
 from hyeto.queries.answer import Answer, Basis, basis_of, record_warnings
 from hyeto.queries.days import peaks_of
 from hyeto.queries.network import MIN_YEARS, Member, NetworkQuery, member_records
@@ -150,7 +150,7 @@ class RegionalFitQuery(NetworkQuery[FittedModel]):
         given = {parse_variable(name): value for name, value in self.thresholds}
         variables = list(dict.fromkeys(map(parse_variable, self.variables or STANDARD_THRESHOLDS)))
         if len(variables) > MAX_VARIABLES:
-            raise InputError(f"fit at most {MAX_VARIABLES} variables")
+            raise LimitError(f"fit at most {MAX_VARIABLES} variables")
         if unused := [variable.name for variable in given if variable not in variables]:
             raise InputError(f"{unused[0]} has a threshold but is not fitted: add it to the variables")
         thresholds = {v: given.get(v, STANDARD_THRESHOLDS.get(v.name, 0.0)) for v in variables}

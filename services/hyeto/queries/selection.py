@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from hyeto.design.thresholds import threshold_for_rate
-from hyeto.errors import InputError, RefusalError
+from hyeto.errors import InputError, LimitError, RefusalError
 from hyeto.queries.answer import Basis, Period, basis_of, outage_spans, record_warnings
 from hyeto.queries.days import SHORTEST_DAY_MIN, peaks_of, splits_steps
 from hyeto.rain.minutes import clip, subtract, total_min
@@ -70,7 +70,7 @@ class Selected:
 def named_variables(names: Sequence[str]) -> list[Variable]:
     """The named variables, each once; the 14 if none is named."""
     if len(names) > MAX_VARIABLES:
-        raise InputError(f"{len(names)} variables are too many: ask for at most {MAX_VARIABLES} at a time")
+        raise LimitError(f"{len(names)} variables are too many: ask for at most {MAX_VARIABLES} at a time")
     return list(dict.fromkeys(map(parse_variable, names))) or list(STANDARD)
 
 

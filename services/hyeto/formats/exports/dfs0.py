@@ -17,8 +17,8 @@ from hyeto.rain.event import MM_PER_MIN
 def dfs0_bytes(stations: Sequence[Steps]) -> bytes:
     try:
         import mikeio
-        import pandas as pd
-        from mikecore.DfsFile import DataValueType
+        import pandas as pd  # type: ignore[import-untyped]
+        from mikecore.DfsFile import DataValueType  # type: ignore[import-untyped]
     except (ImportError, OSError) as error:
         raise InputError(
             f"dfs0 files are written by mikeio, which cannot be loaded ({error}): install hyeto's extra "

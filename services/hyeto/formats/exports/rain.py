@@ -12,7 +12,7 @@ from hyeto.formats.exports.dfs0 import dfs0_bytes
 from hyeto.formats.exports.even import even_csv_chunks, even_workbook
 from hyeto.formats.exports.km2 import MAX_RESOLUTION_MIN, km2_bytes
 from hyeto.formats.exports.steps import Grid, Rain, Steps, own_grid
-from hyeto.formats.exports.swmm import gauge_line, swmm_chunks
+from hyeto.formats.exports.swmm import check_names, gauge_line, swmm_chunks
 from hyeto.formats.km2_writer import km2_station
 from hyeto.rain.event import ARTIFICIAL, Event, depth_of
 from hyeto.rain.minutes import MINUTE_US, to_minute, to_us, total_min
@@ -66,6 +66,7 @@ def rain_file(
     stations, warnings = _steps(rains, grid)
     if file_format == RainFormat.DFS0:
         return RainFile([dfs0_bytes(stations)], (*outages, *warnings))
+    check_names(stations)
     notes = tuple(f"Under [RAINGAGES]: {gauge_line(steps, file_name)}" for steps in stations)
     return RainFile(swmm_chunks(stations), (*outages, *warnings), notes)
 

@@ -124,7 +124,7 @@ def own_step_min(event: Event) -> int:
 
 def rounded_in_sum(values: Floats) -> Ints:
     """Whole numbers whose running sum stays within a half of that of the values."""
-    return np.diff(np.rint(np.cumsum(values)).astype(np.int64), prepend=0)
+    return np.diff(np.rint(np.cumsum(values)), prepend=0).astype(np.int64)
 
 
 def _minute_depths_nm(event: Event) -> Ints:

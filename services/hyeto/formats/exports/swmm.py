@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from hyeto.errors import InputError
 from hyeto.formats.exports.steps import Steps
 from hyeto.rain.minutes import from_minute
 from hyeto.rain.readings import NM_PER_MM
@@ -13,6 +14,13 @@ def gauge_line(steps: Steps, file_name: str) -> str:
     """The line under [RAINGAGES] with which a model reads the file as it is meant."""
     hours, minutes = divmod(steps.step_min, 60)
     return f'{steps.station} VOLUME {hours}:{minutes:02} 1.0 FILE "{file_name}" {steps.station} MM'
+
+
+def check_names(stations: Sequence[Steps]) -> None:
+    seen: dict[str, str] = {}
+    for steps in stations:
+        if (other := seen.setdefault(steps.station.upper(), steps.station)) != steps.station:
+            raise InputError(f"SWMM takes {other} and {steps.station} for one station: write one to a file")
 
 
 def swmm_chunks(stations: Sequence[Steps]) -> Iterator[bytes]:
