@@ -115,5 +115,11 @@ def test_stations_in_one_place_lie_in_the_middle_with_labels_apart():
 
 def test_numbers_are_written_for_people():
     assert [figure(v) for v in (0, 0.01234, 9.996, 32.66, 1234.5)] == ["0", "0.0123", "10.0", "32.7", "1234"]
-    assert [duration(m) for m in (5, 60, 125, 1500, 20_000)] == ["5 min", "1 h", "2 h 5 min", "1 d 1 h", "13 d"]
+    assert [duration(m) for m in (5, 60, 125, 1500, 20_000)] == [
+        "5 min",
+        "1 h",
+        "2 h 5 min",
+        "1 d 1 h",
+        "13 d",
+    ]
     assert [percent(p) for p in (100, 99.99, None)] == ["100.0 %", "99.9 %", "–"]

@@ -80,6 +80,7 @@ def test_a_sites_storm_is_the_same_rain_in_every_format(page, site, tmp_path):
     assert (event.duration_min, event.depth_mm) == (120, pytest.approx(depth_mm, abs=0.05))
     swmm = download(page, "SWMM", tmp_path)
     assert swmm.name == "storm-denmark-650mm-T10-120min.dat"
+    expect(page.get_by_text("[RAINGAGES]")).to_contain_text(f'VOLUME 0:05 1.0 FILE "{swmm.name}"')
     lines = [line for line in swmm.read_text().splitlines() if not line.startswith(";")]
     assert sum(float(line.split()[-1]) for line in lines) == pytest.approx(depth_mm, abs=0.01)
 

@@ -46,10 +46,10 @@ def test_states_differ_in_word_and_shape_and_the_urgent_come_first(page, site):
         expect(state).to_have_text(word)
         expect(state.locator("use")).to_have_attribute("href", f"#{word.replace(' ', '_')}")
     shapes = page.locator("symbol").evaluate_all("all => all.map(symbol => symbol.innerHTML)")
-    assert len(set(shapes)) == 5
+    assert len(set(shapes)) == len(shapes)
     expect(page.locator("tr[data-station]").first).to_have_attribute("data-station", "mute")
     expect(page).to_have_title("(1 silent) Network · hyeto")
-    expect(page.locator(".plan use")).to_have_count(6)
+    expect(page.locator(".plan use:not(.warned)")).to_have_count(6)
     expect(page.get_by_text("for want of a position: 1")).to_be_visible()
 
 
@@ -76,7 +76,7 @@ def test_a_fault_and_a_gauge_dry_among_wet_ones_are_warnings(page, site):
         page.wait_for_timeout(250)
     expect_stations(page, ["blocked", "faulty"])
     expect(page.locator(".remark")).to_contain_text(["funnel blocked", "reports a fault"])
-    expect(page.locator(".plan .ring")).to_have_count(2)
+    expect(page.locator(".plan .warned")).to_have_count(2)
 
 
 def test_sorting_and_filtering_combine_and_survive_a_reload(page, site):

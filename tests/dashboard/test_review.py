@@ -39,7 +39,7 @@ def test_an_event_is_rejected_and_then_replaced_from_a_working_neighbour(page, s
     assert stored(site, "b-1").review.decision == Decision.REJECT
     expect(page.get_by_label("take the rain of").locator("option").first).to_have_text("b-2: 4.0 mm")
     expect(page.locator("option[value=b-3]")).to_have_count(0)
-    decide(page, "Replace", who="Ida")
+    decide(page, "Replace")  # under the name that the tab remembers
     expect(page.locator("#standing")).to_have_text("replaced from b-2")
     expect(page.locator("#depth")).to_have_text("4.0 mm")
     decide(page, "Undo", who="Ida")
@@ -93,7 +93,7 @@ def test_the_queue_has_pages_and_leads_from_one_event_to_the_next(page, site):
     expect(page.locator(".case")).to_have_count(2)
     page.get_by_role("link", name="Decide").first.click()
     page.get_by_role("link", name="Next in the queue").click()
-    expect(page.locator("h1")).to_contain_text(f"many · {ago(45):%Y-%m-%d %H:%M}")
+    expect(page.locator("h1")).to_contain_text(f"many · {ago(100):%Y-%m-%d %H:%M}")
 
 
 def own_form(fetch, url, decision):

@@ -89,6 +89,9 @@ class _Site:
             reply = error_page(error)
         frame = {"user": user, "now": now, "form_key": form_key, "request_path": request.rel_url.raw_path}
         response = response_of(reply, frame)
+        # Were another site's requests compressed too, their sizes could give away the form's key.
+        if isinstance(reply, Page) and request.headers.get("Sec-Fetch-Site") in ("same-origin", "none"):
+            response.enable_compression()
         if isinstance(reply, Redirect) and reply.token is not None:
             self._token.write(response, reply.token)
         if isinstance(reply, Page) and not known_key:

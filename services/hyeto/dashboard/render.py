@@ -1,6 +1,5 @@
 """A page's reply as an HTTP response."""
 
-import re
 from collections.abc import Mapping
 from functools import cache
 
@@ -25,8 +24,7 @@ def response_of(reply: Reply, frame: Mapping[str, object]) -> web.Response:
         case Redirect(path):
             return web.Response(status=303, headers={**HEADERS, "Location": path})
         case Download(name, content):
-            plain = re.sub(r"[^A-Za-z0-9._-]", "_", name)
-            disposition = f'attachment; filename="{plain}"'
+            disposition = f'attachment; filename="{wording.plain_name(name)}"'
             return web.Response(body=content, headers={**HEADERS, "Content-Disposition": disposition})
         case Page(template, values, status):
             html = _templates().get_template(template).render({**frame, **values}).encode(errors="replace")

@@ -1,6 +1,7 @@
 """Times, amounts and addresses as the pages write them. These are the templates' filters."""
 
 import math
+import re
 from datetime import datetime
 from urllib.parse import quote
 
@@ -54,6 +55,11 @@ def sentence(text: str) -> str:
     """An error as a sentence. A name at its start, such as i10m, keeps its case."""
     text = text[:1].upper() + text[1:] if text.partition(" ")[0].isalpha() else text
     return text if text.endswith((".", "?")) else f"{text}."
+
+
+def plain_name(name: str) -> str:
+    """A file name that is safe in a header, on any disk and in a model's input."""
+    return re.sub(r"[^A-Za-z0-9._-]", "_", name)
 
 
 def station_path(station: str) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 
 from hyeto.dashboard.charts.axes import Axis, Chart, Mark, amount_axis, time_axis
 from hyeto.dashboard.charts.bars import bands, bar_step, bars
+from hyeto.dashboard.wording import duration
 from hyeto.queries.station_state import StationState
 from hyeto.rain.minutes import Span, between, clip
 from hyeto.rain.outages import Cause
@@ -38,9 +39,13 @@ def down_chart(states: Sequence[StationState], span: Span) -> Chart:
             for start, end in clip(outage_spans(state, planned=planned), span):
                 steps[row, start // step - first : -(-end // step) - first] = True
     either = (down | shut).sum(axis=0)
-    x, y = time_axis(span), amount_axis("Gauges down", int(either.max()), 4)
-    marks = (
-        bars(x, y, first * step, step, either.tolist(), "planned"),
-        bars(x, y, first * step, step, down.sum(axis=0).tolist(), "down"),
+    x, y = (
+        time_axis(span),
+        amount_axis(f"Gauges down at some time in each {duration(step)}", int(either.max()), 4),
     )
-    return Chart("The number of gauges that were down, over time", x, y, marks, STRIP_KEY[1:])
+    marks = (
+        bars(x, y, first * step, step, either.tolist(), "planned-time"),
+        bars(x, y, first * step, step, down.sum(axis=0).tolist(), "down-count"),
+    )
+    key = (("down-count", "Outage"), ("planned-time", "Planned shutdown"))
+    return Chart("The number of gauges that were down, over time", x, y, marks, key)

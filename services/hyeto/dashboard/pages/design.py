@@ -8,9 +8,10 @@ from hyeto.dashboard.charts.frequency import idf_chart
 from hyeto.dashboard.design_table import POLICIES, design_table
 from hyeto.dashboard.fields import Fields
 from hyeto.dashboard.visit import Download, Page, Visit, attempt
+from hyeto.dashboard.wording import plain_name
 from hyeto.design.model_file import parse_model
 from hyeto.errors import InputError, NotFoundError, RefusalError
-from hyeto.formats.exports.rain import STORM_START_MIN, RainFormat, rain_file, storm_rain
+from hyeto.formats.exports.rain import STORM_START_MIN, RainFile, RainFormat, rain_file, storm_rain
 from hyeto.formats.exports.rows import csv_text
 from hyeto.queries.answer import Answer
 from hyeto.queries.design import DesignQuery, DesignRow
@@ -73,13 +74,21 @@ class _Storm:
         steps = bars(x, y, 0, self.query.step_min, self.intensities_um_s)
         return Chart("The storm's intensity over time", x, y, (steps,))
 
+    def file(self, file_format: RainFormat) -> RainFile:
+        rain = storm_rain(self.intensities_um_s, self.query.step_min)
+        return rain_file([rain], file_format, file_name=self.stem + file_format.suffix)
+
+    @property
+    def swmm_notes(self) -> tuple[str, ...]:
+        return self.file(RainFormat.SWMM).notes
+
     @property
     def stem(self) -> str:
         """The files have no room for a basis, so their name says when the rain is simulated."""
         site, query, basis = self.source.site, self.query, self.answer.basis
         place = f"{site.region}-{site.annual_mm:g}mm" if site else self.source.station
         mark = "-simulated" if basis and basis.simulated else ""
-        return f"storm-{place}-T{query.return_period_years:g}-{query.duration_min}min{mark}"
+        return plain_name(f"storm-{place}-T{query.return_period_years:g}-{query.duration_min}min{mark}")
 
 
 def design(visit: Visit) -> Page:
@@ -116,15 +125,14 @@ def download(visit: Visit) -> Download:
         rows = [(row.minute, row.intensity_um_s) for row in storm.answer.rows]
         return Download(f"{storm.stem}.csv", csv_text(("minute", "intensity_um_s"), rows).encode())
     file_format = RainFormat(name)
-    file = rain_file([storm_rain(storm.intensities_um_s, storm.query.step_min)], file_format)
-    return Download(storm.stem + file_format.suffix, b"".join(file.chunks))
+    return Download(storm.stem + file_format.suffix, b"".join(storm.file(file_format).chunks))
 
 
 def _source(fields: Fields) -> _Source:
     if fields.choice("source", ("station", "site")) == "site":
         return _Source(site=Site(fields.number("annual_mm", "the precipitation"), fields.text("region")))
     if not fields.text("station"):
-        raise InputError("give a station's id, or choose the regional model")
+        raise InputError("give a station's id, or choose a site")
     return _Source(fields.text("station"), Policy(fields.choice("policy", POLICIES)))
 
 

@@ -47,8 +47,8 @@ def network(visit: Visit) -> Page:
     sort = fields.choice("sort", [sign + name for name in _SORTS for sign in ("", "-")])
     wanted = fields.choice("state", ("", *GaugeState, _WARNED))
     answer = station_states(visit.connection, days)
-    words = fields.text("find").casefold().split()
-    found = [s for s in answer.stations if all(word in f"{s.station} {s.name}".casefold() for word in words)]
+    text = fields.text("find").casefold()
+    found = [s for s in answer.stations if text in f"{s.station} {s.name}".casefold()]
     groups = {"": found, **{state: [s for s in found if s.state == state] for state in _URGENCY}}
     groups[_WARNED] = [s for s in found if warned(s)]
     shown = _sorted(groups[wanted], sort)
@@ -66,7 +66,8 @@ def network(visit: Visit) -> Page:
             if s.latitude is not None and s.longitude is not None
         }
     )
-    placed = [s for s in _sorted(shown, "-state") if plan and s.station in plan.pins]
+    # The most urgent are drawn last, and so on top.
+    placed = sorted((s for s in shown if plan and s.station in plan.pins), key=_SORTS["state"], reverse=True)
     values = {
         "fields": fields,
         "now": answer.time,
@@ -78,7 +79,7 @@ def network(visit: Visit) -> Page:
         "plan_size": (WIDTH, HEIGHT),
         "placed": placed,
         "shown": len(shown),
-        "down_chart": down_chart(shown, span),
+        "down_chart": down_chart(shown, span) if any(s.outages for s in shown) else None,
         "rows": [(s, strip(s, x)) for s in shown[(page - 1) * _PAGE_ROWS : page * _PAGE_ROWS]],
         "strip_key": STRIP_KEY,
         "page": page,

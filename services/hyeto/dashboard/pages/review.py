@@ -16,7 +16,7 @@ from hyeto.remote.review import decide, queue_page, review_case
 from hyeto.wire.status import http_status
 
 _PAGE_EVENTS = 10
-_LOOKAHEAD_EVENTS = 20
+_LOOKAHEAD_EVENTS = 100
 
 
 @dataclass(frozen=True)
@@ -101,12 +101,9 @@ def _load(visit: Visit, station_id: str, start_time: datetime) -> _Case:
 
 
 def _following(visit: Visit, found: _Case) -> str:
-    """The station's next event that waits, or else the first in the whole queue."""
-    here = (found.station.id, found.event.start_min)
-    for station, size in ((found.station.id, _LOOKAHEAD_EVENTS), ("", 2)):
-        waiting = [
-            (row.station, row.event.start_min) for row in queue_page(visit.connection, station, size).rows
-        ]
-        if others := [key for key in waiting if key > here] or [key for key in waiting if key != here]:
-            return case_path(*others[0])
-    return ""
+    """The next older event near the head of the queue, which is newest first, or else its head."""
+    here = (-found.event.start_min, found.station.id)
+    rows = queue_page(visit.connection, page_size=_LOOKAHEAD_EVENTS).rows
+    waiting = [(-row.event.start_min, row.station) for row in rows]
+    others = [key for key in waiting if key > here] or [key for key in waiting if key != here]
+    return case_path(others[0][1], -others[0][0]) if others else ""

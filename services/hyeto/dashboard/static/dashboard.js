@@ -87,6 +87,13 @@ changed?.querySelector("button").addEventListener("click", () => {
   compareVersions();
 });
 
+// Without tokens each decision needs a name, which the tab remembers from one event to the next.
+const who = document.querySelector("input[name=who]");
+if (who) {
+  who.value ||= sessionStorage.getItem("who") ?? "";
+  who.addEventListener("input", () => sessionStorage.setItem("who", who.value));
+}
+
 // Filters and links that only change the live parts need no new page.
 function go(address) {
   history.replaceState(null, "", address);
