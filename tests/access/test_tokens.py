@@ -8,6 +8,7 @@ from contextlib import closing
 from datetime import UTC, datetime
 
 import grpc
+import psycopg
 import pytest
 
 from hyeto.client import Client, tips
@@ -128,6 +129,14 @@ def test_known_tokens_outlast_the_database_and_strangers_stay_out(tmp_path, monk
 
     with closing(Store(url)) as store:
         asyncio.run(run(Keyring(store.database)))
+
+
+def test_checking_tokens_needs_only_the_right_to_read_two_tables(postgres_url):
+    token = make_token(postgres_url, "gauge", "send")
+    with psycopg.connect(postgres_url) as connection:
+        connection.execute("CREATE ROLE gateway LOGIN; GRANT SELECT ON tokens, alembic_version TO gateway")
+    with closing(Store(postgres_url.replace("hyeto@", "gateway@"))) as store:
+        assert asyncio.run(Keyring(store.database).identify(token)).name == "gauge"
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ from hyeto.runtime.lanes import Lane, LaneThreads, in_lane
 from hyeto.runtime.limits import MAX_BYTES_IN_HAND, MAX_REQUEST_BYTES, Limits
 from hyeto.runtime.settings import Settings
 from hyeto.store.store import Store
-from hyeto.v1 import readings_pb2, readings_pb2_grpc, stats_pb2, stats_pb2_grpc
+from hyeto.v1 import readings_pb2, readings_pb2_grpc, stats_pb2, stats_pb2_grpc, tokens_pb2, tokens_pb2_grpc
 from hyeto.wire.readings import reading_to_proto
 from tests.servers.embedded import embedded
 from tests.servers.processes import wait_until
@@ -206,6 +206,10 @@ def test_queries_that_hang_fill_only_their_own_lane(server, connection, client):
                 client.send("beside-queries", [tips(TIME + timedelta(minutes=n)) for n in range(200)]) == 200
             )
             assert request("GET", f"{server.http_url}/readyz").status == 200
+            connection.call(
+                tokens_pb2_grpc.TokenServiceStub(connection.channel).ListTokens,
+                tokens_pb2.ListTokensRequest(),
+            )
             assert (len(rebuilding), len(listing)) == (Lane.HEAVY.threads, Lane.QUERY.threads)
     assert [call.code().name for call in heavy + light].count("OK") == 3 + 6
 

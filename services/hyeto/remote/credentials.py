@@ -45,4 +45,4 @@ class _Bearer(
         return continuation(client_call_details._replace(metadata=metadata), request)
 
     intercept_unary_unary = intercept_unary_stream = _intercept
-    intercept_stream_unary = intercept_stream_stream = _intercept
+    intercept_stream_unary = intercept_stream_stream = _intercept  # type: ignore[assignment]

@@ -104,7 +104,8 @@ class Guard:
                 valid = await self.identify(authorization) == who
             except UnauthenticatedError:
                 valid = False
-            if not valid and self._streams.pop(scope, None):
+            if not valid and scope in self._streams:
+                del self._streams[scope]
                 scope.reschedule(0)
 
 

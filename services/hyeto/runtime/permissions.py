@@ -25,6 +25,7 @@ _SEND = Rule((Role.SEND,), Lane.SEND)
 _READ, _READ_HEAVY = Rule((Role.READ,)), Rule((Role.READ,), Lane.HEAVY)
 _REVIEW = Rule((Role.REVIEW,))
 _ADMIN, _ADMIN_HEAVY = Rule((Role.ADMIN,)), Rule((Role.ADMIN,), Lane.HEAVY)
+_TOKEN_ADMIN = Rule((Role.ADMIN,), Lane.OTHER)  # so that a caller who takes every slot can be revoked
 _ANY_TOKEN = Rule(tuple(Role), Lane.WATCH)
 
 _SERVICES = {
@@ -88,9 +89,9 @@ _SERVICES = {
     },
     "hyeto.v1.TokenService": {
         "GetCaller": OPEN,
-        "CreateToken": _ADMIN,
-        "ListTokens": _ADMIN,
-        "RevokeToken": _ADMIN,
+        "CreateToken": _TOKEN_ADMIN,
+        "ListTokens": _TOKEN_ADMIN,
+        "RevokeToken": _TOKEN_ADMIN,
     },
 }
 RPCS = {f"/{service}/{call}": rule for service, calls in _SERVICES.items() for call, rule in calls.items()}

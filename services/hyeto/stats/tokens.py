@@ -72,7 +72,7 @@ class _Servicer:
         who = caller()
         return pb.GetCallerResponse(
             name=who.name,
-            roles=filter(who.has, Role),
+            roles=[role.value for role in Role if who.has(role)],
             tokens_on=who is not ANYONE,
             stations=sorted(who.stations),
         )
