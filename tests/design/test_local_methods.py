@@ -32,7 +32,19 @@ def test_the_limits_are_the_same_each_time():
     fit = fit_pareto(6 + excesses(np.random.default_rng(2), 20), 6.0, 7)
     first = upper_limits(fiducial_draws(fit, 20), 10)
     limits._samples.cache_clear()
+    fiducial_draws.cache_clear()
     assert upper_limits(fiducial_draws(fit, 20), 10) == first
+
+
+@pytest.mark.parametrize(("count", "kappa"), [(10, -0.49), (10, 40.0), (58, -0.15), (58, 0.3)])
+def test_the_walk_finds_the_shapes_that_a_search_of_all_finds(count, kappa):
+    fit = ParetoFit(0.0, 3.0, 1.0, kappa, 0.0, 0.0, 0.0)
+    samples = limits._samples(count)[:300]
+    x = -np.expm1(-limits._KAPPAS[:, None, None] * samples) / limits._KAPPAS[:, None, None]
+    l1, b1 = x.mean(axis=2), (x * np.arange(count) / (count - 1)).mean(axis=2)
+    estimates = l1 / np.maximum(2 * b1 - l1, 1e-12 * l1) - 2
+    expected = [np.interp(kappa, np.maximum.accumulate(one), limits._KAPPAS) for one in estimates.T]
+    assert fiducial_draws(fit, count).kappa[:300] == pytest.approx(expected, abs=1e-6)
 
 
 def test_the_limit_of_a_very_long_series_approaches_the_published_one():

@@ -32,17 +32,11 @@ class Draws:
     kappa: Floats
 
 
+@lru_cache(maxsize=128)
 def fiducial_draws(fit: ParetoFit, count: int) -> Draws:
     """The same fit of `count` peaks always gives the same draws."""
     size = min(count, _LARGEST_SAMPLE)
-    estimates, log_means = _samples(size)
-    draw = np.arange(_DRAWS)
-    # A sample's estimate of κ rises with the true κ, so the solution lies between two neighbours.
-    above = np.clip((estimates < fit.kappa).sum(axis=0), 1, len(_KAPPAS) - 1)
-    low, high = estimates[above - 1, draw], estimates[above, draw]
-    share = np.clip((fit.kappa - low) / np.maximum(high - low, 1e-12), 0, 1)
-    kappa = _KAPPAS[above - 1] + share * np.diff(_KAPPAS)[above - 1]
-    log_scale = -((1 - share) * log_means[above - 1, draw] + share * log_means[above, draw])
+    kappa, log_scale = _solved(_samples(size), fit.kappa)
     if count > size:
         # The errors of a longer series are those of the largest sample, shrunk as 1 / √N.
         shrink = np.sqrt(size / count)
@@ -57,18 +51,52 @@ def upper_limits(draws: Draws, return_period_years: float, levels: Sequence[floa
     log_count = np.maximum(np.log(draws.rate * return_period_years), 0)
     kappa = np.where(draws.kappa == 0, 1e-12, draws.kappa)
     excess = draws.scale * -np.expm1(-kappa * log_count) / kappa
-    return [draws.threshold + float(limit) for limit in np.quantile(excess, levels)]
+    # As np.quantile, which takes several times as long and first imports numpy.ma.
+    excess.sort()
+    limits = np.interp(np.multiply(levels, _DRAWS - 1), np.arange(_DRAWS), excess)
+    return [draws.threshold + float(limit) for limit in limits]
 
 
-@lru_cache(maxsize=32)
-def _samples(size: int) -> tuple[Floats, Floats]:
-    """For each true κ and each sample, at scale 1: the estimate of κ, and ln l₁."""
-    exponentials = np.sort(np.random.default_rng([_SEED, size]).exponential(size=(_DRAWS, size)))
+@lru_cache(maxsize=1)
+def _samples(size: int) -> Floats:
+    """Standard exponential values, a sorted sample to a row."""
+    exponentials = np.random.default_rng([_SEED, size]).standard_exponential((_DRAWS, size))
+    exponentials.sort()
+    return exponentials
+
+
+def _solved(samples: Floats, estimate: float) -> tuple[Floats, Floats]:
+    """For each sample, the true κ that gives this estimate of κ, and the ln scale that gives l₁ = 1.
+
+    A sample's estimate rises with the true κ, so the solution lies between two neighbours in `_KAPPAS`.
+    They are found by walking from a guess: that the sample errs as much as it does at κ = 0.
+    """
+    last = len(_KAPPAS) - 1
+    above = np.clip(np.searchsorted(_KAPPAS, estimate - _moments(samples)[0]), 1, last)
+    low, high = _moments_at(samples, _KAPPAS[above - 1]), _moments_at(samples, _KAPPAS[above])
+    while len(at := np.flatnonzero((high[0] < estimate) & (above < last))):
+        above[at] += 1
+        low[:, at], high[:, at] = high[:, at], _moments_at(samples[at], _KAPPAS[above[at]])
+    while len(at := np.flatnonzero((low[0] >= estimate) & (above > 1))):
+        above[at] -= 1
+        low[:, at], high[:, at] = _moments_at(samples[at], _KAPPAS[above[at] - 1]), low[:, at]
+    share = np.clip((estimate - low[0]) / np.maximum(high[0] - low[0], 1e-12), 0, 1)
+    kappa = _KAPPAS[above - 1] + share * np.diff(_KAPPAS)[above - 1]
+    return kappa, -((1 - share) * low[1] + share * high[1])
+
+
+def _moments_at(samples: Floats, kappa: Floats) -> Floats:
+    """`_moments` of the excesses that each sample gives at its own true κ and scale 1."""
+    factor = -kappa[:, None]
+    excesses = samples * factor
+    np.expm1(excesses, out=excesses)
+    excesses /= factor
+    return _moments(excesses)
+
+
+def _moments(excesses: Floats) -> Floats:
+    """Two rows: each sample's estimate of κ, and its ln l₁."""
+    size = excesses.shape[1]
     weights = (2 * np.arange(size) - size + 1) / (size * (size - 1))
-    estimates, log_means = np.empty((2, len(_KAPPAS), _DRAWS))
-    for at, kappa in enumerate(_KAPPAS):
-        excesses = np.expm1(-kappa * exponentials) / -kappa
-        l1 = excesses.mean(axis=1)
-        l2 = np.einsum("ij,j->i", excesses, weights)
-        estimates[at], log_means[at] = l1 / np.maximum(l2, 1e-12 * l1) - 2, np.log(l1)
-    return estimates, log_means
+    l1, l2 = excesses.mean(axis=1), np.einsum("ij,j->i", excesses, weights)
+    return np.array([l1 / np.maximum(l2, 1e-12 * l1) - 2, np.log(l1)])
