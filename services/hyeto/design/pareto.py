@@ -36,7 +36,7 @@ def fit_pareto(peaks: Floats, threshold: float, observed_years: float) -> Pareto
     if observed_years <= 0:
         raise RefusalError("all of the period is outage, so peaks have no rate: check the outages")
     excesses = np.sort(peaks) - threshold
-    l1 = float(excesses.mean())
+    l1 = float(excesses.sum()) / count
     l2 = float(excesses @ (2 * np.arange(count) - count + 1)) / (count * (count - 1))
     if l2 <= 1e-9 * l1:
         raise RefusalError(f"all {count} peaks are equal, so no distribution fits them: check the record")

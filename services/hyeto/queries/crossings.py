@@ -17,12 +17,18 @@ if TYPE_CHECKING:
 
 def crossing_warnings(rows: Sequence["DesignRow"], mended: bool) -> list[str]:
     """Names the largest fall in depth from one duration to the next: of estimates, or else design values."""
+    minutes = {name: parse_variable(name).duration_min for name in {row.variable for row in rows}}
+    to_mm = {name: duration_min * MM_PER_MIN for name, duration_min in minutes.items() if duration_min}
     curves = sorted(
-        (row for row in rows if _duration_min(row)), key=lambda r: (r.return_period_years, _duration_min(r))
+        (row for row in rows if row.variable in to_mm),
+        key=lambda r: (r.return_period_years, to_mm[r.variable]),
     )
     pairs = [(a, b) for a, b in pairwise(curves) if a.return_period_years == b.return_period_years]
     for column in ("estimate", "design_value"):
-        depths = [(a, b, getattr(a, column) * _to_mm(a), getattr(b, column) * _to_mm(b)) for a, b in pairs]
+        depths = [
+            (a, b, getattr(a, column) * to_mm[a.variable], getattr(b, column) * to_mm[b.variable])
+            for a, b in pairs
+        ]
         if falls := [pair for pair in depths if pair[2] > pair[3] * (1 + 1e-9)]:
             short, long, more, less = max(falls, key=lambda pair: pair[2] - pair[3])
             others = f", the largest of {len(falls)} such falls" if falls[1:] else ""

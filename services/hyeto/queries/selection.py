@@ -92,7 +92,8 @@ def select(
         if threshold is None and selection.rate_per_year is None:
             threshold = STANDARD_THRESHOLDS.get(variable.name)
         peaks = peaks_of(record, variable, threshold or 0.0, policy)
-        peaks = peaks.where(selection.season.holds(peaks.time_min))
+        if selection.season != WHOLE_YEAR:
+            peaks = peaks.where(selection.season.holds(peaks.time_min))
         if threshold is None:
             rate = selection.rate_per_year or DEFAULT_RATE_PER_YEAR
             try:
