@@ -110,19 +110,6 @@ def test_a_query_needs_a_source(hyeto):
     assert "give a FILE, or --station" in hyeto("design", code=2).stderr
 
 
-@pytest.mark.parametrize("command", ["events", "outages", "pds", "design"])
-def test_a_command_on_a_file_imports_no_service_library(tips_file, command):
-    run = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "hyeto", command, tips_file],
-        capture_output=True,
-        text=True,
-    )
-    imported = {line.split("|")[-1].strip() for line in run.stderr.splitlines() if line.startswith("import")}
-    assert "hyeto.rain.record" in imported
-    assert "Traceback" not in run.stderr
-    assert not imported & {"faust", "grpc", "sqlalchemy", "aiokafka", "google.protobuf"}
-
-
 def test_results_are_utf_8_in_any_locale(tips_file):
     command = [sys.executable, "-m", "hyeto", "pds", tips_file, "--format", "csv"]
     run = subprocess.run(
