@@ -1,0 +1,1 @@
+"""Breaks the processes of hyeto while they take readings, and then checks that nothing is lost."""
