@@ -1,6 +1,6 @@
 """Small readings to write, and a record's state in a form that can be compared."""
 
-from dataclasses import astuple, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 
 from hyeto.rain.derive import Facts
@@ -46,10 +46,10 @@ def state(record: Record) -> dict[str, object]:
         "readings": list(record.readings()),
         "extent": record.extent,
         "outages": list(record.outages()),
-        "events": [
-            astuple(replace(e, intensities_um_s=e.intensities_um_s.tobytes())) for e in record.events()
-        ],
+        "events": [vars(e) | {"intensities_um_s": e.intensities_um_s.tobytes()} for e in record.events()],
         "notable": [event.span for event in record.notable_events(Policy.DEFAULT)],
+        "strays": record.strays(),
+        "silences": record.silences(),
         "dry": record.dry_spans(ALL_TIME),
         "resolution": record.coarsest_resolution_min(),
         **{name: (found.time_min.tolist(), found.value.tolist()) for name, found in peaks.items()},

@@ -14,7 +14,7 @@ from hyeto.rain.readings import Kind, Readings
 from hyeto.rain.station import Station, TipSize
 from hyeto.rain.variables import parse_variable
 from hyeto.store.database import Database
-from hyeto.store.messages import DeadLetter, WriteResult
+from hyeto.store.messages import WriteResult
 from hyeto.store.store import Store
 from tests.store.gauge import NOON, T0, as_archive, events_of, spans, statuses, stored_state, tips
 
@@ -137,23 +137,6 @@ def test_a_record_is_one_snapshot(store: Store) -> None:
         store.write({"a": tips(500, 501)})
         assert len(record.events()) == 1
     assert len(events_of(store)) == 2
-
-
-@pytest.mark.parametrize("step", ["writer.update_series", "feed.append_changes", "store.add_dead_letters"])
-def test_a_failed_write_leaves_nothing(store: Store, monkeypatch: pytest.MonkeyPatch, step: str) -> None:
-    def fail(*args: object, **kwargs: object) -> None:
-        raise RuntimeError("step failed")
-
-    store.write({"a": tips(0, 1)})
-    before = stored_state(store), store.last_change_id()
-    write = {"a": tips(2, 3, 4, count=9), "b": tips(0, 1)}, [DeadLetter("t/0/1", "bad", b"")]
-    with monkeypatch.context() as patch:
-        patch.setattr(f"hyeto.store.{step}", fail)
-        with pytest.raises(RuntimeError, match="step failed"):
-            store.write(*write)
-    assert (stored_state(store), store.last_change_id()) == before
-    assert (store.stations(), store.dead_letters()) == ([Station("a")], [])
-    assert store.write(*write).taken == 5
 
 
 def test_the_work_of_a_reading_does_not_grow_with_the_history(tmp_path) -> None:

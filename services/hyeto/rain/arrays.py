@@ -7,10 +7,12 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 
+_FIRST = np.ones(1, dtype=np.bool_)
+
 
 def run_starts(breaks: Bools) -> Ints:
     """Where each run begins, given for each item but the first whether it begins a new run."""
-    return np.concatenate(([0], np.flatnonzero(breaks) + 1)).astype(np.int64)
+    return np.concatenate((_FIRST, breaks)).nonzero()[0]
 
 
 def ranges(first: Ints, length: Ints) -> Ints:

@@ -57,15 +57,13 @@ def _advance(before: Ints, after: Ints, bits: int) -> Ints:
 
 def _glitches(counts: Ints, bits: int) -> Bools:
     """In 80, 900, 81, 901 both 900 and 81 are suspects, but a glitch cannot convict the count after it."""
-    suspects = sorted(
-        (start, start + length)
-        for length in range(1, min(_LONGEST_GLITCH, len(counts) - 2) + 1)
-        for start in _suspects(counts, bits, length).tolist()
-    )
+    lengths = range(1, min(_LONGEST_GLITCH, len(counts) - 2) + 1)
+    # Of the suspects that start together, the one that leaves the least rain comes first.
+    suspects = sorted(suspect for length in lengths for suspect in _suspects(counts, bits, length))
     glitch = np.zeros(len(counts), dtype=np.bool_)
-    for at, (start, stop) in enumerate(suspects):
+    for at, (start, _, stop) in enumerate(suspects):
         sound_from = 0
-        for earlier_start, earlier_stop in suspects[bisect_left(suspects, (start - _MEMORY, 0)) : at]:
+        for earlier_start, _, earlier_stop in suspects[bisect_left(suspects, (start - _MEMORY,)) : at]:
             if earlier_start > sound_from:
                 sound_from = earlier_stop
         if start > sound_from:
@@ -73,8 +71,8 @@ def _glitches(counts: Ints, bits: int) -> Bools:
     return glitch
 
 
-def _suspects(counts: Ints, bits: int, length: int) -> Ints:
-    """Where runs begin of counts that do not lie between two neighbours that agree with each other."""
+def _suspects(counts: Ints, bits: int, length: int) -> list[tuple[int, int, int]]:
+    """Runs of counts that do not lie between two neighbours that agree: start, tips across, and stop."""
     before, after = counts[: -length - 1], counts[length + 1 :]
     across = _advance(before, after, bits)
     # 0, 5, 0 is a daily counter that saw rain just before its reset.
@@ -86,4 +84,4 @@ def _suspects(counts: Ints, bits: int, length: int) -> Ints:
         if length > 1:
             jump = np.minimum(np.abs(count - before), np.abs(count - after))
             suspect &= (jump >= _JUMP) & (jump > across)
-    return np.flatnonzero(suspect) + 1
+    return [(at + 1, int(across[at]), at + 1 + length) for at in np.flatnonzero(suspect).tolist()]

@@ -53,16 +53,19 @@ def derive_events(facts: Facts, reported: Sequence[Outage]) -> list[Event]:
     else:
         events = beside_archive(tips, facts.archive, archive_span, station)
 
-    statuses = facts.readings.of_kind(Kind.STATUS)
-    heated = _Cover(
-        Span(end - station.status_interval_min, end) for end in statuses.minute[statuses.heater].tolist()
-    )
+    heated_min = facts.readings.minute[facts.readings.heater & facts.readings.are(Kind.STATUS)]
+    heated = _Cover(Span(end - station.status_interval_min, end) for end in heated_min.tolist())
     faulty = _Cover(outage.span for outage in reported if outage.cause in (Cause.FAULT, Cause.MISSING_STATUS))
     deviant = _Cover(facts.deviant)
     decisions = standing(facts.reviews)
     decided = _Cover(review.span for review in decisions)
 
+    if not (heated or faulty or deviant or decided):
+        return events
+
     def finished(event: Event) -> Event:
+        if event.imported and not decisions:
+            return event
         span = event.span
         if not event.imported:
             flags = "d" * deviant.touches(span) + "t" * faulty.touches(span) + "s" * heated.touches(span)
@@ -80,6 +83,9 @@ class _Cover:
     def __init__(self, spans: Iterable[Span]) -> None:
         self._spans = union(spans)
         self._ends = [span.end_min for span in self._spans]
+
+    def __bool__(self) -> bool:
+        return bool(self._spans)
 
     def touches(self, span: Span) -> bool:
         at = bisect_right(self._ends, span.start_min)

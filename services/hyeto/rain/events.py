@@ -29,8 +29,12 @@ def beside_archive(
     its own rain. The archive may have been cut at its ends, so tips past them count, and those that
     follow in time to belong to its last event continue it. `archive` may be a part of the whole.
     """
+    if not len(tips):
+        return list(archive)
     reach = station.separation_min
     tips = unclaimed(tips, archive, archive_span, reach)
+    if not archive and not (len(tips) and tips.start_min[0] < archive_span.end_min):
+        return build_events(tips, station)
     early = tips.where(tips.minute <= archive_span.end_min)
     late = tips.where(tips.minute > archive_span.end_min)
     events = list(archive)
@@ -67,19 +71,19 @@ def _events(
     start, end = tips.start_min[first], np.maximum.reduceat(tips.minute, first)
     if from_min is not None:
         start[0] = from_min
-    since = np.empty_like(tips.minute)
-    since[1:] = np.maximum.accumulate(tips.minute)[:-1]
+    since = np.concatenate((start[:1], np.maximum.accumulate(tips.minute)[:-1]))
     since[first] = start
     tipped, depth_mm = tips.interval_min == 0, tips.depth_mm
     length = tips.minute - np.where(tipped, np.minimum(since, tips.start_min), tips.start_min)
     spread_mm = np.where(tipped, np.minimum(tips.tips, 1) * tips.tip_mm, depth_mm)
 
     # The minutes of all the events lie end to end in one array.
-    stop = (end - start).cumsum()
-    offset = stop - (end - start)
-    place = tips.minute + (offset - start)[first.searchsorted(np.arange(len(tips)), side="right") - 1]
+    duration = end - start
+    stop = duration.cumsum()
+    offset = stop - duration
+    place = tips.minute + (stop - end)[end.searchsorted(tips.minute)]
     intensities = np.bincount(ranges(place - length, length), (spread_mm / length).repeat(length), stop[-1])
-    np.add.at(intensities, place - 1, depth_mm - spread_mm)
+    intensities += np.bincount(place - 1, depth_mm - spread_mm, stop[-1])
     intensities /= MM_PER_MIN
 
     columns = (

@@ -33,7 +33,7 @@ ALL_TIME = Span(-(10**10), 10**10)
 
 def minute_of(time_us: _Time) -> _Time:
     """The minute that holds an instant: 06:07:30 and 06:08:00 are both in minute 06:08."""
-    return -(-time_us // MINUTE_US)
+    return (time_us + (MINUTE_US - 1)) // MINUTE_US
 
 
 def to_us(time: datetime) -> int:

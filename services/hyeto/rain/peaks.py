@@ -6,10 +6,11 @@ its stretch of rain is worked out alone or within a whole record.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from hyeto.rain.arrays import Bools, Floats, Ints, run_starts
+from hyeto.rain.arrays import Bools, Floats, Ints, ranges, run_starts
 from hyeto.rain.event import MM_PER_MIN, Event
 from hyeto.rain.minutes import DAY_MIN, Span
 from hyeto.rain.variables import STANDARD, Measure, Variable
@@ -20,6 +21,7 @@ DAY_START_MIN = 6 * 60
 SLOWEST_OUTFLOW_UM_S = min(variable.outflow_um_s for variable in STANDARD if variable.outflow_um_s)
 _UNITS_PER_MM = 10**9
 _SHORTEST_SEPARATION_MIN = 60
+_BLOCK_MIN = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,22 +48,32 @@ class Hyetograph:
     """The minutes of events, which are in order and do not overlap, as arrays.
 
     `minute` is the start of each such minute, and `units` its rain. `shift_min` moves the events in time.
+    Arrays of every minute are few and are changed in place, since they set a long record's time and memory.
     """
 
     def __init__(self, events: Sequence[Event], shift_min: Ints | int = 0) -> None:
+        parts = [event.intensities_um_s for event in events]
         self.start_min = np.array([event.start_min for event in events], dtype=np.int64) + shift_min
-        self.length = np.array([event.duration_min for event in events], dtype=np.int64)
+        self.length = np.array(list(map(len, parts)), dtype=np.int64)
         self.depth_mm = np.array([event.depth_mm for event in events], dtype=np.float64)
         self.first = np.cumsum(self.length) - self.length
-        intensities = np.concatenate([event.intensities_um_s for event in events] or [np.zeros(0)])
-        self.units: Ints = np.rint(intensities * (MM_PER_MIN * _UNITS_PER_MM)).astype(np.int64)
-        self.minute: Ints = np.arange(len(self.units)) + np.repeat(self.start_min - self.first, self.length)
-        self.total: Ints = np.concatenate(([0], np.cumsum(self.units)))
         self.dry_min: Ints = self.start_min[1:] - (self.start_min + self.length)[:-1]
+        rain = np.concatenate([[0.0], *parts])
+        rain *= MM_PER_MIN * _UNITS_PER_MM
+        self.total: Ints = np.rint(rain, out=rain).astype(np.int64)
+        self.total.cumsum(out=self.total)
+
+    @property
+    def units(self) -> Ints:
+        return self.total[1:] - self.total[:-1]
+
+    @property
+    def minute(self) -> Ints:
+        return ranges(self.start_min, self.length)
 
     def peaks(self, variable: Variable, threshold: float = 0.0) -> Peaks:
         """The variable's peaks above a threshold; with none, every peak."""
-        if not len(self.units):
+        if not len(self.length):
             return Peaks(np.zeros(0, dtype=np.int64), np.zeros(0))
         match variable.measure:
             case Measure.INTENSITY:
@@ -69,17 +81,14 @@ class Hyetograph:
             case Measure.EVENT_DEPTH:
                 time, value = self.start_min, self.depth_mm
             case Measure.DAY_DEPTH:
-                day = (self.minute - DAY_START_MIN) // DAY_MIN
-                starts = run_starts(np.diff(day) != 0)
-                time = day[starts] * DAY_MIN + DAY_START_MIN
-                value = np.add.reduceat(self.units, starts) / _UNITS_PER_MM
+                time = self._day_starts()
+                value = (self._total_until(time + DAY_MIN) - self._total_until(time)) / _UNITS_PER_MM
             case Measure.OVERFLOW:
-                excess = np.maximum(self.units - _outflow_units(variable.outflow_um_s), 0)
+                excess = self._net_inflow(variable.outflow_um_s)
+                np.maximum(excess, 0, out=excess)
                 time, value = self.start_min, np.add.reduceat(excess, self.first) / _UNITS_PER_MM
             case Measure.BASIN:
-                before, after = self._basin(variable.outflow_um_s)
-                at = _first_maxima(after, run_starts(before[1:] == 0))
-                time, value = self.minute[at] + 1, after[at] / _UNITS_PER_MM
+                time, value = self._basin_peaks(variable.outflow_um_s, threshold)
         return Peaks(time, np.round(value, 6)).above(threshold)
 
     def stretches(self) -> list[Span]:
@@ -87,7 +96,7 @@ class Hyetograph:
 
         Each runs from an event's start until 48 hours have been dry and the slowest basin is empty.
         """
-        if not len(self.units):
+        if not len(self.length):
             return []
         outflow = SLOWEST_OUTFLOW_UM_S
         left = self._basin(outflow)[1][self.first + self.length - 1]
@@ -97,34 +106,88 @@ class Hyetograph:
         return list(map(Span, self.start_min[starts].tolist(), np.maximum.reduceat(quiet, starts).tolist()))
 
     def _intensities(self, duration_min: int, threshold: float) -> tuple[Ints, Floats]:
+        """Some wettest window starts at a minute of an event, and none reaches the next spell."""
         per_um_s = duration_min * MM_PER_MIN * _UNITS_PER_MM
         spells = self.first[run_starts(self.dry_min >= max(duration_min, _SHORTEST_SEPARATION_MIN))]
-        lengths = np.diff(spells, append=len(self.units))
-        wet_enough = self.total[spells + lengths] - self.total[spells] > threshold * per_um_s
-        # Some wettest window starts at a minute of an event, and none reaches the next spell.
-        starts = np.flatnonzero(np.repeat(wet_enough, lengths))
-        if not len(starts):
-            return starts, np.zeros(0)
-        ends = np.searchsorted(self.minute, self.minute[starts] + duration_min)
-        sums = self.total[ends] - self.total[starts]
-        lengths = lengths[wet_enough]
-        at = _first_maxima(sums, np.cumsum(lengths) - lengths)
-        return self.minute[starts[at]], sums[at] / per_um_s
+        # No window that starts in a block holds more than falls from the block's start to the end of its
+        # last window. That rules out nearly all blocks, by the threshold or by another block's last window.
+        first, start_min, length = self._blocks
+        reached = self._total_until(start_min + length + (duration_min - 1))
+        most = reached - self.total[first]
+        if not (keep := most > threshold * per_um_s).any():
+            return np.zeros(0, dtype=np.int64), np.zeros(0)
+        keep &= most >= _run_maxima(reached - self.total[first + length - 1], first.searchsorted(spells))
+        starts, time = ranges(first[keep], length[keep]), ranges(start_min[keep], length[keep])
+        sums = self._total_until(time + duration_min) - self.total[starts]
+        spell = spells.searchsorted(starts, side="right")
+        at = _first_maxima(sums, run_starts(spell[1:] != spell[:-1]))
+        return time[at], sums[at] / per_um_s
 
-    def _basin(self, outflow_um_s: float) -> tuple[Ints, Ints]:
-        """The volume before and after each minute: net inflow so far, less its lowest value so far."""
-        outflow = _outflow_units(outflow_um_s)
-        net_before = self.total[:-1] - outflow * (self.minute - self.minute[0])
-        before = net_before - np.minimum.accumulate(net_before)
-        return before, np.maximum(before + self.units - outflow, 0)
+    @cached_property
+    def _blocks(self) -> tuple[Ints, Ints, Ints]:
+        """The events cut into short runs: the position, start and length of each."""
+        counts = -(-self.length // _BLOCK_MIN)
+        offset = _BLOCK_MIN * ranges(np.zeros_like(counts), counts)
+        length = np.minimum(self.length.repeat(counts) - offset, _BLOCK_MIN)
+        return self.first.repeat(counts) + offset, self.start_min.repeat(counts) + offset, length
+
+    @cached_property
+    def _edges(self) -> tuple[Floats, Floats]:
+        """The time and the position of each event's start and end."""
+        steps = np.outer(self.length, (0.0, 1.0))
+        return (self.start_min[:, None] + steps).ravel(), (self.first[:, None] + steps).ravel()
+
+    def _total_until(self, time_min: Ints) -> Ints:
+        """Position rises with time at a slope of 1 or 0, so this is exact, and quicker than a search."""
+        return self.total[np.interp(time_min, *self._edges).astype(np.int64)]
+
+    def _day_starts(self) -> Ints:
+        """Of the days that the events touch."""
+        first = (self.start_min - DAY_START_MIN) // DAY_MIN
+        last = (self.start_min + self.length - 1 - DAY_START_MIN) // DAY_MIN
+        days = ranges(first, last - first + 1)
+        return days[run_starts(days[1:] != days[:-1])] * DAY_MIN + DAY_START_MIN
+
+    def _basin_peaks(self, outflow_um_s: float, threshold: float) -> tuple[Ints, Floats]:
+        """The highest volume between one time that the basin is empty and the next."""
+        empty, volume = self._basin(outflow_um_s)
+        if not len(high := np.flatnonzero(volume > threshold * _UNITS_PER_MM)):
+            return high, np.zeros(0)
+        emptied = np.logical_or.reduceat(empty[1 : high[-1] + 1], high[:-1])
+        at = high[_first_maxima(volume[high], run_starts(emptied))]
+        event = self.first.searchsorted(at, side="right") - 1
+        return at + (self.start_min - self.first)[event] + 1, volume[at] / _UNITS_PER_MM
+
+    def _basin(self, outflow_um_s: float) -> tuple[Bools, Ints]:
+        """Whether it is empty before each minute, and its volume after it.
+
+        A volume is the net inflow so far, less the lowest value of that so far.
+        """
+        inflow = self._net_inflow(outflow_um_s)
+        before = np.concatenate(([0], inflow[:-1]))
+        before[self.first[1:]] -= _outflow_units(outflow_um_s) * self.dry_min
+        before.cumsum(out=before)
+        before -= np.minimum.accumulate(before)
+        inflow += before
+        return before == 0, np.maximum(inflow, 0, out=inflow)
+
+    def _net_inflow(self, outflow_um_s: float) -> Ints:
+        inflow = self.units
+        inflow -= _outflow_units(outflow_um_s)
+        return inflow
 
 
 def _outflow_units(outflow_um_s: float) -> int:
     return round(outflow_um_s * MM_PER_MIN * _UNITS_PER_MM)
 
 
+def _run_maxima(values: Ints, starts: Ints) -> Ints:
+    """For each value, the highest of its run."""
+    ends = np.concatenate((starts[1:], [len(values)]))
+    return np.maximum.reduceat(values, starts).repeat(ends - starts)
+
+
 def _first_maxima(values: Ints, starts: Ints) -> Ints:
     """The position of the first highest value in each run."""
-    highest = np.repeat(np.maximum.reduceat(values, starts), np.diff(starts, append=len(values)))
-    at = np.flatnonzero(values == highest)
-    return at[np.searchsorted(at, starts)]
+    at = np.flatnonzero(values == _run_maxima(values, starts))
+    return at[at.searchsorted(starts)]

@@ -14,7 +14,7 @@ class Policy(StrEnum):
 
 def counts(event: Event, policy: Policy, operation: Span) -> bool:
     """By default d, t, a and s count, since such faults only understate rain; an unapproved e does not."""
-    if not event.span.overlaps(operation):
+    if event.start_min >= operation.end_min or event.end_min <= operation.start_min:
         return False
     if policy == Policy.ALL or event.status == APPROVED:
         return True

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -115,7 +116,7 @@ class Readings:
 
     @classmethod
     def merge(cls, parts: Sequence["Readings"]) -> "Readings":
-        filled = [part for part in parts if len(part)]
+        filled = [part for part in parts if len(part.time_us)]
         if len(filled) < 2:
             return (filled or parts or [cls.of()])[0]
         columns = map(np.concatenate, zip(*(part.columns() for part in filled), strict=True))
@@ -123,7 +124,7 @@ class Readings:
             return cls(*columns)
         return cls.from_columns(*columns)
 
-    @property
+    @cached_property
     def minute(self) -> Ints:
         return minute_of(self.time_us)
 
@@ -141,24 +142,30 @@ class Readings:
     def within(self, span: Span) -> "Readings":
         """Those whose minute lies in a span."""
         edges = (span.start_min * MINUTE_US, span.end_min * MINUTE_US)
-        return self.where(slice(*self.time_us.searchsorted(edges, side="right").tolist()))
+        first, stop = self.time_us.searchsorted(edges, side="right").tolist()
+        return self if stop - first == len(self.time_us) else self.where(slice(first, stop))
 
     def heard_in(self, span: Span) -> Span | None:
         """The minutes from the first reading within a span to the last."""
         time_us = self.within(span).time_us
         return Span(minute_of(int(time_us[0])) - 1, minute_of(int(time_us[-1]))) if len(time_us) else None
 
-    @property
+    @cached_property
     def extent(self) -> Span | None:
         """From the first reading to the last. Rain fills its minute or interval, so it starts before."""
         if not len(self):
             return None
         minute = self.minute
-        filled = np.maximum(self.interval_min, (self.kind == Kind.TIPS) | (self.kind == Kind.DEPTH))
+        filled = np.maximum(self.interval_min, self.are(Kind.TIPS) | self.are(Kind.DEPTH))
         return Span(int((minute - filled).min()), int(minute[-1]))
 
+    def are(self, kind: Kind) -> Bools:
+        # numpy compares with a plain number several times as fast as with a member of an enum.
+        same: Bools = self.kind == int(kind)
+        return same
+
     def of_kind(self, kind: Kind) -> "Readings":
-        return self.where(self.kind == kind)
+        return self.where(self.are(kind))
 
     def __len__(self) -> int:
         return len(self.time_us)

@@ -24,7 +24,7 @@ LONG_SILENCE_MIN = 60 * DAY_MIN  # this project's choice
 
 
 class Record(ABC):
-    """`extent` runs from the first event, reading or covered period to the last; `now_min` is None for a file."""
+    """`extent` runs from the first data or covered period to the last; `now_min` is None for a file."""
 
     def __init__(self, station: Station, extent: Span | None, now_min: int | None = None) -> None:
         self.station = station
@@ -88,7 +88,11 @@ class Record(ABC):
 
     def dry_spans(self, within: Span) -> list[Span]:
         """The long times without an event."""
-        return _long(subtract([within], (event.span for event in self.events())))
+        events = self.events()
+        starts = [ALL_TIME.start_min, *(event.end_min for event in events)]
+        ends = [*(event.start_min for event in events), ALL_TIME.end_min]
+        dry = [Span(a, b) for a, b in zip(starts, ends, strict=True) if b - a > LONG_SILENCE_MIN]
+        return _long(clip(dry, within))
 
     @property
     def period(self) -> Span | None:

@@ -80,21 +80,21 @@ class Registrations:
 
 
 def registrations(readings: Readings, station: Station) -> Registrations:
-    whole_tips = readings.value * (readings.kind == Kind.TIPS)
+    whole_tips = readings.value * readings.are(Kind.TIPS)
     if station.debounce_ms:
         whole_tips[bounces(readings, station.debounce_ms)] = 0
-    counters = readings.kind == Kind.COUNTER
-    if counters.any():
+    counters = readings.are(Kind.COUNTER)
+    if np.count_nonzero(counters):
         whole_tips[counters] = counter_steps(readings.value[counters], station.counter_bits).tips
-    depth_nm = readings.value * (readings.kind == Kind.DEPTH)
-    wet = np.flatnonzero(whole_tips | depth_nm)
+    depth_nm = readings.value * readings.are(Kind.DEPTH)
+    wet = (whole_tips | depth_nm).nonzero()[0]
     minute, interval, heater = readings.minute[wet], readings.interval_min[wet], readings.heater[wet]
     tip_mm = _tip_mm(minute, station)
     tips = whole_tips[wet].astype(np.float64)
     start = minute - 1
     if not len(wet):
         return Registrations(start, minute, interval, tips, tip_mm, heater)
-    if depth_nm.any():
+    if np.count_nonzero(depth_nm):
         # Rounded, so that 0.6 mm is exactly three tips of 0.2 mm.
         tips += np.round(depth_nm[wet] / NM_PER_MM / tip_mm, 9)
         start = minute - np.maximum(interval, 1)
@@ -102,6 +102,8 @@ def registrations(readings: Readings, station: Station) -> Registrations:
         start, minute, interval = start[order], minute[order], interval[order]
         tips, tip_mm, heater = tips[order], tip_mm[order], heater[order]
     first = run_starts((start[1:] != start[:-1]) | (interval[1:] != interval[:-1]))
+    if len(first) == len(wet):
+        return Registrations(start, minute, interval, tips, tip_mm, heater)
     return Registrations(
         start[first],
         minute[first],
@@ -117,7 +119,7 @@ def bounces(readings: Readings, debounce_ms: int) -> Bools:
 
     Tips that share a timestamp were numbered by the gauge on purpose, and are no bounce.
     """
-    tipped = np.flatnonzero((readings.kind == Kind.TIPS) & (readings.value > 0))
+    tipped = np.flatnonzero(readings.are(Kind.TIPS) & (readings.value > 0))
     gap_us = np.diff(readings.time_us[tipped])
     bounce = np.zeros(len(readings), dtype=np.bool_)
     bounce[tipped[1:]] = (gap_us > 0) & (gap_us <= debounce_ms * 1000) & (readings.value[tipped[1:]] == 1)

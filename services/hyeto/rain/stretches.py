@@ -42,7 +42,7 @@ def standard_stretches(stations: Sequence[Sequence[Event]]) -> list[list[Stretch
 
         series = [rain.peaks(variable, STANDARD_THRESHOLDS[variable.name]) for variable in STANDARD]
         time = np.concatenate([one.time_min for one in series])
-        # A day's peak is dated up to a day before its rain, and a stretch ends with two days that have no peak.
+        # A day's peak is dated up to a day before its rain, and a stretch's last two days have no peak.
         stretch = np.searchsorted(starts - DAY_MIN, time, "right") - 1
         peaks = np.empty(len(time), PEAK)
         peaks["variable"] = np.arange(len(STANDARD)).repeat([len(one) for one in series])

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 
 from hyeto.errors import InputError
 from hyeto.rain.minutes import DAY_MIN
@@ -65,6 +66,7 @@ def intensity(duration_min: int) -> Variable:
     return Variable(name, Measure.INTENSITY, duration_min=duration_min)
 
 
+@lru_cache(maxsize=128)
 def parse_variable(text: str) -> Variable:
     """One of the 14, any other duration (i5m, i2h, i5d), or any other outflow in µm/s (bv@0.5, ov@2)."""
     name = text.strip().lower()

@@ -15,11 +15,16 @@ LOCK_TIMEOUT_S = 30
 # Keys of PostgreSQL's advisory locks.
 MIGRATION_LOCK, PUBLISHER_LOCK = 0x6879_6574_6F01, 0x6879_6574_6F02
 
-# A write finds all its rows by key. Left to statistics, which lag behind a table that grows fast, the
-# planner would scan whole tables.
-_BY_INDEX = "SELECT " + ", ".join(
-    f"set_config('enable_{plan}', 'off', true)" for plan in ("seqscan", "bitmapscan", "hashjoin", "mergejoin")
+# A write, and a query about one station, find all their rows by key, so one plan serves for ever. Left to
+# statistics, which lag behind a table that grows fast, the planner would scan whole tables.
+_SCANS = ("seqscan", "bitmapscan", "hashjoin", "mergejoin")
+_BY_KEY = "SET plan_cache_mode = force_generic_plan; " + "; ".join(
+    f"SET enable_{scan} = off" for scan in _SCANS
 )
+_PLANNED = "SET LOCAL plan_cache_mode = force_custom_plan; " + "; ".join(
+    f"SET LOCAL enable_{scan} = on" for scan in _SCANS
+)
+_SNAPSHOT = "BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY"
 _URL_FORMS = "use sqlite:///PATH or postgresql://USER@HOST/DATABASE"
 
 
@@ -46,21 +51,18 @@ class Database:
         self._engine.dispose()
 
     @contextmanager
-    def reading(self) -> Iterator[Connection]:
-        """One snapshot, which holds up no writer."""
-        with self._connection() as connection:
-            connection.exec_driver_sql(
-                "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
-            )
+    def reading(self, *, by_key: bool = False) -> Iterator[Connection]:
+        """One snapshot, which holds up no writer. Statements that find rows `by_key` are planned once."""
+        on_postgres = _SNAPSHOT if by_key else f"{_SNAPSHOT}; {_PLANNED}"
+        with self._transaction("BEGIN" if self.is_sqlite else on_postgres) as connection:
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """A transaction that is durable when the block ends, and leaves nothing if it raises."""
-        with self._turn_to_write(), self._connection() as connection:
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else _BY_INDEX)
+        begin = "BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
+        with self._turn_to_write(), self._transaction(begin) as connection:
             yield connection
-            connection.commit()
 
     @contextmanager
     def publishing(self) -> Iterator[bool]:
@@ -69,7 +71,7 @@ class Database:
             if self.is_sqlite:
                 yield True
                 return
-            with self._connection() as connection:
+            with self._transaction("BEGIN ISOLATION LEVEL READ COMMITTED") as connection:
                 yield bool(connection.scalar(select(func.pg_try_advisory_xact_lock(PUBLISHER_LOCK))))
 
     @contextmanager
@@ -86,10 +88,20 @@ class Database:
             self._sqlite_writer.release()
 
     @contextmanager
-    def _connection(self) -> Iterator[Connection]:
+    def _transaction(self, begin: str) -> Iterator[Connection]:
+        """A reader commits too, since psycopg forgets its prepared statements at a rollback."""
         try:
             with self._engine.connect() as connection:
+                try:
+                    connection.exec_driver_sql(begin)
+                except exc.DBAPIError as error:
+                    if not error.connection_invalidated:
+                        raise
+                    # The server has closed the pooled connection, as it does when it restarts.
+                    connection.rollback()
+                    connection.exec_driver_sql(begin)
                 yield connection
+                connection.commit()
         except (exc.IntegrityError, exc.ProgrammingError, psycopg.IntegrityError, sqlite3.IntegrityError):
             raise
         except exc.DataError as error:
@@ -137,16 +149,15 @@ def _postgres_engine(url: URL) -> Engine:
     defaults = {"connect_timeout": "5", "keepalives_idle": "30", "tcp_user_timeout": "60000"}
     engine = create_engine(
         url.set(drivername="postgresql+psycopg", query={**defaults, **url.query}),
-        isolation_level="READ COMMITTED",
-        pool_pre_ping=True,
+        # Database sends BEGIN itself, with the isolation level.
+        connect_args={"autocommit": True},
     )
 
     @event.listens_for(engine, "connect")
     def configure(connection: psycopg.Connection, _: object) -> None:
         connection.execute(f"SET lock_timeout = '{LOCK_TIMEOUT_S}s'")
-        connection.execute("SET jit = off")
+        connection.execute(f"SET jit = off; {_BY_KEY}")
         # A frozen process must not hold a station for ever.
         connection.execute("SET idle_in_transaction_session_timeout = '5min'")
-        connection.commit()
 
     return engine

@@ -12,6 +12,9 @@ from hyeto.rain.event import Decision, Event, Review
 from hyeto.rain.minutes import Span, from_us, to_us
 from hyeto.rain.station import Station, TipSize
 
+_RUN = np.dtype([("um_s", "<f8"), ("minutes", "<i4")])
+_EDGE = np.ones(1, dtype=np.bool_)
+
 
 def encode_station(station: Station) -> str:
     return json.dumps(asdict(station), default=datetime.isoformat)
@@ -30,7 +33,7 @@ def decode_station(text: str) -> Station:
 
 
 def encode_event(event: Event) -> bytes:
-    """A line of JSON, then the intensities as little-endian doubles. Equal events give equal bytes."""
+    """A line of JSON, then the runs of equal intensities. Equal events give equal bytes."""
     head = [
         int(event.start_min),
         float(event.depth_mm),
@@ -42,13 +45,18 @@ def encode_event(event: Event) -> bytes:
         _review_fields(event.review),
         _review_fields(event.earlier_review),
     ]
-    return json.dumps(head).encode() + b"\n" + event.intensities_um_s.astype("<f8").tobytes()
+    intensities = event.intensities_um_s
+    edges = np.concatenate((_EDGE, intensities[1:] != intensities[:-1], _EDGE)).nonzero()[0]
+    runs = np.empty(len(edges) - 1, _RUN)
+    runs["um_s"], runs["minutes"] = intensities[edges[:-1]], edges[1:] - edges[:-1]
+    return json.dumps(head).encode() + b"\n" + runs.tobytes()
 
 
 def decode_event(data: bytes) -> Event:
     head, _, body = data.partition(b"\n")
-    start, depth, status, flags, rain_type, resolution, imported, review, earlier = json.loads(head)
-    intensities = np.frombuffer(body, dtype="<f8")
+    start, depth, status, flags, rain_type, resolution, imported, review, earlier = json.loads(head.decode())
+    runs = np.frombuffer(body, _RUN)
+    intensities = runs["um_s"].repeat(runs["minutes"])
     return Event(
         start,
         intensities,

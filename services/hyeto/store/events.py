@@ -54,15 +54,15 @@ def first_margin_min(station: Station) -> int:
 def touched_by(stored: StoredReadings, station: Station, changed: Readings) -> Step[list[Span]]:
     """The time whose registrations or heater flags the changed readings can affect."""
     spans = []
-    minute, is_status = changed.minute, changed.kind == Kind.STATUS
-    rain = changed.where(~is_status).extent if is_status.any() else changed.extent
+    minute, is_status = changed.minute, changed.are(Kind.STATUS)
+    rain = changed.where(~is_status).extent if np.count_nonzero(is_status) else changed.extent
     if rain:
         # A count is rain in the minute before it, and a tip can turn one in the next minute into a bounce.
         spans.append(Span(rain.start_min - 1, rain.end_min + 1))
     heated = minute[is_status & changed.heater]
     if len(heated):
         spans.append(Span(int(heated[0]) - station.status_interval_min, int(heated[-1])))
-    counted = minute[changed.kind == Kind.COUNTER]
+    counted = minute[changed.are(Kind.COUNTER)]
     if len(counted):
         before = yield from stored.until(int(counted[0]) - 1, Kind.COUNTER, COUNTER_REACH)
         after = yield from stored.after(int(counted[-1]), Kind.COUNTER, COUNTER_REACH)

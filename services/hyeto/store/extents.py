@@ -26,7 +26,7 @@ def extend(connection: Connection, summary: Summary, changed: Readings) -> Readi
         changed = changed.within(Span(after_min, ALL_TIME.end_min))
         extent = hull_of_any(summary.extent, changed.extent)
     summary.extent = extent
-    statuses = changed.time_us[changed.kind == Kind.STATUS]
+    statuses = changed.time_us[changed.are(Kind.STATUS)]
     if len(statuses):
         last, known = minute_of(int(statuses[-1])), summary.last_status_min
         summary.last_status_min = last if known is None else max(known, last)

@@ -16,10 +16,10 @@ from hyeto.store.steps import Step
 
 # Most spans hold none of these, so one look-up asks for them all.
 _MARKS = Lookup(
-    f"SELECT * FROM ({reported_sql('cause, start_min, end_min')}"
+    f"{reported_sql('cause, start_min, end_min')}"
     f" UNION ALL {periods_sql('kind, start_min, end_min', [PeriodKind.IGNORED])}"
     f" UNION ALL SELECT 'deviant', start_min, end_min {overlapping_sql('deviations')}"
-    f" UNION ALL SELECT 'reviewed', start_min, end_min {reviews.OVERLAPPING_SQL}) AS marks",
+    f" UNION ALL SELECT 'reviewed', start_min, end_min {reviews.OVERLAPPING_SQL}",
     *("start", "end"),
 )
 

@@ -41,7 +41,7 @@ def append_changes(connection: Connection, last_id: int, pending: Sequence[Pendi
 
 
 def postpone(connection: Connection, station: str, by_min: int) -> None:
-    """Move the closing of a station's events in the feed and the outbox, as its separation time has changed."""
+    """Move the closing of a station's events in the feed and the outbox, for a new separation time."""
     for table in (changes, outbox):
         connection.execute(
             update(table).where(table.c.station == station).values(closes_min=table.c.closes_min + by_min)

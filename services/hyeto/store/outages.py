@@ -28,7 +28,7 @@ def reported_sql(columns: str) -> str:
 
 
 _ALL = Lookup("SELECT start_min, end_min, cause FROM outages WHERE station = :station")
-_REPORTED = Lookup(f"SELECT * FROM ({reported_sql('start_min, end_min, cause')}) AS reported", "start", "end")
+_REPORTED = Lookup(reported_sql("start_min, end_min, cause"), "start", "end")
 _replace = replacer(outages)
 
 
@@ -48,7 +48,7 @@ def outage_window(stored: StoredReadings, summary: Summary, changed: Readings) -
         return None  # They follow the last status, and the next is not yet due.
     # What follows within the grace can turn a late status into a missing one, from the message before it.
     start = yield from _last_message(stored, (yield from _last_message(stored, first - 1)) - GRACE_MIN)
-    if (changed.kind == Kind.STATUS).any():
+    if changed.are(Kind.STATUS).any():
         # A status sets when the next ones fall due, and a fault covers the interval before it.
         following = (yield from stored.after(last, Kind.STATUS)).minute
         return Span(min(start, first - interval), int(following[0]) if len(following) else ALL_TIME.end_min)

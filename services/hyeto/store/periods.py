@@ -16,9 +16,10 @@ _MAX_ID = 2**31 - 1
 
 
 def periods_sql(columns: str, kinds: Sequence[PeriodKind]) -> str:
-    return (
-        f"SELECT {columns} FROM periods WHERE station = :station AND removed_us IS NULL"
-        f" AND kind IN ({', '.join(repr(kind.value) for kind in kinds)}) AND end_min > :start AND start_min < :end"
+    return " UNION ALL ".join(
+        f"SELECT {columns} FROM periods WHERE station = :station AND kind = '{kind}'"
+        " AND end_min > :start AND start_min < :end AND removed_us IS NULL"
+        for kind in kinds
     )
 
 

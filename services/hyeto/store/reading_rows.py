@@ -20,16 +20,27 @@ _PACKED = (
     "CAST(sequence AS bigint) * 65536 + interval_min * 32"
     " + CAST(heater AS integer) * 16 + CAST(fault AS integer) * 8 + kind"
 )
-_COLUMNS = ("time_us", "value", _PACKED)
-_WITHIN = (
-    f"FROM readings WHERE station = :station AND kind IN ({', '.join(str(kind.value) for kind in Kind)})"
+_COLUMNS = f"time_us, value, {_PACKED} AS packed"
+# One scan of the key for each kind. Asked for a list of kinds, PostgreSQL may scan the whole station.
+_OF_KINDS = [
+    f"FROM readings WHERE station = :station AND kind = {kind.value}"
     " AND time_us > :after AND time_us <= :until"
-)
-_ROWS = Lookup(f"SELECT {', '.join(_COLUMNS)} {_WITHIN}", "after", "until")
+    for kind in Kind
+]
+_WITHIN = " UNION ALL ".join(f"SELECT {_COLUMNS} {of_kind}" for of_kind in _OF_KINDS)
+_ROWS = Lookup(_WITHIN, "after", "until")
 _ARRAYS = Lookup(
-    f"SELECT {', '.join(f'array_send(array_agg({column}))' for column in _COLUMNS)} {_WITHIN}",
-    "after",
-    "until",
+    "SELECT array_send(array_agg(time_us)), array_send(array_agg(value)), array_send(array_agg(packed))"
+    f" FROM ({_WITHIN}) AS within_span",
+    *("after", "until"),
+)
+_ENDS = Lookup(
+    " UNION ALL ".join(
+        f"SELECT * FROM (SELECT time_us {of_kind} ORDER BY time_us {order} LIMIT 1) AS one"
+        for of_kind in _OF_KINDS
+        for order in ("ASC", "DESC")
+    ),
+    *("after", "until"),
 )
 # PostgreSQL's binary form of a bigint[]: a header, then each element after its length.
 _ARRAY_HEADER = 20
@@ -39,7 +50,7 @@ _ROWS_AT_ONCE = 20_000
 
 def _nearest(comparison: str, order: str) -> Lookup:
     return Lookup(
-        f"SELECT {', '.join(_COLUMNS)} FROM readings WHERE station = :station AND kind = :kind"
+        f"SELECT {_COLUMNS} FROM readings WHERE station = :station AND kind = :kind"
         f" AND time_us {comparison} :edge ORDER BY time_us {order}, sequence {order} LIMIT :count",
         *("kind", "edge", "count"),
     )
@@ -57,19 +68,6 @@ def load_nearest(station: str, kind: Kind, minute: int, count: int, later: bool)
     """The first few of a kind after a minute, or the last few up to and including it."""
     rows = yield from (_AFTER if later else _UNTIL)(station, kind.value, minute * MINUTE_US, count)
     return _unpacked(np.array(rows, dtype=np.int64).reshape(-1, 3).T, [len(rows)])[0]
-
-
-_ENDS = Lookup(
-    "SELECT * FROM ("
-    + " UNION ALL ".join(
-        f"SELECT * FROM (SELECT time_us FROM readings WHERE station = :station AND kind = {kind.value}"
-        f" AND time_us > :after AND time_us <= :until ORDER BY time_us {order} LIMIT 1) AS one"
-        for kind in Kind
-        for order in ("ASC", "DESC")
-    )
-    + ") AS ends",
-    *("after", "until"),
-)
 
 
 def first_and_last_us(station: str, span: Span) -> Step[tuple[int, int] | None]:

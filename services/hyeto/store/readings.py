@@ -37,13 +37,10 @@ class StoredReadings:
     def merge(self, batch: Readings, around: Span) -> Step[Merged]:
         """Store a batch by the rule of `Readings`: larger numbers and any true flag win."""
         yield from self._hold(around)
-        stored = self._held.within(
-            Span(minute_of(int(batch.time_us[0])) - 1, minute_of(int(batch.time_us[-1])))
-        )
         replaced: list[Row] = []
         merged = Merged(batch, len(batch), 0)
-        if len(stored):
-            merged, replaced = _against(stored, batch)
+        if len(self._held) and self._held.time_us[-1] >= batch.time_us[0]:
+            merged, replaced = _against(self._held.within(batch.heard_in(ALL_TIME) or around), batch)
         if len(merged.changed):
             yield from save_readings((self._station, merged.changed, replaced))
             self._held = Readings.merge([self._held, merged.changed])
@@ -62,7 +59,7 @@ class StoredReadings:
     def with_counter_context(self, span: Span) -> Step[Readings]:
         """Those within the span, and the counts outside it that decide the tips of its counts."""
         inside = yield from self.within(span)
-        if not (inside.kind == Kind.COUNTER).any():
+        if not np.count_nonzero(inside.are(Kind.COUNTER)):
             return inside
         before = yield from self.until(span.start_min, Kind.COUNTER, COUNTER_REACH)
         after = yield from self.after(span.end_min, Kind.COUNTER, COUNTER_REACH)

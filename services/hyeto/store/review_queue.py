@@ -1,6 +1,6 @@
-"""The events that wait for a decision, in order of station and start."""
+"""The events that wait for a decision, newest first and then by station."""
 
-from sqlalchemy import ColumnElement, Connection, func, literal_column, select, tuple_
+from sqlalchemy import ColumnElement, Connection, func, literal_column, select
 
 from hyeto.rain.event import Event
 from hyeto.store.encoding import decode_event
@@ -10,10 +10,10 @@ from hyeto.store.schema import events
 def load_queue(
     connection: Connection, station: str, after: tuple[str, int] | None, limit: int
 ) -> list[tuple[str, Event]]:
-    key = events.c.station, events.c.start_min
-    statement = select(events.c.station, events.c.event).where(_queued(station)).order_by(*key).limit(limit)
+    start, id = events.c.start_min, events.c.station
+    statement = select(id, events.c.event).where(_queued(station)).order_by(start.desc(), id).limit(limit)
     if after is not None:
-        statement = statement.where(tuple_(*key) > after)
+        statement = statement.where(start <= after[1], (start < after[1]) | (id > after[0]))
     return [(row.station, decode_event(row.event)) for row in connection.execute(statement)]
 
 

@@ -3,12 +3,14 @@
 import sqlite3
 from collections.abc import Iterable
 from contextlib import closing
+from functools import cache
 from itertools import chain
 from typing import cast
 
 import psycopg
 from sqlalchemy import ColumnElement, Connection, Insert, Table, and_, func, select
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.dialects.postgresql.base import PGDialect
 
 from hyeto.rain.minutes import Span
 
@@ -25,9 +27,20 @@ def insert_rows(connection: Connection, table: Table, rows: Iterable[tuple[objec
             insert = f"INSERT INTO {target} VALUES ({', '.join('?' * len(first))})"
             cast(sqlite3.Cursor, cursor).executemany(insert, chain([first], rest))
             return
-        with cast(psycopg.Cursor, cursor).copy(f"COPY {target} FROM STDIN") as copy:
+        types = _binary_types(table)
+        copy_in = f"COPY {target} FROM STDIN{' (FORMAT BINARY)' if types else ''}"
+        with cast(psycopg.Cursor, cursor).copy(copy_in) as copy:
+            if types:
+                copy.set_types(types)
             for row in chain([first], rest):
                 copy.write_row(row)
+
+
+@cache
+def _binary_types(table: Table) -> list[str]:
+    """The column types of a table that holds bytes, which as text would be sent in hex."""
+    types = [column.type.compile(PGDialect()).lower().partition(" collate")[0] for column in table.columns]
+    return types if "bytea" in types else []
 
 
 def insert_if_absent(connection: Connection, table: Table) -> Insert:

@@ -4,6 +4,7 @@ PostgreSQL gets all the requests as arrays in one statement. SQLite runs in this
 a prepared statement costs as little.
 """
 
+import json
 import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
@@ -16,6 +17,8 @@ from hyeto.store.rows import insert_rows
 from hyeto.store.steps import Step, batched
 
 Row = tuple[Any, ...]
+
+_to_json = json.JSONEncoder(ensure_ascii=False).encode
 
 
 class Lookup:
@@ -33,7 +36,7 @@ class Lookup:
         self._step = batched(self.each)
 
     def __call__(self, station: str, *numbers: int) -> Step[list[Row]]:
-        return self._step((station, *numbers))
+        return self._step((station, *map(int, numbers)))
 
     def each(self, connection: Connection, requests: Sequence[Row]) -> list[list[Row]]:
         """The rows of each request, in no stated order."""
@@ -43,7 +46,7 @@ class Lookup:
             cursor.execute(self._on_postgres, _arrays(requests), binary=True)  # type: ignore[call-arg]
             found: list[list[Row]] = [[] for _ in requests]
             for row in cursor.fetchall():
-                found[row[-1] - 1].append(tuple(row[:-1]))
+                found[row[-1] - 1].append(row[:-1])
             return found
 
 
@@ -78,9 +81,8 @@ def delete_rows(connection: Connection, table: Table, key: Sequence[str], keys: 
         if connection.dialect.name == "sqlite":
             cursor.executemany(f"DELETE FROM {table.name} WHERE {_equal(key, '?{next}', ' AND ')}", keys)
             return
-        asked = _asked(len(key), texts=sum(isinstance(value, str) for value in keys[0]))
-        where = _equal(key, "asked.p{at}", " AND ")
-        cursor.execute(f"DELETE FROM {table.name} USING {asked} WHERE {where}", _arrays(keys))
+        rows = _found(table, key, len(key), texts=sum(isinstance(value, str) for value in keys[0]))
+        cursor.execute(f"DELETE FROM {table.name} USING {rows}", _arrays(keys))
 
 
 def update_numbers(connection: Connection, table: Table, columns: Sequence[str], rows: Sequence[Row]) -> None:
@@ -93,8 +95,14 @@ def update_numbers(connection: Connection, table: Table, columns: Sequence[str],
                 f"UPDATE {table.name} SET {_equal(columns, '?{next}', ', ', 1)} WHERE id = ?1", rows
             )
             return
-        changes, asked = _equal(columns, "asked.p{at}", ", ", 1), _asked(1 + len(columns))
-        cursor.execute(f"UPDATE {table.name} SET {changes} FROM {asked} WHERE id = asked.p0", _arrays(rows))
+        changes, found = _equal(columns, "asked.p{at}", ", ", 1), _found(table, ["id"], 1 + len(columns))
+        cursor.execute(f"UPDATE {table.name} SET {changes} FROM {found}", _arrays(rows))
+
+
+def _found(table: Table, key: Sequence[str], count: int, texts: int = 1) -> str:
+    """Joins by the rows' addresses, which leaves the planner one way: a look-up for each key."""
+    row = f"SELECT ctid FROM {table.name} WHERE {_equal(key, 'asked.p{at}', ' AND ')} OFFSET 0"
+    return f"{_asked(count, texts)}, LATERAL ({row}) AS found WHERE {table.name}.ctid = found.ctid"
 
 
 def _asked(count: int, texts: int = 1) -> str:
@@ -109,14 +117,9 @@ def _equal(columns: Sequence[str], value: str, between: str, first: int = 0) -> 
     )
 
 
-def _arrays(rows: Sequence[Row]) -> list[object]:
-    """The columns as parameters. Numbers are written out here, in a tenth of the time that the driver takes."""
-    return [
-        list(column)
-        if isinstance(column[0], str)
-        else f"{{{','.join(map(str, column))}}}".replace("None", "NULL")
-        for column in zip(*rows, strict=True)
-    ]
+def _arrays(rows: Sequence[Row]) -> list[str]:
+    """The columns as array literals, which spell numbers, ids and nulls as JSON does."""
+    return [f"{{{_to_json(column)[1:-1]}}}" for column in zip(*rows, strict=True)]
 
 
 def _joined(parts: Iterable[Sequence[Row]]) -> list[Row]:

@@ -133,7 +133,7 @@ class Store:
     def review_queue(
         self, station: str = "", after: tuple[str, int] | None = None, limit: int = 100
     ) -> list[tuple[str, Event]]:
-        """The undecided events that are flagged or have changed since a decision, by station and start."""
+        """The undecided events that are flagged or have changed since a decision, newest first."""
         with self.database.reading() as connection:
             return load_queue(connection, station, after, limit)
 
@@ -177,7 +177,7 @@ class Store:
     @contextmanager
     def record(self, station_id: str, now_min: int) -> Iterator[Record]:
         """One snapshot of a station, valid within the block."""
-        with self.database.reading() as connection:
+        with self.database.reading(by_key=True) as connection:
             summary = stations.load_summary(connection, station_id)
             yield StoredRecord(connection, summary, now_min, self._remembered(station_id, summary.version))
 

@@ -10,7 +10,7 @@ from hyeto.rain.readings import Readings
 
 # Each window costs a few queries, so near changes share one, and a scattered backfill gets no more than this.
 MAX_WINDOWS = 8
-_NEAR_MIN = 2 * DAY_MIN
+NEAR_MIN = 30 * DAY_MIN
 
 
 def window_parts(readings: Readings) -> list[Readings]:
@@ -21,7 +21,7 @@ def window_parts(readings: Readings) -> list[Readings]:
 
 def _slices(gaps_min: Ints) -> list[slice]:
     """Cut a sequence at its widest gaps, given the gap before each item but the first."""
-    far = np.flatnonzero(gaps_min > _NEAR_MIN)
+    far = np.flatnonzero(gaps_min > NEAR_MIN)
     widest = far[np.argsort(-gaps_min[far])[: MAX_WINDOWS - 1]]
     edges = [0, *sorted((widest + 1).tolist()), len(gaps_min) + 1]
     return list(map(slice, edges[:-1], edges[1:]))

@@ -69,7 +69,7 @@ class Writer:
         return WriteResult(taken, repeated, conflicts, len(self.pending) - already)
 
     def recompute(self, station: Station, touched: Sequence[Span]) -> int:
-        """Bring the events and series up to date where a review or deviation changed. Counts the changed events."""
+        """Follow a changed review or deviation to the events and series. Counts the changed events."""
         work = self._work(station)
         self._update_events([(work, touched)])
         save_summaries(self.connection, [work.summary])

@@ -124,6 +124,7 @@ def upgrade() -> None:
         Index("events_by_end", "end_min"),
         _index_where("events_notable", "notable", "station", "start_min"),
         _index_where("events_queued", "queued", "station", "start_min"),
+        _index_where("events_queued_by_start", "queued", "start_min"),
         _index_where("events_coarse", "resolution_min > 1", "station", "resolution_min"),
     )
     op.create_table(
