@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from hyeto.client import Decision, EventsQuery, tips
-from tests.dashboard.gauges import MARKUP, add, add_cloudburst, ago, shower
+from tests.dashboard.gauges import MARKUP, add, add_cloudburst, ago, shower, statuses
 from tests.dashboard.looking import decide, let_it_refresh
 
 
@@ -46,6 +46,16 @@ def test_an_event_is_rejected_and_then_replaced_from_a_working_neighbour(page, s
     expect(page.locator("#depth")).to_have_text("7.2 mm")
     page.goto(f"{site.url}/review?station=b-1")
     expect(page.locator("#waiting")).to_have_text("No event awaits a decision.")
+
+
+def test_a_dry_neighbour_replaces_an_event_with_no_rain(site, fetch):
+    url = site.url + add_cloudburst(site.client, "h", 57.0)
+    add(site.client, "dry", statuses(24), (57.0, 10.01))
+    form, cookie = own_form(fetch, url, "replace")
+    assert fetch(url, form | {"source": "dry"}, cookie).status == 303
+    text = fetch(url).text
+    assert 'id="depth">0.0 mm' in text
+    assert 'value="undo"' in text
 
 
 def test_a_decision_on_rain_that_changed_is_refused_and_keeps_what_was_typed(page, site):

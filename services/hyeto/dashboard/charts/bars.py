@@ -43,4 +43,4 @@ def bar_step(length_min: int) -> int:
 
 def summed(amounts: Floats, count: int) -> Floats:
     """The sums of each `count` amounts in turn."""
-    return np.pad(amounts, (0, -len(amounts) % count)).reshape(-1, count).sum(axis=1)
+    return np.add.reduceat(amounts, np.arange(0, len(amounts), count))

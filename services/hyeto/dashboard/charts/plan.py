@@ -11,7 +11,7 @@ _MARGIN = 30
 _KM_PER_DEGREE = math.pi * 6371 / 180
 _LEAST_KM = 2.0
 _MAX_LABELS = 40
-_LETTER_WIDTH, _LINE_HEIGHT = 6.5, 13
+_LETTER_WIDTH, _LINE_HEIGHT = 7.5, 13
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def plan_of(positions: Mapping[str, tuple[float, float]]) -> Plan | None:
     anchors = _anchors(places) if len(places) <= _MAX_LABELS else {}
     pins = {station: Pin(x, y, anchors.get(station, "")) for station, (x, y) in places.items()}
     scale_km = round_steps(WIDTH / 4 / per_km, WIDTH / 4 / per_km)[0]
-    return Plan(pins, scale_km, round(scale_km * per_km, 1), 14 if len(pins) <= 150 else 7)
+    return Plan(pins, scale_km, round(scale_km * per_km, 1), 14 if len(pins) <= _MAX_LABELS else 7)
 
 
 def _unbroken(longitudes: list[float]) -> list[float]:

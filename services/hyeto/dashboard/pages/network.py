@@ -49,7 +49,7 @@ def network(visit: Visit) -> Page:
     answer = station_states(visit.connection, days)
     text = fields.text("find").casefold()
     found = [s for s in answer.stations if text in f"{s.station} {s.name}".casefold()]
-    groups = {"": found, **{state: [s for s in found if s.state == state] for state in _URGENCY}}
+    groups = {"": found} | {state.value: [s for s in found if s.state == state] for state in _URGENCY}
     groups[_WARNED] = [s for s in found if warned(s)]
     shown = _sorted(groups[wanted], sort)
 
