@@ -22,9 +22,10 @@ from hyeto.rain.minutes import time_text, to_minute
 from hyeto.remote.connection import Connection
 from hyeto.runtime.grpc_server import serve_grpc
 from hyeto.runtime.http import serve_http
-from hyeto.runtime.kafka import ensure_topics, start_producer, stop_producer
+from hyeto.runtime.kafka import ensure_topics
 from hyeto.runtime.lifecycle import alongside
 from hyeto.runtime.metrics import WriteMetrics
+from hyeto.runtime.producer import producing
 from hyeto.runtime.settings import Settings
 from hyeto.stats.admin import add_admin
 from hyeto.store.store import Store
@@ -169,9 +170,5 @@ async def _through_kafka(site, kafka, clock):
                     )
 
     await ensure_topics(kafka)
-    producer = await start_producer(kafka)
-    try:
-        async with alongside(work()):
-            yield KafkaSink(producer, kafka.readings_topic, site.metrics)
-    finally:
-        await stop_producer(producer)
+    async with producing(kafka) as producer, alongside(work()):
+        yield KafkaSink(producer, kafka.readings_topic, site.metrics)

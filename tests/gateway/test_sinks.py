@@ -14,8 +14,9 @@ from hyeto.intake.parsing import Parsed
 from hyeto.intake.screening import screen
 from hyeto.rain.minutes import MINUTE_US
 from hyeto.rain.readings import EARLIEST_US, MAX_COUNTER, MAX_SEQUENCE, Kind, Reading
-from hyeto.runtime.kafka import ensure_topics, start_producer, stop_producer
+from hyeto.runtime.kafka import ensure_topics
 from hyeto.runtime.metrics import ReadingMetrics, WriteMetrics
+from hyeto.runtime.producer import producing
 from hyeto.runtime.settings import Settings
 from hyeto.v1.readings_pb2 import ReadingBatch
 from hyeto.wire.readings import MAX_READINGS_A_MESSAGE, reading_from_proto, rows_of
@@ -35,11 +36,10 @@ def intake(readings):
 def published(readings, count):
     async def run(settings):
         await ensure_topics(settings)
-        producer = await start_producer(settings)
-        await KafkaSink(producer, settings.readings_topic, ReadingMetrics(CollectorRegistry())).put(
-            intake(readings)
-        )
-        await stop_producer(producer)
+        async with producing(settings) as producer:
+            await KafkaSink(producer, settings.readings_topic, ReadingMetrics(CollectorRegistry())).put(
+                intake(readings)
+            )
         consumer = AIOKafkaConsumer(bootstrap_servers=settings.kafka_brokers, auto_offset_reset="earliest")
         async with consumer, asyncio.timeout(30):
             consumer.assign([TopicPartition(settings.readings_topic, number) for number in range(3)])
@@ -81,22 +81,22 @@ def test_nothing_is_taken_once_the_broker_is_gone(tmp_path, idempotent):
         address = broker.enter_context(noida(tmp_path))
         settings = Settings(kafka_brokers=address, kafka_idempotent=idempotent, kafka_partitions=1)
         await ensure_topics(settings)
-        producer = await start_producer(settings)
-        sink = KafkaSink(
-            producer, settings.readings_topic, ReadingMetrics(registry), timeout_s=2, max_waiting=15
-        )
-        await sink.put(intake({"a": [tip(1)]}))
-        await sink.ping()
-        both = [sink.put(intake({"a": [tip(1)]})) for _ in range(2)]
-        first, second = await asyncio.gather(*both, return_exceptions=True)
-        assert (first, type(second)) == (None, BusyError)
-        broker.close()
-        with pytest.raises(UnavailableError, match="send them again"):
-            await sink.put(intake({"a": [tip(2)]}))
-        with pytest.raises(UnavailableError, match="does not answer"):
+        async with producing(settings) as producer:
+            sink = KafkaSink(
+                producer, settings.readings_topic, ReadingMetrics(registry), timeout_s=2, max_waiting=15
+            )
+            await sink.put(intake({"a": [tip(1)]}))
             await sink.ping()
-        async with asyncio.timeout(5):
-            await stop_producer(producer)
+            both = [sink.put(intake({"a": [tip(1)]})) for _ in range(2)]
+            first, second = await asyncio.gather(*both, return_exceptions=True)
+            assert (first, type(second)) == (None, BusyError)
+            broker.close()
+            with pytest.raises(UnavailableError, match="send them again"):
+                await sink.put(intake({"a": [tip(2)]}))
+            with pytest.raises(UnavailableError, match="does not answer"):
+                await sink.ping()
+            async with asyncio.timeout(5):
+                await producer.stop()
 
     with ExitStack() as broker:
         asyncio.run(run(broker))

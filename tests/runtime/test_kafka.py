@@ -6,7 +6,8 @@ import pytest
 from aiokafka.admin import AIOKafkaAdminClient
 
 from hyeto.errors import InputError, UnavailableError
-from hyeto.runtime.kafka import ensure_topics, start_producer
+from hyeto.runtime.kafka import ensure_topics
+from hyeto.runtime.producer import producing
 from hyeto.runtime.settings import Settings
 from tests.servers.kafka import kafka
 
@@ -27,7 +28,12 @@ def test_topics_are_made_once_though_services_start_together():
         assert asyncio.run(run(replace(settings, kafka_partitions=3))) == [3, 3, 3]
 
 
-@pytest.mark.parametrize("connect", [ensure_topics, start_producer])
+async def produce(settings):
+    async with producing(settings):
+        pass
+
+
+@pytest.mark.parametrize("connect", [ensure_topics, produce])
 def test_a_broker_that_is_down_is_named(connect):
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))

@@ -12,10 +12,11 @@ from hyeto.runtime.clock import utc_now
 from hyeto.runtime.grpc_server import serve_grpc
 from hyeto.runtime.guard import Identities, NoTokens, guarding
 from hyeto.runtime.http import serve_http
-from hyeto.runtime.kafka import ensure_topics, start_producer, stop_producer
+from hyeto.runtime.kafka import ensure_topics
 from hyeto.runtime.keyring import Keyring
 from hyeto.runtime.lifecycle import alongside, forever, run_service
 from hyeto.runtime.metrics import ReadingMetrics
+from hyeto.runtime.producer import producing
 from hyeto.runtime.settings import Settings
 from hyeto.store.store import Store
 
@@ -39,8 +40,7 @@ async def _gateway(settings: Settings, identities: Identities) -> None:
     async with AsyncExitStack() as stack:
         guard = await stack.enter_async_context(guarding(settings, identities))
         await ensure_topics(settings)
-        producer = await start_producer(settings)
-        stack.push_async_callback(stop_producer, producer)
+        producer = await stack.enter_async_context(producing(settings))
         sink = KafkaSink(producer, settings.readings_topic, metrics)
         inlets = Inlets(sink, metrics, utc_now)
         host = settings.host

@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Iterator
 
-from aiokafka import AIOKafkaProducer
 from aiokafka.errors import KafkaError
 
 from hyeto.errors import UnavailableError
@@ -11,6 +10,7 @@ from hyeto.gateway.sink import MAX_WAITING, Backlog
 from hyeto.intake.intake import Intake
 from hyeto.runtime.kafka import BROKER_TIMEOUT_S
 from hyeto.runtime.metrics import ReadingMetrics
+from hyeto.runtime.producer import Producer
 from hyeto.v1 import readings_pb2
 from hyeto.wire.readings import encode_readings
 
@@ -18,7 +18,7 @@ from hyeto.wire.readings import encode_readings
 class KafkaSink:
     def __init__(
         self,
-        producer: AIOKafkaProducer,
+        producer: Producer,
         topic: str,
         metrics: ReadingMetrics,
         timeout_s: float = BROKER_TIMEOUT_S,
@@ -38,10 +38,7 @@ class KafkaSink:
         self._metrics.refused(intake.refused)
 
     async def ping(self) -> None:
-        try:
-            await self._producer.client.fetch_all_metadata()
-        except KafkaError as error:
-            raise UnavailableError(f"Kafka does not answer ({error})") from error
+        await self._producer.ping()
 
     async def _publish(self, intake: Intake) -> None:
         deliveries: list[asyncio.Future[object]] = []

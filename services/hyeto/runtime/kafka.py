@@ -1,9 +1,8 @@
-"""How to reach Kafka, its topics, and a producer whose acknowledgements can be trusted."""
+"""How to reach Kafka, and its topics."""
 
 import asyncio
 from typing import Any
 
-from aiokafka import AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
 
@@ -48,37 +47,9 @@ async def ensure_topics(settings: Settings) -> None:
                 if name not in existing:
                     await _create_topic(admin, name, settings)
     except (KafkaError, OSError) as error:
-        raise _unreachable(settings, error) from error
+        raise unreachable(settings, error) from error
     finally:
         await admin.close()
-
-
-async def start_producer(settings: Settings) -> AIOKafkaProducer:
-    """A started producer that waits for all in-sync replicas. The caller stops it."""
-    producer = AIOKafkaProducer(
-        **client_options(settings),
-        acks="all",
-        enable_idempotence=settings.kafka_idempotent,
-        request_timeout_ms=BROKER_TIMEOUT_S * 1000,
-    )
-    try:
-        async with asyncio.timeout(BROKER_TIMEOUT_S):
-            await producer.start()
-    except BaseException as error:
-        await stop_producer(producer)
-        if isinstance(error, KafkaError | OSError):
-            raise _unreachable(settings, error) from error
-        raise
-    return producer
-
-
-async def stop_producer(producer: AIOKafkaProducer) -> None:
-    """Stops without waiting for a broker that is down: what is still queued was never acknowledged."""
-    try:
-        async with asyncio.timeout(2):
-            await producer.stop()
-    except TimeoutError:
-        await producer.client.close()
 
 
 async def _create_topic(admin: AIOKafkaAdminClient, name: str, settings: Settings) -> None:
@@ -93,7 +64,7 @@ async def _create_topic(admin: AIOKafkaAdminClient, name: str, settings: Setting
             )
 
 
-def _unreachable(settings: Settings, error: Exception) -> UnavailableError:
+def unreachable(settings: Settings, error: Exception) -> UnavailableError:
     return UnavailableError(
         f"cannot reach Kafka at {settings.kafka_brokers} ({str(error) or 'no answer'}): "
         "start it, or check HYETO_KAFKA_BROKERS and the settings of TLS and SASL"

@@ -15,10 +15,11 @@ from hyeto.errors import HyetoError, UnavailableError
 from hyeto.runtime.clock import utc_now
 from hyeto.runtime.guard import guarding
 from hyeto.runtime.http import serve_http
-from hyeto.runtime.kafka import ensure_topics, start_producer, stop_producer
+from hyeto.runtime.kafka import ensure_topics
 from hyeto.runtime.keyring import Keyring
 from hyeto.runtime.lifecycle import alongside, run_service
 from hyeto.runtime.neighbour_sweep import sweep_neighbours
+from hyeto.runtime.producer import producing
 from hyeto.runtime.settings import Settings
 from hyeto.store.store import Store
 from hyeto.worker.app import build_app
@@ -59,8 +60,7 @@ async def _work(settings: Settings, store: Store) -> None:
         keyring = Keyring(store.database, settings.require_tokens)
         guard = await stack.enter_async_context(guarding(settings, keyring))
         await ensure_topics(settings)
-        producer = await start_producer(settings)
-        stack.push_async_callback(stop_producer, producer)
+        producer = await stack.enter_async_context(producing(settings))
         probe = await stack.enter_async_context(lag_probe(settings))
         app = build_app(
             settings, writer.write, Path(stack.enter_context(TemporaryDirectory(prefix="hyeto-")))

@@ -3,10 +3,10 @@
 import asyncio
 from collections.abc import Sequence
 
-from aiokafka import AIOKafkaProducer
 from aiokafka.errors import KafkaError
 
 from hyeto.errors import UnavailableError
+from hyeto.runtime.producer import Producer
 from hyeto.runtime.settings import Settings
 from hyeto.store.messages import DeadLetter, Outgoing
 from hyeto.store.store import Store
@@ -21,9 +21,7 @@ MAX_VALUE_BYTES = 900_000
 
 
 class Publisher:
-    def __init__(
-        self, settings: Settings, store: Store, producer: AIOKafkaProducer, metrics: WorkerMetrics
-    ) -> None:
+    def __init__(self, settings: Settings, store: Store, producer: Producer, metrics: WorkerMetrics) -> None:
         self._settings = settings
         self._store = store
         self._producer = producer
