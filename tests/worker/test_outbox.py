@@ -35,7 +35,7 @@ class Producer:
 @pytest.fixture
 def store(tmp_path):
     with closing(Store(f"sqlite:///{tmp_path / 'hyeto.db'}", outbox=True)) as store:
-        store.write(decode(shower("a")).readings)
+        store.write(decode(shower("a"), START).readings)
         yield store
 
 
