@@ -1,6 +1,7 @@
 """The faults. Each waits until its target is at work, and returns whether it was seen to take effect."""
 
 import signal
+import time
 from collections.abc import Callable
 from random import Random
 
@@ -126,11 +127,11 @@ def _fill(scene: Scene, random: Random) -> bool:
 
 
 def _moment(scene: Scene, random: Random, at_work: Callable[[], object] = lambda: True) -> bool:
-    """Waits until the target works and readings flow, and then for a random part of a request."""
-    delay_s = random.uniform(0, 0.6)
+    """Waits until the target works and readings have flowed since its last fault, and a random while more."""
+    began_s, delay_s = time.monotonic(), random.uniform(0, 0.6)
 
     def come() -> bool:
-        return scene.flowing() and bool(at_work()) and not scene.over.wait(delay_s) and scene.flowing()
+        return scene.flowing(began_s) and bool(at_work()) and not scene.over.wait(delay_s) and scene.flowing()
 
     return scene.until(come, _PATIENCE_S)
 

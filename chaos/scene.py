@@ -29,10 +29,10 @@ class Scene:
                 return False
         return True
 
-    def flowing(self) -> bool:
+    def flowing(self, since_s: float = float("-inf")) -> bool:
         """Whether readings were both acknowledged and stored a moment ago. `serve` does the two as one."""
         stored_s = self.stored_s if self.system.postgres else self.ledger.acknowledged_s
-        return time.monotonic() - min(stored_s, self.ledger.acknowledged_s) < _RECENT_S
+        return min(stored_s, self.ledger.acknowledged_s) > max(since_s, time.monotonic() - _RECENT_S)
 
     def watch_the_database(self) -> None:
         """Notes when PostgreSQL last took a newer reading."""
