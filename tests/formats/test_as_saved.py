@@ -105,6 +105,7 @@ def test_an_option_settles_what_the_file_does_not(read, content, options):
         ("time,temperature\n2020-06-13 10:00,3\n", "line 1: 'temperature' is no count or depth"),
         ("time,rain mm/h\n2020-06-13 10:00,3\n", "line 1: .* an intensity is not read"),
         ("time,rain\n,mm/h\n2020-06-13 10:00,3\n", "line 1: .* an intensity is not read"),
+        ("tid;Regn (mm/time)\n2020-06-13 10:00;3\n", "line 1: .* an intensity is not read"),
         ("time,rain (cm)\n2020-06-13 10:00,3\n", "line 1: .* is in cm"),
         (
             "time,parameter,mm\n2020-06-13 10:00,rain,3\n2020-06-13 10:00,snow,3\n",

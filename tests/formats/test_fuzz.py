@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from hyeto.errors import HyetoError, InputError
@@ -113,6 +113,15 @@ def test_damaged_bytes_are_refused_or_give_what_the_store_accepts(read, content,
 
 
 @fuzz
+# Equal rows at one time were once taken for an interval written three times.
+@example(
+    tips=[(0, 2), (0, 2), (0, 2), (175, 1)],
+    pattern="%Y-%m-%dT%H:%M:%S",
+    delimiter=",",
+    amount=("rain (mm)", 0.2),
+    encoding="utf-8",
+    end="\n",
+)
 @given(
     tips=st.lists(st.tuples(st.integers(0, 10**7), st.integers(1, 3)), min_size=1, max_size=30),
     pattern=st.sampled_from(

@@ -69,6 +69,8 @@ def test_a_tip_size_does_not_scale_depths(read):
         ("counter", [286, 0, 1], {}, 1, "line 3: .* restart"),
         ("counter", [254, 1], {"counter_bits": 8}, 3, ""),
         ("counter", [9, 9, 0], {}, 0, "line 4: .* restart"),
+        ("Rain today (mm)", [1.8, 1.8, 0], {}, 0, "line 4: .* restart"),
+        ("Rain since last (mm)", [0.4, 0.2, 0.4], {}, 5, ""),
         ("count", [0, 1, 9], {}, 9, "line 1: .* running total"),
         ("count", [52_000, 52_001], {}, 1, "line 1: .* running total"),
         ("Cumulative tips", [52_000, 52_000, 52_003], {}, 3, ""),
@@ -112,6 +114,7 @@ def test_a_running_count_may_be_unsorted(read, arrange):
         (log("rain", [3, 2, 5]), "--depth-unit"),
         (series("rain", [0, 0.1, 0.3, 0, 0]), "--depth-unit"),
         (log("rain (inches)", [0.2, 0.2]), "--depth-unit"),
+        (series("precip_in", [0, 0.4, 0.2, 0, 0]), "--depth-unit"),
         ("time,rain_mm\n,inch\n2020-06-13 10:00,0.2\n", "--depth-unit"),
         (log("tips,rain_mm", ["1,0.2"]), "--column"),
     ],
@@ -206,6 +209,28 @@ def test_whole_tips_in_each_minute_give_the_events_of_a_tip_file(read):
 def test_tips_between_hourly_dry_rows_are_not_spread(read):
     [data] = read(series("rain_mm", [0] * 20, 60) + "2020-06-13 11:07:13,0.2\n2020-06-13 11:09:40,0.2\n")
     assert (data.understood[0].shape, data.readings.value.sum()) == ("depths", 2)
+
+
+def test_intervals_that_drift_off_the_whole_minutes_are_still_spread(read):
+    seconds = [at * 607 for at in range(30)]
+    lines = (f"2020-06-13 {s // 3600:02}:{s // 60 % 60:02}:{s % 60:02},{s % 2 * 1.3}\n" for s in seconds)
+    [data] = read("time,mm\n" + "".join(lines))
+    assert ({minutes for _, minutes, _ in depths(data)}, outages(data)) == ({10, 11}, [])
+
+
+def test_dry_rows_at_uneven_times_do_not_make_tips_a_series(read):
+    days = [series("mm", [0, 0.2, 0.4, 0.2, 0.2], 1, f"2020-06-1{day} 1{day}:00") for day in range(5)]
+    [data] = read("".join(days))
+    assert (data.understood[0].shape, outages(data)) == ("depths", [])
+
+
+@pytest.mark.parametrize(
+    ("values", "option"),
+    [([1.3, 0.2, 0.7, 0.1], "--shape depths"), ([0, 1.3, 0, 0, *[None] * 20, 0], "--shape wet-intervals")],
+)
+def test_a_doubtful_series_names_the_other_reading(read, values, option):
+    [data] = read(series("mm", values))
+    assert (data.understood[0].shape, option in data.warnings[0]) == ("intervals", True)
 
 
 def test_a_date_alone_is_that_day(read):

@@ -38,7 +38,8 @@ def test_a_hobos_events_are_a_running_total_and_its_rain_sensor_is_not(read, col
 
 
 def test_a_toa5_table_of_intervals_has_an_outage_for_nan(read):
-    head = '"TOA5","Roof 2","CR300"\n"TIMESTAMP","RECORD","BattV","Rain_Tot"\n"TS","RN","Volts","mm"\n"","","Min","Tot"\n'
+    head = '"TOA5","Roof 2","CR300"\n"TIMESTAMP","RECORD","BattV","Rain_Tot"\n'
+    head += '"TS","RN","Volts","mm"\n"","","Min","Tot"\n'
     body = [
         f'"2020-06-13 1{at}:00:00",{at},12.9,{value}\n' for at, value in enumerate([0, 1.27, '"NAN"', 0, 0])
     ]

@@ -14,7 +14,6 @@ _TIP_SIZES = (0.2, 0.254, 0.5, 0.25, 0.1)
 # The rest are this project's choices of when a pattern is plain.
 _PLAIN_RISES = 8
 _LARGE_COUNT = 50
-_ROWS_TO_DOUBT_A_UNIT = 5
 
 
 def evident_tip_mm(wet_mm: Floats) -> float | None:
@@ -38,7 +37,7 @@ def is_running(values: Floats, hints: Hints, options: ReadOptions, remarks: Rema
     if not len(wet):
         return bool(hints.running)
     counts = hints.counts or (not hints.units and options.depth_unit is None and whole(wet))
-    level = np.count_nonzero((values[1:] == values[:-1]) & (values[1:] > 3 * wet.min()))
+    level = int(np.count_nonzero((values[1:] == values[:-1]) & (values[1:] > 3 * wet.min())))
     # Rain falls as often as it rises. A total seldom falls, and between showers it stays where it is.
     climbs = rises >= _PLAIN_RISES and 3 * falls <= rises
     climbs |= rises >= 3 and rises > falls and level > max(_PLAIN_RISES, len(wet) / 2)
@@ -118,7 +117,7 @@ def _stated_unit(wet: Floats, hints: Hints, remarks: Remarks, *, spread: bool) -
         )
     if unit not in MM_PER:
         raise remarks.error(hints.line, f"{hints.label} is in {unit}; convert it to mm or inches")
-    if len(wet) >= (_ROWS_TO_DOUBT_A_UNIT if spread else 1):
+    if len(wet):
         if unit == "in" and round(wet.min(), 6) in (0.2, 0.254) and evident_tip_mm(wet):
             raise remarks.error(
                 hints.line,

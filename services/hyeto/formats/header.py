@@ -74,7 +74,8 @@ def find_header(rows: Sequence[Row], *, time_named: bool = False) -> Header | No
         return _above_numbers(rows)
     if not tally:
         named = (at for at, (_, cells) in enumerate(rows[:50]) if any(map(_only_names_time, cells[:30])))
-        return next((_header(rows, at, at + 1) for at in named), None)
+        faulty = [at for at, (_, cells) in enumerate(rows) if any(map(is_number, cells))]
+        return next((_header(rows, at, next((f for f in faulty if f > at), at + 1)) for at in named), None)
     column = tally.most_common(1)[0][0]
     timed = [cells[column] if column < len(cells) else "" for _, cells in rows]
     data = [at for at, cell in enumerate(timed) if is_time(cell) or re.match(r"\d+[./-]\d+[./-]\d+\b", cell)]

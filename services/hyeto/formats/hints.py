@@ -28,6 +28,7 @@ class Hints:
     units: tuple[str, ...] = ()
     counts: bool = False
     running: bool | None = None
+    daily: bool = False
     tip_mm: float | None = None
     scale_mm: float | None = None
     stamp: str | None = None
@@ -65,6 +66,7 @@ def header_hints(header: Header, roles: Roles, remarks: Remarks) -> Hints:
         units=() if counts else tuple(dict.fromkeys(units)),
         counts=counts or (event and not units),
         running=running,
+        daily=names.names_daily(name),
         tip_mm=tip_mm,
         scale_mm=next(filter(None, map(names.scale_in, [name, *below])), None),
         stamp=stamp,

@@ -16,6 +16,7 @@ from hyeto.formats.rows import Rows
 from hyeto.formats.running import increments
 from hyeto.formats.screening import warn_of_bounce
 from hyeto.formats.station_data import Understood
+from hyeto.formats.zones import DAY_US
 from hyeto.rain.arrays import Floats, Ints, run_starts
 from hyeto.rain.minutes import union
 from hyeto.rain.periods import Period, PeriodKind
@@ -96,6 +97,9 @@ def _placed(
     measured = ~np.isnan(values)
     if not measured.any():
         raise remarks.error(hints.line, f"{hints.label} holds no values; name the rain with --column")
+    if hints.daily and 2 * np.count_nonzero(np.diff(rows.time_us) < DAY_US // 2) >= len(rows):
+        # A day's rain that is written many times a day is its total so far.
+        hints = replace(hints, running=True)
     held = values if measured.all() else values[measured]
     running = rows.length_min is None and is_running(held, hints, options, remarks)
     totals = (float(held[0]), float(held[-1])) if running else None

@@ -40,17 +40,24 @@ def are_intervals(
     if options.shape == "depths" or len(time_us) < (12 if counts else 3):
         return False
     minutes = nearest_minutes(time_us)
-    step, share = usual_step(np.diff(minutes))
-    wet = amounts > 0
+    steps, wet = np.diff(minutes), amounts > 0
+    step, share = usual_step(steps)
+    steady = np.abs(steps - step) <= _slack(np.int32(step))
+    if not 0 < step <= MAX_INTERVAL_MIN or np.count_nonzero(steady) < 2:
+        return False
     late = time_us[wet] - minutes[wet].astype(np.int64) * MINUTE_US
     usually_late = np.median(time_us[:1000] - minutes[:1000].astype(np.int64) * MINUTE_US)
-    if not step or (np.abs(late - usually_late) > _JITTER_US).any():
-        return False
-    grid = int(np.gcd(np.gcd.reduce(minutes[wet] - minutes[0]), step))
+    punctual = not (np.abs(late - usually_late) > _JITTER_US).any()
+    grid = int(np.gcd(np.gcd.reduce(minutes[wet] - minutes[0]), step)) if punctual else 0
     dry = len(wet) - 2 - np.count_nonzero(wet[1:-1])
     if dry and 10 * dry >= len(wet) - 2:
-        return share >= 0.5 and (grid > 1 or step == 1) and step <= MAX_INTERVAL_MIN
-    if grid == 1 or step > MAX_INTERVAL_MIN or len(np.unique(amounts[wet])) < 2:
+        # A gauge that reports by radio drifts off the whole minutes, but its wet rows keep the step too.
+        drifts = step >= 3 and np.count_nonzero(wet) >= 5 and steady[wet[1:]].mean() >= 0.8
+        into_dry = steady[~wet[1:] & (steps > 0)]
+        return 2 * int(np.count_nonzero(into_dry)) >= len(into_dry) and bool(
+            drifts or grid > 1 or grid == step
+        )
+    if grid <= 1 or not steps.all() or len(np.unique(amounts[wet])) < 2:
         return False
     if counts:
         if len(wet) >= 50 and grid >= 5 and share < 1:
@@ -58,7 +65,16 @@ def are_intervals(
                 hints.line, f"all times are {grid} minutes apart; for intervals give --shape wet-intervals"
             )
         return False
-    return (share == 1 and len(wet) >= 4) or (len(wet) >= 10 and grid >= 5)
+    if share == 1 and len(wet) >= 4:
+        remark = f"the rows are {step} minutes apart, and are read as intervals; if not, give --shape depths"
+        remarks.warn(hints.line, remark)
+        return True
+    return len(wet) >= 10 and grid >= 5
+
+
+def _slack(normal: Minutes | np.int32) -> Minutes:
+    """How much longer a step may be and yet no gap: a clock drifts, and a day may have 25 hours."""
+    return np.asarray(np.minimum(normal // 3, MAX_INTERVAL_MIN - normal))
 
 
 def interval_lengths(
@@ -69,8 +85,7 @@ def interval_lengths(
     if step is None and wet_only:
         step = min(int(np.gcd.reduce(steps)), DAY_MIN)
     normal = _normal_steps(minutes, steps) if step is None else np.full(len(steps), step, dtype=np.int32)
-    # A day on which the clocks change has 23 or 25 hours.
-    gaps = steps > normal + 60 * (normal == DAY_MIN).astype(np.int8)
+    gaps = steps > normal + _slack(normal)
     np.copyto(steps, normal, where=gaps)
     outer = [step or normal[-1 if from_start else 0]]
     return np.concatenate((steps, outer) if from_start else (outer, steps), dtype=np.int32), gaps

@@ -104,7 +104,7 @@ def _meets(part: Part, spans: list[Span]) -> bool:
 
 
 def _rain_within(readings: Readings, spans_us: list[Span]) -> Bools:
-    inside = np.array(spans_us, dtype=np.int64).ravel().searchsorted(readings.time_us) % 2 == 1
+    inside: Bools = np.array(spans_us, dtype=np.int64).ravel().searchsorted(readings.time_us) % 2 == 1
     return inside & np.isin(readings.kind, (Kind.TIPS, Kind.DEPTH))
 
 
@@ -162,7 +162,7 @@ def _archive(parts: Sequence[Part], warnings: list[str]) -> tuple[Event, ...]:
     events: list[Event] = []
     for part in parts:
         ends = [event.end_min for event in events]
-        added, beaten, differing = [], set(), []
+        added, beaten, differing = [], set[int](), []
         for event in part.archive:
             at = stop = bisect_right(ends, event.start_min)
             while stop < len(events) and events[stop].start_min < event.end_min:

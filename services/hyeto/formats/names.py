@@ -49,7 +49,8 @@ _ROLES = {
         Role.MINUTE: r"^(?:minute|min|minut|minutt)$",
         Role.SECOND: r"^(?:second|sec|ss|sekund|sekunde)$",
         Role.TIP_SIZE: r"^(?:tip (?:mm|size)(?: mm)?|mm(?: per |/)tip)$",
-        Role.RATE: r"\brate|intensit|/ ?(?:h|hr|hour|t|s)\b|\b(?:mm|in) (?:per )?(?:h|hr|hour)$|\bum s\b",
+        Role.RATE: r"\brate|intensit|/ ?(?:h|hr|hour|t|time|std|min|s)\b|"
+        r"\b(?:mm|in) (?:per )?(?:h|hr|hour)$|\bum s\b",
         Role.QUALITY: r"flag|qual|kvalit|status|fault|heater|\bcd$|\bqn\b|\bqc\b",
         Role.NOT_RAIN: r"temp|batt|volt|humid|fugt|feucht|wind\b|vind\b|press|snow|\bsne|snø|schnee|level|"
         r"\bdur|dauer|\bdau\b|varighe|\bind\b|coupler|\bhost\b|stopped|end of file|evap|discharge|°|"
@@ -63,8 +64,11 @@ _ROLES = {
     }.items()
 }
 _COUNTS = re.compile(r"\btips?\b|\bvip|kipp|wipp|count|antal|anzahl|z[äa]e?hler|t[æe]ller|puls")
-_RUNNING = re.compile(r"[ck]umul|\bcum\b|\ba[ck][ck]\b|running|counter|z[äa]e?hler|t[æe]ller|\bsince\b")
-_MM = re.compile(r"(?<![a-z:/.-])(?:mm|millimet\w+)(?![a-z:/.-])|kg/m")
+_RUNNING = re.compile(
+    r"[ck]umul|\bcum\b|\ba[ck][ck]\b|running|counter|z[äa]e?hler|t[æe]ller|\bsince (?!last|prev)"
+)
+_DAILY = re.compile(r"daily|today|\bi ?dag\b|heute|\btages|døgn")
+_MM = re.compile(r"(?<![a-z])(?:mm|millimet\w+)(?![a-z])|\b(?:kg|l)/m")
 _INCH = re.compile(r"\b(?:inch|inches|tommer?|zoll|00045)\b|\bin$|\bin (?:tot|total|sum)$")
 _OTHER_UNIT = re.compile(r"\b(?:cm|ft|feet|tenths?|hundredths?)\b|1/10|\bm$")
 _SIZE = r"(\d*[.,]\d+|\b1)\s*(mm|in\b|inch|\")"
@@ -104,6 +108,10 @@ def names_counts(name: str) -> bool:
 
 def names_running(name: str) -> bool:
     return bool(_RUNNING.search(words(name)))
+
+
+def names_daily(name: str) -> bool:
+    return bool(_DAILY.search(words(name)))
 
 
 def names_local_time(name: str) -> bool:

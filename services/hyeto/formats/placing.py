@@ -11,7 +11,7 @@ from hyeto.formats.options import ReadOptions
 from hyeto.formats.remarks import Remarks
 from hyeto.formats.rows import Rows
 from hyeto.rain.arrays import Bools, Floats, Ints, run_starts
-from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span, minute_of, subtract, union
+from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span, minute_of, subtract, total_min, union
 from hyeto.rain.readings import MAX_INTERVAL_MIN
 
 
@@ -88,6 +88,12 @@ def over_intervals(
     if wet_only:
         empty = ~measured
         covered = subtract([whole], map(Span, (ends[empty] - lengths[empty]).tolist(), ends[empty].tolist()))
+    if options.shape is None and 2 * total_min(covered) < whole.end_min - whole.start_min:
+        remarks.warn(
+            None,
+            "the intervals cover less than half of the time, and the rest is missing data; "
+            "if it was dry, give --shape wet-intervals",
+        )
     return Placed(
         lines[wet],
         ends[wet].astype(np.int64) * MINUTE_US,

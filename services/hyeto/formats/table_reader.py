@@ -99,7 +99,7 @@ def _parts(
     if not body.lines:
         return
     hints = _hints(header, roles, body, remarks)
-    lines: Ints = np.frombuffer(body.lines, dtype=np.int32)  # type: ignore[assignment]
+    lines: Ints = np.frombuffer(body.lines, dtype=np.int32)
     default = header_zone(header, roles, options, remarks, all_stated=bool(body.times.zone_at.all()))
     zones = _zones(body.times, default, lines, options, remarks)
     rows = Rows(

@@ -46,7 +46,7 @@ class TimeLayout(NamedTuple):
 
     @property
     def year_first(self) -> bool:
-        return self.fields["a"].stop - self.fields["a"].start == 4
+        return bool(self.fields["a"].stop - self.fields["a"].start == 4)
 
 
 def layout_of(value: str) -> TimeLayout | None:

@@ -133,7 +133,7 @@ def _second_pass(times: Ints, wet: Bools, repeated_hour: str | None) -> Bools | 
     """Which rows of a repeated hour come after the clocks went back; None if that cannot be told."""
     falls = np.flatnonzero(np.diff(times) < 0)
     if len(falls) == 1:
-        return np.arange(len(times)) > falls[0]
+        return np.arange(len(times)) > int(falls[0])
     _, firsts, counts = np.unique(times, return_index=True, return_counts=True)
     again = np.ones(len(times), dtype=np.bool_)
     again[firsts] = False
