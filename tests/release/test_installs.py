@@ -1,0 +1,92 @@
+"""hyeto as a user installs it: in a new environment, with its declared dependencies alone."""
+
+import csv
+import re
+import shutil
+import sys
+import zipfile
+
+import pytest
+
+from tests.release.programs import ROOT, run
+from tests.servers.processes import http_get, hyeto_process
+
+EXEC = "import os, sys; os.execv(sys.argv[1], sys.argv[1:])"
+IMPORT_ALL = """
+import importlib, pkgutil, hyeto
+for module in pkgutil.walk_packages(hyeto.__path__, "hyeto."):
+    if module.name not in ("hyeto.__main__", "hyeto.store.migrations.env"):  # these run when imported
+        print(importlib.import_module(module.name).__file__)
+"""
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """A new repository of all that git would commit here, so that uncommitted work is tested too."""
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is no git checkout")
+    folder = tmp_path_factory.mktemp("repository")
+    names = run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT).stdout
+    for name in names.split("\0"):
+        if (ROOT / name).is_file():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, folder / name)
+    author = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
+    for command in (("init",), ("add", "--force", "."), ("commit", "-m", "Copy the checkout")):
+        run("git", *author, *command, cwd=folder, GIT_CONFIG_GLOBAL="/dev/null")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def wheel(repository, tmp_path_factory):
+    """uv builds the source archive, and the wheel from that."""
+    folder = tmp_path_factory.mktemp("dist")
+    run("uv", "build", "--python", sys.executable, "--out-dir", folder, cwd=repository)
+    [built] = folder.glob("*.whl")
+    return built
+
+
+@pytest.fixture(scope="module")
+def demo_data(tmp_path_factory):
+    """Shared, since simulating the years is the slow part: the second install goes on from the first."""
+    return tmp_path_factory.mktemp("data")
+
+
+def test_the_wheel_holds_the_whole_package_and_nothing_else(repository, wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        packed = {name for name in archive.namelist() if ".dist-info/" not in name}
+    assert packed == set(run("git", "ls-files", cwd=repository / "services").stdout.splitlines())
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_install_serves_the_demo(source, repository, demo_data, tmp_path, monkeypatch, request):
+    wanted = request.getfixturevalue("wheel") if source == "wheel" else f"git+{repository.as_uri()}"
+    python, hyeto = tmp_path / "env/bin/python", tmp_path / "env/bin/hyeto"
+    run("uv", "venv", "--python", sys.executable, "env", cwd=tmp_path)
+    # A constraint installs nothing: it only fixes the version of what hyeto asks for.
+    shutil.copy(repository / "requirements/run.txt", tmp_path)
+    run("uv", "pip", "install", "--python", python, "--constraints", "run.txt", wanted, cwd=tmp_path)
+
+    modules = run(python, "-c", IMPORT_ALL, cwd=tmp_path).stdout.splitlines()
+    assert {file.startswith(str(tmp_path)) for file in modules} == {True}
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    with hyeto_process("serve", "--demo", "--data", demo_data, program=("-c", EXEC, str(hyeto))) as server:
+        query = "design --station demo-1 --variables i10m --return-periods 1,10 --format csv"
+        answer = run(hyeto, *query.split(), "--server", server.address, cwd=tmp_path).stdout
+        yearly, rare = (float(row["estimate"]) for row in csv.DictReader(answer.splitlines()))
+        assert 0 < yearly < rare
+
+        status, page = http_get(f"{server.http_url}/")
+        assert status == 200
+        assert 'data-station="demo-1"' in page
+        assets = re.findall(r'"(/static/[^"]+)"', page)
+        assert {http_get(server.http_url + path)[0] for path in assets} == {200}
+    assert server.process.returncode == 0
+
+    # The regional model is a data file, and these two libraries are imported only when they are used.
+    storm = "storm --annual-mm 640 --region denmark --return-period 10 --duration 240 --step 5"
+    run(hyeto, *storm.split(), "--plot", "storm.png", "--format", "xlsx", "-o", "storm.xlsx", cwd=tmp_path)
+    assert (tmp_path / "storm.png").read_bytes().startswith(b"\x89PNG")
+    assert zipfile.is_zipfile(tmp_path / "storm.xlsx")
