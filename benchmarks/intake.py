@@ -18,7 +18,7 @@ NOW = datetime(2024, 1, 1, tzinfo=UTC)
 
 
 def gateway(value: bytes) -> object:
-    return screen(parse_protos(ReadingBatch.FromString(value).readings), "grpc", NOW)
+    return screen(parse_protos(ReadingBatch.FromString(value)), "grpc", NOW)
 
 
 def main() -> None:

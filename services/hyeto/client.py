@@ -2,14 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import Self, TypeVar
 
 import grpc
 
-from hyeto.errors import InputError
 from hyeto.queries.answer import Answer, Query
 from hyeto.queries.design import DesignQuery
 from hyeto.queries.events import EventRow, EventsQuery
@@ -17,18 +14,17 @@ from hyeto.queries.outages import OutagesQuery
 from hyeto.queries.series import SeriesQuery
 from hyeto.rain.event import Decision, Event
 from hyeto.rain.policy import Policy
-from hyeto.rain.readings import Reading
+from hyeto.rain.readings import Reading, Readings
 from hyeto.rain.station import Station
 from hyeto.remote import local, records, regional, storms
-from hyeto.remote.backoff import while_busy
 from hyeto.remote.connection import Connection
 from hyeto.remote.readings import counter, status, tips
 from hyeto.remote.review import decide
-from hyeto.v1 import readings_pb2, readings_pb2_grpc, stats_pb2_grpc
+from hyeto.remote.sending import requests_of_many, requests_of_one, send_requests
 from hyeto.v1 import stats_pb2 as pb
+from hyeto.v1 import stats_pb2_grpc
 from hyeto.v1.events_pb2 import EventUpdate
 from hyeto.wire.events import event_to_proto
-from hyeto.wire.readings import reading_to_proto
 from hyeto.wire.stations import station_from_proto, station_to_proto
 
 __all__ = [
@@ -47,7 +43,6 @@ __all__ = [
 ]
 
 _ASKERS = records.ASKERS | local.ASKERS | regional.ASKERS | storms.ASKERS
-_BATCH_READINGS = 5000
 _BATCH_EVENTS = 100
 _BATCH_MINUTES = 200_000  # well within the 4 MiB of a request
 _Row = TypeVar("_Row")
@@ -66,7 +61,6 @@ class Client:
         ca_file: Path | str | None = None,
     ) -> None:
         self._connection = Connection(address, timeout_s, token, tls, ca_file)
-        self._gateway = readings_pb2_grpc.GatewayServiceStub(self._connection.channel)
         self._stats = stats_pb2_grpc.StatsServiceStub(self._connection.channel)
 
     def __enter__(self) -> Self:
@@ -83,25 +77,13 @@ class Client:
 
     def send(self, station: str, readings: Iterable[Reading]) -> int:
         """Send one station's readings; see `send_many`."""
+        if isinstance(readings, Readings):
+            return send_requests(self._connection, requests_of_one(station, readings))
         return self.send_many((station, reading) for reading in readings)
 
     def send_many(self, readings: Iterable[tuple[str, Reading]]) -> int:
         """Return how many were sent, once they are durable. Bad ones raise after all good ones are sent."""
-        messages = (reading_to_proto(station, reading) for station, reading in readings)
-        sent = accepted = 0
-        refusals: list[str] = []
-        while batch := list(islice(messages, _BATCH_READINGS)):
-            request = readings_pb2.StreamReadingsRequest(readings=batch)
-            response = while_busy(partial(self._send, request), self._connection.timeout_s)
-            refusals += [f"reading {sent + r.position}: {r.reason}" for r in response.refusals]
-            sent += len(batch)
-            accepted += response.accepted
-        if refusals:
-            raise InputError(
-                f"{len(refusals)} of {sent} readings were refused, and the rest kept. Counting from 0, "
-                + "; ".join(refusals[:5])
-            )
-        return accepted
+        return send_requests(self._connection, requests_of_many(readings))
 
     def serves_stats(self) -> bool:
         """False if the server is a gateway alone."""
@@ -184,13 +166,6 @@ class Client:
             raise self._connection.error(error) from None
         finally:
             call.cancel()
-
-    def _send(self, request: readings_pb2.StreamReadingsRequest) -> readings_pb2.StreamReadingsResponse:
-        try:
-            (response,) = self._gateway.StreamReadings(iter([request]), timeout=self._connection.timeout_s)
-        except grpc.RpcError as error:
-            raise self._connection.error(error) from None
-        return response
 
 
 def _batches(events: Sequence[Event]) -> Iterator[list[Event]]:

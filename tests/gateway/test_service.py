@@ -155,6 +155,7 @@ def test_a_request_that_is_only_to_be_validated_gets_the_same_answer_and_leaves_
 def test_nothing_is_kept_of_a_request_that_names_a_station_outside_the_token(count, ahead):
     gateway = Gateway()
     reception = Reception("grpc", gateway, ReadingMetrics(gateway.registry), lambda: NOW)
+    batch = pb.ReadingBatch(readings=[tip("a")] * count + [tip("b", time=NOW + ahead)])
     with calling_as(Caller("a's", frozenset([Role.SEND]), frozenset("a"))), pytest.raises(ForbiddenError):
-        asyncio.run(reception.take([tip("a")] * count + [tip("b", time=NOW + ahead)], parse_protos))
+        asyncio.run(reception.take(count + 1, lambda: parse_protos(batch)))
     assert (gateway.tips, gateway.letters) == ({}, [])

@@ -45,7 +45,7 @@ def test_batches_convert_as_their_readings_do_one_by_one():
         except InputError as error:
             faults[position] = str(error)
     assert len(good) > 500
-    parsed = parse_protos(messages)
+    parsed = parse_protos(pb.ReadingBatch(readings=messages))
     assert (list(zip(parsed.stations, map(tuple, parsed.rows.tolist()), strict=True)), parsed.faults) == (
         good,
         faults,
@@ -53,9 +53,7 @@ def test_batches_convert_as_their_readings_do_one_by_one():
     readings = Readings.of(reading for _, reading in good)
     (encoded,) = encode_readings("a", readings)
     assert list(pb.ReadingBatch.FromString(encoded).readings) == [reading_to_proto("a", r) for r in readings]
-    assert list(Readings.of(parse_protos(pb.ReadingBatch.FromString(encoded).readings).rows)) == list(
-        readings
-    )
+    assert list(Readings.of(parse_protos(pb.ReadingBatch.FromString(encoded)).rows)) == list(readings)
 
 
 @pytest.mark.parametrize(
@@ -86,6 +84,8 @@ def test_each_station_is_judged_by_its_own_readings_and_refusals_keep_their_posi
         return pb.Reading(station=station, time=datetime(year, 1, 1, tzinfo=UTC), tips=1)
 
     messages = [tip("", 2020), tip("a", 2020), tip("b", 1990), tip("a", 1970), tip("", 2020), tip("a", 2020)]
-    intake, refusals = screen(parse_protos(messages), "grpc", datetime(2024, 1, 1, tzinfo=UTC))
+    intake, refusals = screen(
+        parse_protos(pb.ReadingBatch(readings=messages)), "grpc", datetime(2024, 1, 1, tzinfo=UTC)
+    )
     assert [(r.position, r.set_aside) for r in refusals] == [(0, False), (3, True), (4, False)]
     assert (list(intake.readings), intake.accepted, intake.repeated) == (["a", "b"], 3, 1)

@@ -21,7 +21,7 @@ from hyeto.formats.station_data import StationData
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Readings
 
-_STEP_READINGS = 5000
+_STEP_READINGS = 20_000  # a full request
 
 _files_and_server = stacked(
     click.argument("files", metavar="FILE...", type=FILE, nargs=-1, required=True),
@@ -52,7 +52,7 @@ def send(
     A new station gets the files' settings. Sending a file again changes nothing, nor does one with a fault.
     """
     from hyeto.remote.periods import add_periods
-    from hyeto.remote.rehearsal import check_readings
+    from hyeto.remote.sending import check_readings
 
     stations, stated = _read(files, station, options), given(options)
     if archived := next((data.station.id for data in stations if data.archive), None):

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from dataclasses import asdict
 from datetime import datetime
+from functools import partial
 
 from aiohttp import hdrs, web
 
@@ -24,7 +25,8 @@ def reading_routes(sink: Sink, metrics: ReadingMetrics, clock: Callable[[], date
 
     async def post(request: web.Request) -> web.Response:
         try:
-            receipt = await reception.take(await _objects(request), parse_objects)
+            objects = await _objects(request)
+            receipt = await reception.take(len(objects), partial(parse_objects, objects))
         except HyetoError as error:
             again = {hdrs.RETRY_AFTER: "1"} if isinstance(error, BusyError | UnavailableError) else None
             return web.json_response({"error": str(error)}, status=http_status(error), headers=again)

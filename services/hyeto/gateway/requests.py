@@ -1,10 +1,10 @@
 """What gRPC and HTTP do alike with a request, whose sender is told of each reading that does not count."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from hyeto.gateway.sink import Sink
 from hyeto.intake.intake import Intake
@@ -16,7 +16,6 @@ from hyeto.runtime.metrics import ReadingMetrics
 _CHECKED_IN_LOOP = 100
 _REFUSALS_NAMED = 5  # a gRPC status travels in headers, of which clients take 8 kB
 _REASON_BYTES = 240
-_Item = TypeVar("_Item")
 
 
 class Receipt(NamedTuple):
@@ -40,22 +39,20 @@ class Reception:
     metrics: ReadingMetrics
     clock: Callable[[], datetime]
 
-    async def take(
-        self, items: Sequence[_Item], parse: Callable[[Sequence[_Item]], Parsed], validate_only: bool = False
-    ) -> Receipt:
+    async def take(self, count: int, parse: Callable[[], Parsed], validate_only: bool = False) -> Receipt:
         """Makes the good readings and the dead letters durable before anything is said of the bad.
 
         Nothing is kept of a request that is too large, or names a station that the caller may not send for.
         """
-        check_batch_size(len(items))
+        check_batch_size(count)
 
         def check() -> tuple[Intake, list[Refusal]]:
-            parsed = parse(items)
+            parsed = parse()
             for station in dict.fromkeys(parsed.stations):
                 caller().check_station(station)
             return screen(parsed, self.origin, self.clock())
 
-        intake, refusals = check() if len(items) <= _CHECKED_IN_LOOP else await asyncio.to_thread(check)
+        intake, refusals = check() if count <= _CHECKED_IN_LOOP else await asyncio.to_thread(check)
         if not validate_only:
             if intake.readings or intake.dead_letters:
                 await self.sink.put(intake)

@@ -1,7 +1,8 @@
 """The gRPC service that gauges send to."""
 
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 import grpc
@@ -12,6 +13,7 @@ from hyeto.gateway.sink import Sink
 from hyeto.intake.parsing import parse_protos
 from hyeto.runtime.metrics import ReadingMetrics
 from hyeto.v1 import readings_pb2, readings_pb2_grpc
+from hyeto.wire.readings import Batch
 from hyeto.wire.status import rpc_status
 
 _Context = grpc.aio.ServicerContext[Any, Any]
@@ -33,7 +35,7 @@ class _Gateway(readings_pb2_grpc.GatewayServiceServicer):
     async def SendReadings(
         self, request: readings_pb2.SendReadingsRequest, context: _Context
     ) -> readings_pb2.SendReadingsResponse:
-        receipt = await self._take(request.readings, context)
+        receipt = await self._take(request, context)
         if receipt.refusals:
             await context.abort_with_status(rpc_status(InputError(receipt.refusal_text())))
         return readings_pb2.SendReadingsResponse(accepted=receipt.accepted)
@@ -42,16 +44,16 @@ class _Gateway(readings_pb2_grpc.GatewayServiceServicer):
         self, request_iterator: AsyncIterator[readings_pb2.StreamReadingsRequest], context: _Context
     ) -> AsyncIterator[readings_pb2.StreamReadingsResponse]:
         async for request in request_iterator:
-            receipt = await self._take(request.readings, context, request.validate_only)
+            receipt = await self._take(request, context, request.validate_only)
             response = readings_pb2.StreamReadingsResponse(accepted=receipt.accepted)
             for bad in receipt.refusals:
                 response.refusals.add(position=bad.position, reason=bad.reason, set_aside=bad.set_aside)
             yield response
 
-    async def _take(
-        self, messages: Sequence[readings_pb2.Reading], context: _Context, validate_only: bool = False
-    ) -> Receipt:
+    async def _take(self, batch: Batch, context: _Context, validate_only: bool = False) -> Receipt:
         try:
-            return await self._reception.take(messages, parse_protos, validate_only)
+            return await self._reception.take(
+                len(batch.readings), partial(parse_protos, batch), validate_only
+            )
         except HyetoError as error:
             await context.abort_with_status(rpc_status(error))

@@ -6,11 +6,7 @@ from dataclasses import dataclass
 from hyeto.errors import InputError, LimitError
 from hyeto.formats.reading_json import decode_json, parse_reading
 from hyeto.rain.arrays import Ints
-from hyeto.v1 import readings_pb2
-from hyeto.wire.readings import rows_from_protos, rows_of
-
-# This project's limit, which keeps one request from holding the store for long.
-MAX_BATCH_READINGS = 20_000
+from hyeto.wire.readings import MAX_BATCH_READINGS, Batch, rows_from_protos, rows_in_bulk, rows_of
 
 
 @dataclass(frozen=True)
@@ -34,8 +30,10 @@ def check_batch_size(count: int) -> None:
         )
 
 
-def parse_protos(messages: Sequence[readings_pb2.Reading]) -> Parsed:
-    return Parsed(*rows_from_protos(messages))
+def parse_protos(batch: Batch) -> Parsed:
+    if (rows := rows_in_bulk(batch)) is not None:
+        return Parsed([batch.readings[0].station] * len(rows), rows, {})
+    return Parsed(*rows_from_protos(batch.readings))
 
 
 def json_objects(text: bytes) -> list[object]:

@@ -55,7 +55,7 @@ def _parsed(payload: bytes) -> Parsed | None:
         parsed = parse_objects(json_objects(payload))
     except InputError:
         try:
-            parsed = parse_protos(readings_pb2.ReadingBatch.FromString(payload).readings)
+            parsed = parse_protos(readings_pb2.ReadingBatch.FromString(payload))
         except DecodeError:
             return None
     return parsed if parsed.stations or parsed.faults else None

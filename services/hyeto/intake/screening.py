@@ -39,11 +39,16 @@ def screen(
     """Readings with an impossible clock become dead letters. The malformed are only refused."""
     now_us = to_us(now)
     refusals = [Refusal(position, reason) for position, reason in parsed.faults.items()]
-    positions = np.delete(np.arange(len(parsed.rows) + len(parsed.faults)), list(parsed.faults))
+    positions = np.arange(len(parsed.rows) + len(parsed.faults))
+    if parsed.faults:
+        positions = np.delete(positions, list(parsed.faults))
     readings: dict[str, Readings] = {}
     letters: list[DeadLetter] = []
     repeated = conflicts = 0
     for station, index in _by_station(parsed.stations).items():
+        if len(index) == 1 and parsed.rows[index[0], 0] <= now_us + MAX_AHEAD_US:
+            readings[station] = _alone(parsed.rows[index[0]])
+            continue
         times_us = parsed.rows[index, 0]
         ahead = times_us > now_us + MAX_AHEAD_US
         wild = np.zeros_like(ahead)
@@ -69,6 +74,12 @@ def _by_station(stations: list[str]) -> dict[str, Ints]:
     for index, station in enumerate(stations):
         indices[station].append(index)
     return {station: np.array(index) for station, index in indices.items()}
+
+
+def _alone(row: Ints) -> Readings:
+    """A live gauge's one reading, which needs no sorting and cannot be a jump."""
+    time_us, kind, sequence, value, fault, heater, interval_min = row.reshape(-1, 1).copy()
+    return Readings(time_us, kind, sequence, value, fault != 0, heater != 0, interval_min)
 
 
 def _letters(origin: str, station: str, rows: Ints, fault: str) -> list[DeadLetter]:

@@ -1,7 +1,6 @@
 """Readings as protobuf messages, one at a time and in bulk."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -21,10 +20,18 @@ from hyeto.rain.readings import (
 )
 from hyeto.rain.station import check_station_id
 from hyeto.v1 import readings_pb2 as pb
+from hyeto.wire.bulk import decode_rows, encode_rows
 from hyeto.wire.times import us_from_proto, us_to_proto
 
 # The largest reading encodes to about 320 bytes, so a message stays well under Kafka's default 1 MB.
 MAX_READINGS_A_MESSAGE = 2000
+# This project's limit, which keeps one request from holding the store for long.
+MAX_BATCH_READINGS = 20_000
+# From about this many, columns cost less than messages.
+_BULK = 100
+
+# The messages whose first field is their readings.
+Batch = pb.ReadingBatch | pb.SendReadingsRequest | pb.StreamReadingsRequest
 
 
 def reading_from_proto(message: pb.Reading) -> tuple[str, Reading]:
@@ -70,6 +77,26 @@ def reading_to_proto(station: str, reading: Reading) -> pb.Reading:
     return message
 
 
+def rows_in_bulk(batch: Batch) -> Ints | None:
+    """The rows of a long batch of one station, all of which are good. Any other needs `rows_from_protos`."""
+    messages = batch.readings
+    if len(messages) < _BULK or messages[0].station != messages[-1].station:
+        return None
+    rows = decode_rows(messages[0].station, batch.SerializeToString(), len(messages))
+    if rows is None:
+        return None
+    try:
+        check_station_id(messages[0].station)
+        # Each check is of one field's range, so a kind's least and greatest values stand for all.
+        for kind in Kind:
+            if (own := rows.T.compress(rows[:, 1] == kind, axis=1)).size:
+                check_reading(Reading(*own.min(axis=1).tolist()))
+                check_reading(Reading(*own.max(axis=1).tolist()))
+    except InputError:
+        return None
+    return rows
+
+
 def rows_from_protos(messages: Iterable[pb.Reading]) -> tuple[list[str], Ints, dict[int, str]]:
     """The good readings' stations and rows, in order, and the reason for each position that is bad.
 
@@ -108,9 +135,11 @@ def rows_from_protos(messages: Iterable[pb.Reading]) -> tuple[list[str], Ints, d
         times_us.append(time_us)
         if kind == "counter":
             counters.append(message.counter)
-    rows = rows_of([reading for _, reading in checked])[np.array(numbers, dtype=np.intp)]
-    rows[:, 0] = times_us
-    rows[rows[:, 1] == Kind.COUNTER, 3] = counters
+    rows = rows_of([reading for _, reading in checked])
+    if len(numbers) > len(checked):
+        rows = rows[np.array(numbers, dtype=np.intp)]
+        rows[:, 0] = times_us
+        rows[rows[:, 1] == Kind.COUNTER, 3] = counters
     return [checked[number][0] for number in numbers], rows, faults
 
 
@@ -122,29 +151,15 @@ def rows_of(readings: Iterable[Reading]) -> Ints:
 def encode_readings(station: str, readings: Readings) -> list[bytes]:
     """Serialized ReadingBatch messages, each small enough for Kafka."""
     size = MAX_READINGS_A_MESSAGE
-    return [_batch(station, readings.where(slice(at, at + size))) for at in range(0, len(readings), size)]
+    if 0 < len(readings) <= size:
+        return [encode_batch(station, readings)]
+    return [
+        encode_batch(station, readings.where(slice(at, at + size))) for at in range(0, len(readings), size)
+    ]
 
 
-def _batch(station: str, readings: Readings) -> bytes:
-    """Copying a message costs far less than building one, so there is one for each shape."""
-    seconds, micros = np.divmod(readings.time_us, 1_000_000)
-    is_counter = readings.kind == Kind.COUNTER
-    counters = np.where(is_counter, readings.value, 0).tolist()
-    uncounted = replace(readings, value=np.where(is_counter, 0, readings.value))
-    rest = zip(*(getattr(uncounted, name).tolist() for name in Reading._fields[1:]), strict=True)
-    shapes: dict[tuple[int, ...], pb.Reading] = {}
-    batch = pb.ReadingBatch()
-    append = batch.readings.append
-    for second, nanos, counter, shape in zip(
-        seconds.tolist(), (micros * 1000).tolist(), counters, rest, strict=True
-    ):
-        message = shapes.get(shape)
-        if message is None:
-            message = shapes[shape] = reading_to_proto(station, Reading(0, *shape))
-        time = message.time
-        time.seconds = second
-        time.nanos = nanos
-        if counter or message.counter:
-            message.counter = counter
-        append(message)
-    return batch.SerializeToString()
+def encode_batch(station: str, readings: Readings) -> bytes:
+    """Serialized as any `Batch`."""
+    if len(readings) >= _BULK:
+        return encode_rows(station, np.array(readings.columns()).T)
+    return pb.ReadingBatch(readings=[reading_to_proto(station, row) for row in readings]).SerializeToString()

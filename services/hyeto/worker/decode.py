@@ -32,13 +32,15 @@ def decode(message: Message, now: datetime) -> Intake:
     if not batch.readings and not batch.dead_letters:
         return _unreadable(message, "the value holds no readings; send a hyeto.v1.ReadingBatch")
 
-    parsed = parse_protos(batch.readings)
+    parsed = parse_protos(batch)
     intake, _ = screen(parsed, message.origin, now)
     letters = [DeadLetter(letter.origin, letter.reason, letter.payload) for letter in batch.dead_letters]
     if parsed.faults:
         malformed = readings_pb2.ReadingBatch(readings=[batch.readings[at] for at in parsed.faults])
         letters.append(DeadLetter(message.origin, parsed.fault_summary(), malformed.SerializeToString()))
-    return _keyed(replace(intake, dead_letters=[*letters, *intake.dead_letters]), message.key)
+    if letters:
+        intake = replace(intake, dead_letters=[*letters, *intake.dead_letters])
+    return _keyed(intake, message.key)
 
 
 def _unreadable(message: Message, reason: str) -> Intake:
