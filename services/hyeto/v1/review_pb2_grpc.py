@@ -82,7 +82,7 @@ class ReviewServiceServicer:
     """
 
     def ListReviewQueue(self, request, context):
-        """The flagged events that nobody has decided, and those that changed since, by station and then by time.
+        """The flagged events that nobody has decided, and those that changed since, newest first.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
