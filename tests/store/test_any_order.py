@@ -132,6 +132,8 @@ def differences(old: Record, new: Record) -> list[Span]:
 def test_every_write_leaves_the_state_of_one_batch_run(store: Store, seed: int, monkeypatch) -> None:
     if seed % 4 > 1:
         monkeypatch.setattr("hyeto.store.windows.NEAR_MIN", 60)  # so that windows meet
+        monkeypatch.setattr("hyeto.store.windows.TILE_MIN", 1)
+        monkeypatch.setattr("hyeto.store.windows.MAX_TILES", 12)
     random = Random(seed)
     store.write({"source": SOURCE.readings})
     store.add_periods("source", SOURCE.periods)

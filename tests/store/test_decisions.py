@@ -1,7 +1,7 @@
 """Replacing and undoing, the review queue, and periods."""
 
 import pytest
-from sqlalchemy import select
+from sqlalchemy import insert, select
 
 from hyeto.errors import ConflictError, InputError, NotFoundError, RefusalError
 from hyeto.rain.event import APPROVED, MODIFIED, Decision
@@ -49,9 +49,13 @@ def test_a_replacement_is_a_copy_and_undo_goes_back_one_decision_at_a_time(store
 def test_a_source_must_have_worked_and_a_dry_one_leaves_no_rain(store: Store) -> None:
     doubtful = Readings.merge([WORKING, tips(0, count=30)])
     store.write({"a": tips(0, 10), "dry": WORKING, "silent": statuses(-60, 120), "doubtful": doubtful})
+    store.write({"blocked": WORKING})
+    with store.database.writing() as connection:
+        connection.execute(insert(schema.deviations).values(("blocked", T0 - 600, T0 + 840, 0, 20)))
     for source, error, reason in [
         ("silent", RefusalError, "not known to have worked"),
         ("doubtful", RefusalError, "awaits review"),
+        ("blocked", RefusalError, "far less rain"),
         ("nowhere", NotFoundError, "no station"),
         ("a", InputError, "its own"),
         ("", InputError, "needs a source"),

@@ -131,6 +131,14 @@ def test_other_thresholds_and_policies_come_from_the_events(store: Store) -> Non
         assert [e.start_min - T0 for e in record.events(Span(T0 + 1, T0 + 600), limit=1)] == [499]
 
 
+def test_what_a_query_remembers_ends_with_a_write_by_another_store(store: Store, database_url: str) -> None:
+    store.write({"a": tips(*range(10), count=3)})
+    assert stored_state(store)["i10m"][1] == [10.0]
+    with closing(Store(database_url)) as other:
+        other.write({"a": tips(5, count=6)})
+    assert stored_state(store)["i10m"][1] == [11.0]
+
+
 def test_a_record_is_one_snapshot(store: Store) -> None:
     store.write({"a": tips(0, 1)})
     with store.record("a", T0) as record:

@@ -18,4 +18,5 @@ def run_starts(breaks: Bools) -> Ints:
 def ranges(first: Ints, length: Ints) -> Ints:
     """Runs of consecutive numbers, one after another."""
     ends = length.cumsum()
-    return np.arange(ends[-1] if len(ends) else 0) + (first - ends + length).repeat(length)
+    numbers: Ints = np.arange(ends[-1] if len(ends) else 0) + (first - ends + length).repeat(length)
+    return numbers

@@ -89,7 +89,7 @@ class Event:
     @property
     def awaits_review(self) -> bool:
         """Whether it is an undecided extreme, or has changed since it was decided."""
-        return self.queued and ("e" in self.flags or self.earlier_review is not None)
+        return ("e" in self.flags or self.earlier_review is not None) and self.queued
 
     def flagged(self, flags: str) -> "Event":
         """With more flags, which make an unchecked event suspect."""

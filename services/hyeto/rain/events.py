@@ -82,9 +82,8 @@ def _events(
     stop = duration.cumsum()
     offset = stop - duration
     place = tips.minute + (stop - end)[end.searchsorted(tips.minute)]
-    intensities = np.bincount(ranges(place - length, length), (spread_mm / length).repeat(length), stop[-1])
-    intensities += np.bincount(place - 1, depth_mm - spread_mm, stop[-1])
-    intensities /= MM_PER_MIN
+    spread = np.bincount(ranges(place - length, length), (spread_mm / length).repeat(length), stop[-1])
+    intensities = (spread + np.bincount(place - 1, depth_mm - spread_mm, stop[-1])) / MM_PER_MIN
 
     columns = (
         start,

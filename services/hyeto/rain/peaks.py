@@ -58,9 +58,10 @@ class Hyetograph:
         self.depth_mm = np.array([event.depth_mm for event in events], dtype=np.float64)
         self.first = np.cumsum(self.length) - self.length
         self.dry_min: Ints = self.start_min[1:] - (self.start_min + self.length)[:-1]
-        rain = np.concatenate([[0.0], *parts])
+        rain = np.concatenate([np.zeros(1), *parts])
         rain *= MM_PER_MIN * _UNITS_PER_MM
-        self.total: Ints = np.rint(rain, out=rain).astype(np.int64)
+        self.total: Ints = rain.view(np.int64)
+        self.total[:] = np.rint(rain, out=rain)
         self.total.cumsum(out=self.total)
 
     @property

@@ -49,6 +49,14 @@ def spans_of(periods: Iterable[Period], kind: PeriodKind) -> list[Span]:
     return union(period.span for period in periods if period.kind == kind)
 
 
+def gaps(periods: Iterable[Period]) -> list[Span]:
+    """The time between covered spans."""
+    return [
+        Span(before.end_min, after.start_min)
+        for before, after in pairwise(spans_of(periods, PeriodKind.COVERED))
+    ]
+
+
 def stated_outages(
     periods: Sequence[Period], archive_span: Span | None, heard_in: Callable[[Span], Span | None]
 ) -> list[Outage]:
@@ -58,8 +66,7 @@ def stated_outages(
     """
     covered = spans_of(periods, PeriodKind.COVERED)
     missing = spans_of(periods, PeriodKind.MISSING_DATA)
-    for before, after in pairwise(covered):
-        gap = Span(before.end_min, after.start_min)
+    for gap in gaps(periods):
         data = clip(filter(None, (archive_span, heard_in(gap))), gap)
         missing += subtract([gap], [hull(data)] if data else [])
     return [

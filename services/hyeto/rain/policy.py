@@ -14,7 +14,8 @@ class Policy(StrEnum):
 
 def counts(event: Event, policy: Policy, operation: Span) -> bool:
     """By default d, t, a and s count, since such faults only understate rain; an unapproved e does not."""
-    if event.start_min >= operation.end_min or event.end_min <= operation.start_min:
+    start_min, end_min = operation
+    if not start_min <= event.start_min < end_min and not event.span.overlaps(operation):
         return False
     if policy == Policy.ALL or event.status == APPROVED:
         return True

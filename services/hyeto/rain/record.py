@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -31,6 +32,7 @@ class Record(ABC):
         self.extent = extent
         self.now_min = now_min
         self._hyetographs: dict[Policy, Hyetograph] = {}
+        self._verdicts: dict[Policy, list[bool]] = {}
 
     @abstractmethod
     def events(self, within: Span = ALL_TIME, limit: int | None = None) -> Sequence[Event]:
@@ -64,6 +66,10 @@ class Record(ABC):
         """The time in microseconds of each count that was a "restart" or a "glitch"."""
         return counter_faults(self._facts(within), within)
 
+    def too_dry(self) -> list[Span]:
+        """The days with far less rain than the neighbours had, as from a blocked funnel. A file has none."""
+        return []
+
     def warnings(self) -> list[str]:
         """What was set aside, and why."""
         return [stray_warning(strays)] if (strays := self.strays()) else []
@@ -71,8 +77,7 @@ class Record(ABC):
     def hyetograph(self, policy: Policy = Policy.DEFAULT) -> Hyetograph:
         """The rain of the events that count."""
         if policy not in self._hyetographs:
-            operation = self.station.operation
-            self._hyetographs[policy] = Hyetograph([e for e in self.events() if counts(e, policy, operation)])
+            self._hyetographs[policy] = Hyetograph(list(compress(self.events(), self._counted(policy))))
         return self._hyetographs[policy]
 
     def peaks(self, variable: Variable, threshold: float = 0.0, policy: Policy = Policy.DEFAULT) -> Peaks:
@@ -80,8 +85,14 @@ class Record(ABC):
 
     def notable_events(self, policy: Policy) -> Sequence[Event]:
         """The events that the policy leaves out, or that await review."""
-        operation = self.station.operation
-        return [e for e in self.events() if e.awaits_review or not counts(e, policy, operation)]
+        judged = zip(self.events(), self._counted(policy), strict=True)
+        return [event for event, counted in judged if not counted or event.awaits_review]
+
+    def _counted(self, policy: Policy) -> list[bool]:
+        if policy not in self._verdicts:
+            operation = self.station.operation
+            self._verdicts[policy] = [counts(event, policy, operation) for event in self.events()]
+        return self._verdicts[policy]
 
     def coarsest_resolution_min(self) -> int:
         return max((event.resolution_min for event in self.events()), default=1)

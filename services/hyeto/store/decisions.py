@@ -5,8 +5,8 @@ from dataclasses import replace
 from sqlalchemy import Connection
 
 from hyeto.errors import ConflictError, InputError, RefusalError
-from hyeto.rain.event import MODIFIED, Decision, Event, Review
-from hyeto.rain.minutes import Span, subtract, to_minute
+from hyeto.rain.event import APPROVED, Decision, Event, Review
+from hyeto.rain.minutes import Span, clip, subtract, to_minute
 from hyeto.rain.policy import Policy, counts
 from hyeto.rain.record import Record
 from hyeto.rain.reviews import replacement
@@ -32,7 +32,7 @@ def decided(connection: Connection, station_id: str, event: Event, asked: Review
         asked.decision == Decision.APPROVE
         and event.review
         and event.review.source
-        and event.rain_type == MODIFIED
+        and event.status == APPROVED
     ):
         raise ConflictError(
             f"{about} is replaced, which approves it; undo that to decide on the measured rain"
@@ -50,6 +50,10 @@ def _rain_of(source: Record, span: Span) -> Event | None:
     if unobserved := subtract([span], source.observed()):
         raise RefusalError(
             f"station {name} is not known to have worked from {unobserved[0]}: choose another source"
+        )
+    if doubted := clip(source.too_dry(), span):
+        raise RefusalError(
+            f"station {name} had far less rain than its neighbours from {doubted[0]}: choose another source"
         )
     events = source.events(span)
     for event in events:

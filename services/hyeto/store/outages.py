@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 
 from hyeto.rain.minutes import ALL_TIME, Span, clip, subtract, union
 from hyeto.rain.outages import GRACE_MIN, Cause, Outage, reported_outages
-from hyeto.rain.periods import stated_outages
+from hyeto.rain.periods import gaps, stated_outages
 from hyeto.rain.readings import Kind, Readings
 from hyeto.store.periods import periods_in
 from hyeto.store.reading_rows import heard_in
@@ -15,7 +15,7 @@ from hyeto.store.readings import StoredReadings
 from hyeto.store.schema import outages
 from hyeto.store.statements import Lookup, overlapping_sql, replacer
 from hyeto.store.stations import Summary
-from hyeto.store.steps import Step, alone
+from hyeto.store.steps import Step, alone, together
 from hyeto.store.windows import widened
 
 REPORTED = (Cause.FAULT, Cause.MISSING_STATUS)
@@ -92,7 +92,9 @@ def update_stated(connection: Connection, summary: Summary) -> list[Span]:
     """Recompute all the outages that follow from periods. Returns the time that changed."""
     station = summary.station.id
     periods = alone(connection, periods_in(station, ALL_TIME))
-    new = stated_outages(periods, summary.archive, lambda gap: alone(connection, heard_in(station, gap)))
+    between = gaps(periods)
+    heard = dict(zip(between, together(connection, (heard_in(station, gap) for gap in between)), strict=True))
+    new = stated_outages(periods, summary.archive, heard.__getitem__)
     old = [outage for outage in alone(connection, all_outages(station)) if outage.cause in _STATED]
     return alone(connection, _store(station, old, new))
 

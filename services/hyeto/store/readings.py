@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hyeto.rain.counters import COUNTER_REACH
-from hyeto.rain.minutes import ALL_TIME, Span, hull, minute_of
+from hyeto.rain.minutes import ALL_TIME, Span, minute_of
 from hyeto.rain.readings import Kind, Readings
 from hyeto.store.reading_rows import heard_in, load_nearest, load_within, save_readings
 from hyeto.store.statements import Row
@@ -112,7 +112,7 @@ class StoredReadings:
             return
         before = yield from self._load(Span(span.start_min, held.start_min))
         after = yield from self._load(Span(held.end_min, span.end_min))
-        self._held, self._held_span = Readings.merge([before, self._held, after]), hull([span, held])
+        self._held, self._held_span = Readings.merge([before, self._held.within(span), after]), span
 
     def _load(self, span: Span) -> Step[Readings]:
         if span.start_min >= min(span.end_min, self.last_min):

@@ -1,7 +1,7 @@
 """A stored station as a record."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 from sqlalchemy import Connection
@@ -34,8 +34,14 @@ from hyeto.store.windows import widened
 
 _Value = TypeVar("_Value")
 
+_REMEMBERED_STATIONS = 128
+_REMEMBERED_ITEMS = 2000  # a longer list is read again each time
+
 _OVERLAPPING = Lookup(f"SELECT start_min, event {overlapping_sql('events')}", "start", "end")
 _NOTABLE = Lookup("SELECT start_min, event FROM events WHERE station = :station AND notable")
+_TOO_DRY = Lookup(
+    "SELECT start_min, end_min FROM deviations WHERE station = :station AND depth_mm < expected_mm"
+)
 _COARSEST = Lookup("SELECT max(resolution_min) FROM events WHERE station = :station AND resolution_min > 1")
 # From one event to the last that starts within the long silence after it, or else to the next. That visits
 # a few events a year, and every pair with a long silence between them.
@@ -52,6 +58,21 @@ _HOPS = Lookup(
     SELECT start_min, (SELECT end_min FROM events WHERE station = :station AND start_min = hop.start_min)
     FROM hop WHERE start_min IS NOT NULL"""
 )
+
+
+class Memory:
+    """What standard queries have read of the stations last asked about, until those change."""
+
+    def __init__(self) -> None:
+        self._versions: Callable[[str], dict[int, dict[object, Any]]] = lru_cache(_REMEMBERED_STATIONS)(
+            lambda _: {}
+        )
+
+    def of(self, summary: Summary) -> dict[object, Any]:
+        versions = self._versions(summary.station.id)
+        if summary.version not in versions:
+            versions.clear()
+        return versions.setdefault(summary.version, {})
 
 
 class StoredRecord(Record):
@@ -102,6 +123,9 @@ class StoredRecord(Record):
         aside = Span(ALL_TIME.start_min, self._summary.trust.after_min)
         return alone(self._connection, heard_in(self._id, aside)) if aside.end_min > aside.start_min else None
 
+    def too_dry(self) -> list[Span]:
+        return [Span(*row) for row in sorted(alone(self._connection, _TOO_DRY(self._id)))]
+
     def peaks(self, variable: Variable, threshold: float = 0.0, policy: Policy = Policy.DEFAULT) -> Peaks:
         if (
             policy == Policy.DEFAULT
@@ -147,7 +171,9 @@ class StoredRecord(Record):
         return [decode_event(data) for _, data in sorted(alone(self._connection, lookup(self._id, *numbers)))]
 
     def _once(self, name: object, read: Callable[[], _Value]) -> _Value:
-        if name not in self._remembered:
-            self._remembered[name] = read()
-        value: _Value = self._remembered[name]
+        value: _Value | None = self._remembered.get(name)
+        if value is None:
+            value = read()
+            if not isinstance(value, list) or len(value) <= _REMEMBERED_ITEMS:
+                self._remembered[name] = value
         return value

@@ -8,9 +8,8 @@ from itertools import chain
 from typing import cast
 
 import psycopg
-from sqlalchemy import ColumnElement, Connection, Insert, Table, and_, func, select
+from sqlalchemy import ColumnElement, Connection, Insert, Table, and_, func, make_url, select
 from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.dialects.postgresql.base import PGDialect
 
 from hyeto.rain.minutes import Span
 
@@ -39,7 +38,8 @@ def insert_rows(connection: Connection, table: Table, rows: Iterable[tuple[objec
 @cache
 def _binary_types(table: Table) -> list[str]:
     """The column types of a table that holds bytes, which as text would be sent in hex."""
-    types = [column.type.compile(PGDialect()).lower().partition(" collate")[0] for column in table.columns]
+    dialect = make_url("postgresql+psycopg://").get_dialect()()
+    types = [column.type.compile(dialect).lower().partition(" collate")[0] for column in table.columns]
     return types if "bytea" in types else []
 
 

@@ -36,7 +36,7 @@ def update_series(summary: Summary, changed: Span) -> Step[None]:
     station, operation = summary.station.id, summary.station.operation
     old = yield from _OVERLAPPING(station, *changed)
     while True:
-        window = hull([changed, *(row[:2] for row in old)])
+        window = hull([changed, *(Span(*row[:2]) for row in old)])
         events = yield from events_starting(station, window)
         new = yield from _stretches([event for event in events if counts(event, Policy.DEFAULT, operation)])
         # The last stretch may now run into later ones.

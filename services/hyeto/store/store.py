@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
-from functools import lru_cache
-from typing import Any
 
 from sqlalchemy import Connection
 
@@ -24,13 +22,11 @@ from hyeto.store.events import load_events
 from hyeto.store.messages import Change, DeadLetter, Outgoing, WriteResult
 from hyeto.store.migrate import migrate
 from hyeto.store.outbox import enqueue, publish
-from hyeto.store.record import StoredRecord
+from hyeto.store.record import Memory, StoredRecord
 from hyeto.store.review_queue import load_queue, queue_size
 from hyeto.store.reviews import add_review, reviews_in
 from hyeto.store.steps import alone
 from hyeto.store.writer import Writer
-
-_REMEMBERED_STATIONS = 256
 
 
 class Store:
@@ -43,9 +39,7 @@ class Store:
     def __init__(self, url: str, *, outbox: bool = False) -> None:
         self.database = Database(url)
         self._outbox = outbox
-        self._remembered: Callable[[str, int], dict[object, Any]] = lru_cache(_REMEMBERED_STATIONS)(
-            lambda *_: {}
-        )
+        self._memory = Memory()
         try:
             migrate(self.database)
         except BaseException:
@@ -179,7 +173,7 @@ class Store:
         """One snapshot of a station, valid within the block."""
         with self.database.reading(by_key=True) as connection:
             summary = stations.load_summary(connection, station_id)
-            yield StoredRecord(connection, summary, now_min, self._remembered(station_id, summary.version))
+            yield StoredRecord(connection, summary, now_min, self._memory.of(summary))
 
     def last_contacts(self, limit: int) -> dict[str, int]:
         """The time in microseconds of the latest reading, for the first stations that have one."""

@@ -18,7 +18,7 @@ from hyeto.store.readings import Merged, StoredReadings
 from hyeto.store.series import update_series
 from hyeto.store.stations import Summary, load_summary, lock_or_add, save_summaries
 from hyeto.store.steps import Step, together
-from hyeto.store.windows import widened, window_parts, windows
+from hyeto.store.windows import tiles, widened, window_parts, windows
 
 # Statements are shared by this many stations, which bounds the memory of a write that has more.
 _STATIONS_AT_ONCE = 500
@@ -39,6 +39,9 @@ class _Work:
     def __post_init__(self) -> None:
         self.stored = StoredReadings(self.summary)
         self.old_extent = self.summary.extent
+
+    def windows(self, spans: Sequence[Span]) -> list[Span]:
+        return tiles(self.summary.extent) if self.whole else windows(spans)
 
 
 class Writer:
@@ -137,12 +140,12 @@ def _merge(work: _Work, batch: Readings) -> Step[list[Merged]]:
 
 def _outages(work: _Work) -> Step[list[Span]]:
     """Returns the time whose reported outages changed."""
-    affected = [ALL_TIME] if work.whole else []
+    affected = []
     for part in () if work.whole else work.readings:
         if window := (yield from outage_window(work.stored, work.summary, part)):
             affected.append(window)
     changed = []
-    for window in windows(affected):
+    for window in work.windows(affected):
         changed += yield from update_reported(work.stored, work.summary, window)
     return changed
 
@@ -158,7 +161,7 @@ def _touched(work: _Work) -> Step[None]:
 def _events(work: _Work, touched: Sequence[Span]) -> Step[list[Pending]]:
     summary, station = work.summary, work.summary.station
     revised = {}
-    for window in windows(touched):
+    for window in work.windows(touched):
         for span, data in (yield from update_events(work.stored, summary, window)):
             revised[span.start_min] = span.end_min + station.separation_min, data
             work.events.append(span)
