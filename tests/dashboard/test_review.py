@@ -54,7 +54,7 @@ def test_a_dry_neighbour_replaces_an_event_with_no_rain(site, fetch):
     form, cookie = own_form(fetch, url, "replace")
     assert fetch(url, form | {"source": "dry"}, cookie).status == 303
     text = fetch(url).text
-    assert 'id="depth">0.0 mm' in text
+    assert "replaced from dry, which was dry: no rain counts" in text
     assert 'value="undo"' in text
 
 
