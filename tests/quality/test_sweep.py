@@ -5,9 +5,9 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
-from hyeto.rain.periods import Period, PeriodKind
 
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span, to_minute
+from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Reading, Readings
 from hyeto.rain.station import Station
 from hyeto.store import quality
@@ -152,3 +152,10 @@ def test_a_sweep_that_is_overtaken_stores_nothing(store, monkeypatch):
 
     monkeypatch.setattr(quality, "_save", overtaken)
     assert flags(store, "a") == [(0, "", 0)]
+
+
+def test_a_share_ends_after_so_many_days_and_the_next_goes_on(store, monkeypatch):
+    monkeypatch.setattr(quality, "_DAYS_AT_ONCE", 3)
+    store.write({"a": gauge(10, 6, 1), "b": gauge(8, 0, 9), "c": gauge(12, 0, 11)})
+    assert [check_neighbours(store) for _ in range(4)] == [1, 1, 1, 0]
+    assert deviant(store, "a") == [(1, 6, 0), (2, 1, 9)]

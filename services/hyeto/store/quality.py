@@ -1,11 +1,12 @@
 """The sweep that keeps the deviant days, and so the `d` flags, equal to what the facts give."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Sequence
 
+import numpy as np
 from sqlalchemy import Connection, delete, exists, select
 
+from hyeto.rain.arrays import Floats, Ints
 from hyeto.rain.deviation import Deviation, daily_depths, day_edges, deviations
 from hyeto.rain.minutes import ALL_TIME, DAY_MIN, Span, clip, minute_text, union
 from hyeto.rain.record import Record
@@ -13,12 +14,38 @@ from hyeto.store import schema
 from hyeto.store.quality_queue import lock_queue, queue_checks, stored_candidates
 from hyeto.store.record import StoredRecord
 from hyeto.store.rows import insert_rows
-from hyeto.store.stations import load_station
+from hyeto.store.stations import load_station, load_summary
 from hyeto.store.store import Store
 
 DRY_WARNING_MIN = 30 * DAY_MIN  # how long a warning lasts if no rain ends it; this project's choice
+# A share ends at either bound, so that it takes a second or so, and a service that is stopped need not wait.
 _STATIONS_AT_ONCE = 100
+_DAYS_AT_ONCE = 10_000
 _DAYS = schema.deviations
+
+
+class _Gauges:
+    """The stations in one snapshot. A station's days are read once, however many it is a neighbour of."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._records: dict[str, Record] = {}
+        self._depths: dict[tuple[str, int, int], Floats] = {}
+        self.days_read = 0
+
+    def record(self, id: str) -> Record:
+        if id not in self._records:
+            summary = load_summary(self._connection, id)
+            # As at the dawn of time, since what is stored must not depend on the clock.
+            self._records[id] = StoredRecord(self._connection, summary, ALL_TIME.start_min)
+        return self._records[id]
+
+    def depths(self, id: str, edges: Ints) -> Floats:
+        key = (id, int(edges[0]), int(edges[-1]))
+        if key not in self._depths:
+            self._depths[key] = daily_depths(self.record(id), edges)
+            self.days_read += len(edges) - 1
+        return self._depths[key]
 
 
 def check_neighbours(store: Store) -> int:
@@ -29,19 +56,19 @@ def check_neighbours(store: Store) -> int:
         if not waiting:
             return 0
 
-        @cache
-        def record(station_id: str) -> Record:
-            # As at the dawn of time, since what is stored must not depend on the clock.
-            return StoredRecord(connection, load_station(connection, station_id), ALL_TIME.start_min)
-
-        candidates = stored_candidates(connection, waiting)
-        changes = {
-            id: _changes(connection, id, candidates.get(id, ()), list(spans.values()), record)
-            for id, spans in waiting.items()
-        }
+        gauges, candidates = _Gauges(connection), stored_candidates(connection, waiting)
+        changes = {}
+        for id, spans in waiting.items():
+            changes[id] = _changes(connection, id, candidates.get(id, ()), list(spans.values()), gauges)
+            if gauges.days_read >= _DAYS_AT_ONCE:
+                break
+    if same := [list(waiting[id]) for id, (gone, new) in changes.items() if not gone and not new]:
+        with store.database.writing() as connection:
+            _take(connection, same)
     for id, (gone, new) in changes.items():
-        _save(store, id, list(waiting[id]), gone, new)
-    return len(waiting)
+        if gone or new:
+            _save(store, id, list(waiting[id]), gone, new)
+    return len(changes)
 
 
 def load_deviations(connection: Connection, station_id: str, within: Span = ALL_TIME) -> list[Deviation]:
@@ -79,7 +106,9 @@ def _waiting(connection: Connection) -> dict[str, dict[int, Span]]:
     first = set(connection.scalars(select(checks.c.station).order_by(checks.c.id).limit(_STATIONS_AT_ONCE)))
     waiting: dict[str, dict[int, Span]] = defaultdict(dict)
     if first:
-        for row in connection.execute(select(checks).where(checks.c.station.in_(first))):
+        for row in connection.execute(
+            select(checks).where(checks.c.station.in_(first)).order_by(checks.c.id)
+        ):
             waiting[row.station][row.id] = Span(row.start_min, row.end_min)
     return waiting
 
@@ -89,20 +118,34 @@ def _changes(
     station_id: str,
     candidates: Sequence[str],
     spans: Sequence[Span],
-    record: Callable[[str], Record],
+    gauges: _Gauges,
 ) -> tuple[set[Deviation], set[Deviation]]:
     """The stored days that no longer hold, and the new ones."""
     old: set[Deviation] = set()
     new: set[Deviation] = set()
-    extent = record(station_id).extent
+    extent = gauges.record(station_id).extent
     for span in union(Span(start - 1, end + 1) for start, end in spans):
         old.update(load_deviations(connection, station_id, span))
         # The day in which the record starts or ends may overlap the span where the record itself does not.
         days = [Span(extent.start_min - 2 * DAY_MIN, extent.end_min + 2 * DAY_MIN)] if extent else []
         for edges in map(day_edges, clip(days, span)):
-            others = [daily_depths(record(other), edges) for other in candidates]
-            new.update(deviations(edges, daily_depths(record(station_id), edges), others))
+            own_mm = gauges.depths(station_id, edges)
+            if not np.isnan(own_mm).all():
+                new.update(deviations(edges, own_mm, [gauges.depths(other, edges) for other in candidates]))
     return old - new, new - old
+
+
+def _take(connection: Connection, check_ids: Sequence[list[int]]) -> bool:
+    """Removes each station's checks, and says whether there were any to remove.
+
+    Where another process has taken some of them, this one's result may be out of date, so the rest stay.
+    """
+    lock_queue(connection)
+    column = schema.checks.c.id
+    left = set(connection.scalars(select(column).where(column.in_([id for ids in check_ids for id in ids]))))
+    taken = [id for ids in check_ids if left.issuperset(ids) for id in ids]
+    connection.execute(delete(schema.checks).where(column.in_(taken)))
+    return bool(taken)
 
 
 def _save(
@@ -110,12 +153,7 @@ def _save(
 ) -> None:
     with store.writer() as writer:
         connection = writer.connection
-        lock_queue(connection)
-        taken = schema.checks.c.id.in_(check_ids)
-        if len(connection.scalars(select(schema.checks.c.id).where(taken)).all()) < len(check_ids):
-            return  # another process came first, so this result may be out of date
-        connection.execute(delete(schema.checks).where(taken))
-        if not gone and not new:
+        if not _take(connection, [check_ids]):
             return
         station = load_station(connection, station_id, lock=True)
         starts = [day.span.start_min for day in gone]

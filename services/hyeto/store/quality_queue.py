@@ -4,16 +4,18 @@ import json
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
-from sqlalchemy import Connection, delete, insert, select, update
+from sqlalchemy import Connection, func, insert, select, update
 
-from hyeto.rain.deviation import CANDIDATES, MAX_KM, day_end
+from hyeto.rain.deviation import CANDIDATES, MAX_KM, day_edges, day_end
 from hyeto.rain.minutes import ALL_TIME, Span, minute_of
 from hyeto.rain.neighbours import Position, points_km, position_of
 from hyeto.store.database import Database
+from hyeto.store.rows import insert_rows
 from hyeto.store.schema import checks, neighbourhoods, stations
+from hyeto.store.statements import delete_rows
 from hyeto.store.stations import list_stations
 
-_CLAIMED_AT_ONCE = 500
+_CLAIMED_AT_ONCE = 5000
 
 Candidates = Mapping[str, tuple[str, ...]]
 
@@ -60,9 +62,21 @@ def lock_queue(connection: Connection) -> None:
 
 
 def _due(connection: Connection) -> list[str]:
-    statement = select(
-        stations.c.id, stations.c.unchecked_from_min, stations.c.unchecked_to_min, stations.c.last_reading_us
-    ).where(stations.c.unchecked_from_min.is_not(None))
+    """Most marks lie within a day that no station has finished, and those stay in the database."""
+    marks = (stations.c.unchecked_from_min, stations.c.unchecked_to_min, stations.c.last_reading_us)
+    from_min, to_min, last_reading_us = marks
+    marked = from_min.is_not(None)
+    latest_min, latest_us = connection.execute(
+        select(func.max(to_min), func.max(last_reading_us)).where(marked)
+    ).one()
+    if latest_min is None:
+        return []
+    latest_min = max(latest_min, minute_of(latest_us or 0))
+    # No day ends between that edge and the latest minute.
+    edge_min = int(day_edges(Span(latest_min, latest_min + 1))[0])
+    statement = select(stations.c.id, *marks).where(
+        marked, (from_min <= edge_min) | last_reading_us.is_(None)
+    )
     return [
         id
         for id, start, end, last_us in connection.execute(statement)
@@ -74,12 +88,10 @@ def _update_neighbourhoods(connection: Connection, candidates: Candidates) -> li
     """Returns the stations whose candidates have changed."""
     before = stored_candidates(connection)
     changed = [id for id in {*before, *candidates} if before.get(id) != candidates.get(id)]
-    for id in changed:
-        connection.execute(delete(neighbourhoods).where(neighbourhoods.c.station == id))
-        if id in candidates:
-            connection.execute(
-                insert(neighbourhoods), {"station": id, "candidates": json.dumps(candidates[id])}
-            )
+    delete_rows(connection, neighbourhoods, ["station"], [(id,) for id in changed if id in before])
+    insert_rows(
+        connection, neighbourhoods, [(id, json.dumps(candidates[id])) for id in changed if id in candidates]
+    )
     return changed
 
 
