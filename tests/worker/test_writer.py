@@ -64,3 +64,11 @@ def test_the_write_fails_if_not_even_a_dead_letter_can_be_stored(store):
 
     with pytest.raises(RuntimeError, match="broken"):
         write(store, [shower("a")], broken)
+
+
+def test_a_large_batch_is_stored_in_shares_that_leave_nothing_out(store, monkeypatch):
+    messages = [shower(station, offset) for offset, station in enumerate("abcde")]
+    monkeypatch.setattr("hyeto.worker.writer.SHARE_BYTES", 2 * len(messages[0].value))
+    shares = []
+    write(store, messages, lambda batches: shares.append("".join(batches)))
+    assert shares == ["ab", "cd", "e"]

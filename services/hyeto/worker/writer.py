@@ -1,7 +1,7 @@
 """Makes a batch of messages durable: every reading ends in the store or in a dead letter."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from functools import partial
 
@@ -12,6 +12,9 @@ from hyeto.intake.storing import store_together
 from hyeto.store.store import Store
 from hyeto.worker.decode import Message, decode
 from hyeto.worker.metrics import WorkerMetrics
+
+# About 50,000 readings: a backfill's transactions take more memory beyond that, and little less time.
+SHARE_BYTES = 1_000_000
 
 
 class Writer:
@@ -25,6 +28,10 @@ class Writer:
 
     async def write(self, messages: Sequence[Message]) -> None:
         """Returns once all is committed. Raises only if not even a dead letter can be stored."""
+        for share in _shares(messages):
+            await self._write(share)
+
+    async def _write(self, messages: Sequence[Message]) -> None:
         now = self._clock()
         decoded = await asyncio.to_thread(lambda: [decode(message, now) for message in messages])
         try:
@@ -43,3 +50,12 @@ class Writer:
             self.waiting = True
             self._metrics.write_retries.inc()
             raise
+
+
+def _shares(messages: Sequence[Message]) -> Iterator[Sequence[Message]]:
+    first = size = 0
+    for end, message in enumerate(messages, 1):
+        size += len(message.value or b"")
+        if size >= SHARE_BYTES or end == len(messages):
+            yield messages[first:end]
+            first, size = end, 0
