@@ -42,7 +42,7 @@ def is_km2(head: str) -> bool:
 def read_km2(text: Text) -> list[Part]:
     """Each station's events in order of time, marked as imported."""
     remarks, lines = text.remarks, _lines(text)
-    # Lines of intensities start with two blanks unless the first is 100 or more, which saves most matches.
+    # Most lines of intensities have their first decimal point in column 5, which saves matching them.
     headers = [at for at, line in enumerate(lines) if line[4:5] != "." and _HEADER_START.match(line)]
     for at, line in enumerate(lines[: headers[0] if headers else None]):
         if line and (not headers or not re.search(r"[^\W\d_]{3}", line)):
@@ -82,11 +82,13 @@ def _lines(text: Text) -> list[str]:
 
 def _standard_values(lines: list[str], bounds: list[tuple[int, int]]) -> list[Floats]:
     """The intensities of all events at once; none unless every one is written as `%7.3f`."""
-    rows = [line for at, stop in bounds for line in lines[at + 1 : stop]]
-    if {line[:1] for line in rows} != {" "} or any(size % _WIDTH != 1 for size in set(map(len, rows))):
+    texts = ["\n".join(lines[at + 1 : stop]) for at, stop in bounds]
+    written = ("\n" + "\n".join(texts)).encode("ascii", "replace")
+    breaks = np.flatnonzero(np.frombuffer(written, dtype=np.uint8) == ord("\n"))
+    fields = written.replace(b"\n ", b"")
+    if b"\n" in fields or (np.diff(breaks, append=len(written)) % _WIDTH != 2).any():
         return []
-    written = "".join([line[1:] for line in rows]).encode("ascii", "replace")
-    columns = np.frombuffer(written, dtype=np.uint8).reshape(-1, _WIDTH).T.copy()
+    columns = np.frombuffer(fields, dtype=np.uint8).reshape(-1, _WIDTH).T.copy()
     digits, blank = columns - np.uint8(ord("0")), columns[:2] == ord(" ")
     digits[:2] *= ~blank
     digits[3] = columns[3] ^ ord(".")
@@ -97,7 +99,10 @@ def _standard_values(lines: list[str], bounds: list[tuple[int, int]]) -> list[Fl
         thousandths *= 10
         thousandths += digits[place]
     values = thousandths / 1000
-    counts = ((sum(map(len, lines[at + 1 : stop])) - (stop - at - 1)) // _WIDTH for at, stop in bounds)
+    counts = (
+        (len(text) + 1 - 2 * (stop - at - 1)) // _WIDTH
+        for text, (at, stop) in zip(texts, bounds, strict=True)
+    )
     return [values[start:stop] for start, stop in pairwise(accumulate(counts, initial=0))]
 
 
