@@ -5,6 +5,10 @@ from datetime import UTC, datetime
 
 import pytest
 
+from hyeto.cli.settings_check import check_gateway_alone
+from hyeto.errors import InputError
+from hyeto.formats.options import ReadOptions
+from hyeto.formats.read import read_files
 from tests.servers.embedded import embedded
 
 # What each file leaves unsaid.
@@ -159,3 +163,22 @@ def test_long_events_are_imported_in_requests_that_fit(remote, write):
     events = [[f"1 {year}0101 0000   6006 60000 60  360.0 0", *hours] for year in range(2000, 2010)]
     archive = write("long.km2", *(line for event in events for line in event))
     assert "10 new" in remote("import", archive).stderr
+
+
+def test_a_files_depths_are_checked_against_the_tip_size_of_their_time(remote, write):
+    def send(mm, *days, code=0):
+        rows = [f"{day}T06:{m * m:02}Z,{mm}" for day in days for m in range(6)]
+        return remote("send", write("d.csv", "time,rain_mm", *rows), "--station", "swapped", code=code).stderr
+
+    remote("stations", "create", "swapped", "--tip-change", "2021-01-01=0.1")
+    assert "tip_mm 0.1 at the time of this rain" in send(0.2, "2021-06-01", code=1)
+    assert "tip_mm 0.2 at the time of this rain" in send(0.1, "2020-06-01", "2021-06-01", code=1)
+    assert "Warning" not in send(0.2, "2020-06-01") + send(0.1, "2021-06-01")
+    events = json.loads(remote("events", "--station", "swapped", "--format", "json").stdout)
+    assert [event["depth_mm"] for event in events] == pytest.approx([1.2, 0.6])
+
+
+def test_a_gateway_alone_is_not_given_depths_as_tips_of_a_size_that_it_cannot_check(write):
+    file = write("d.csv", "time,rain_mm", *(f"2020-06-01T06:{m * m:02}Z,0.2" for m in range(6)))
+    with pytest.raises(InputError, match=r"needs tip_mm 0\.2"):
+        check_gateway_alone(read_files([file], ReadOptions()), {})

@@ -9,6 +9,7 @@ from hyeto.cli.files import option_name
 from hyeto.cli.terminal import warn
 from hyeto.errors import ConflictError, InputError, NotFoundError
 from hyeto.formats.station_data import StationData
+from hyeto.rain.registrations import registrations
 from hyeto.rain.station import Station
 
 if TYPE_CHECKING:
@@ -53,23 +54,32 @@ def check_gateway_alone(stations: Sequence[StationData], options: Mapping[str, A
 def _needed(data: StationData, options: Mapping[str, Any]) -> dict[str, float]:
     """The settings that an option or a file states, as opposed to those left at their defaults."""
     default = Station(data.station.id)
+    stated = {*options, *("tip_mm" for file in data.understood if file.tip_mm is not None)}
     return {
         name: getattr(data.station, name)
         for name in _SETTINGS
-        if name in options or getattr(data.station, name) != getattr(default, name)
+        if name in stated or getattr(data.station, name) != getattr(default, name)
     }
 
 
 def _check_agrees(stored: Station, data: StationData, options: Mapping[str, Any]) -> None:
-    needed = _needed(data, options)
-    if any(file.tip_mm is not None for file in data.understood):
-        needed["tip_mm"] = data.station.tip_mm
-    for name, value in needed.items():
-        if not math.isclose(value, getattr(stored, name)):
+    sizes = _tip_sizes(stored, data)
+    for name, value in _needed(data, options).items():
+        held = sizes if name == "tip_mm" else [getattr(stored, name)]
+        if others := [other for other in held if not math.isclose(value, other)]:
+            when = " at the time of this rain" * (name == "tip_mm" and bool(stored.tip_changes))
             raise ConflictError(
-                f"station {stored.id} is stored with {name} {getattr(stored, name):g}, but "
+                f"station {stored.id} is stored with {name} {others[0]:g}{when}, but "
                 f"{option_name(name) if name in options else 'the file'} says {value:g}: "
                 "use another --station, or change this one with `hyeto stations update`"
             )
-    if len(data.readings) and not math.isclose(stored.tip_mm, data.station.tip_mm):
-        warn([f"station {stored.id} counts each tip as {stored.tip_mm:g} mm, not {data.station.tip_mm:g} mm"])
+    if len(data.readings) and any(not math.isclose(size, data.station.tip_mm) for size in sizes):
+        listed = " or ".join(f"{size:g}" for size in sizes)
+        warn([f"station {stored.id} counts each tip as {listed} mm, not {data.station.tip_mm:g} mm"])
+
+
+def _tip_sizes(stored: Station, data: StationData) -> list[float]:
+    """The sizes that the server will give to the files' tips."""
+    if not stored.tip_changes:
+        return [stored.tip_mm]
+    return sorted(set(registrations(data.readings, stored).tip_mm.tolist()))
