@@ -2,7 +2,13 @@ import pytest
 
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.design import DesignQuery
+from hyeto.rain.derive import Facts
+from hyeto.rain.minutes import ALL_TIME, Span, to_minute
+from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.policy import Policy
+from hyeto.rain.readings import Readings
+from hyeto.rain.record import MemoryRecord
+from hyeto.rain.station import Station
 from tests.queries.showers import day, record, showers, tips
 
 
@@ -48,6 +54,16 @@ def test_a_long_silence_is_named_until_it_is_stated_as_an_outage():
 def test_a_stated_outage_with_rain_in_it_brings_a_warning():
     answer = DesignQuery(("i10m",), (1,), outages=((day(20), day(40)),)).run(record(showers()))
     assert any("holds rain" in warning for warning in answer.warnings)
+
+
+def test_a_shutdown_that_nobody_ended_brings_a_warning_and_a_dry_one_does_not():
+    def warnings(end_min):
+        shutdown = Period(Span(to_minute(day(545)), end_min), PeriodKind.PLANNED)
+        rain = MemoryRecord(Facts(Station("a"), Readings.of(showers()), periods=[shutdown]))
+        return " ".join(DesignQuery(("i10m",), (1,)).run(rain).warnings)
+
+    assert "entered outages: 1 of 2, the most in the one from 2021-06-29" in warnings(ALL_TIME.end_min)
+    assert "entered outages" not in warnings(to_minute(day(565)))
 
 
 @pytest.mark.parametrize(

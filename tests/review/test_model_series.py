@@ -216,3 +216,24 @@ def by_minute(events):
     for event in events:
         minutes[event.start_min : event.end_min] += event.intensities_um_s
     return minutes
+
+
+def test_a_neighbour_fills_nothing_past_its_data_though_its_stated_period_goes_on():
+    stated = {"start_time": from_minute(0), "end_time": from_minute(WEEK.end_min)}
+    unread = gauge("b", period=Span(1100, 1200), **stated)
+    assert series(gauge("a", down=[(1000, 1300)]), unread).unobserved == [(1000, 1100), (1200, 1300)]
+
+
+def test_an_imported_rejection_holds_for_the_part_that_the_period_leaves():
+    made = series(gauge("a", rain(100, 60, status=2)), end=from_minute(130))
+    assert made.events == ()
+    assert [(c.action, round(c.depth_mm, 6), c.note) for c in made.changes][1] == (
+        "dropped",
+        -3,
+        "undecided, status 2",
+    )
+
+
+def test_rejected_rain_that_returns_since_it_has_changed_brings_a_warning():
+    made = series(gauge("a", rain(100, 60), reviews=[decided(rain(100, 50), Decision.REJECT)]))
+    assert "once rejected or replaced: 1, with 6.0 mm" in made.warnings[0]

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from contextlib import closing
 
 import grpc
@@ -19,6 +20,7 @@ from hyeto.remote.review import queue_page
 from hyeto.runtime.access import Caller, Role, calling_as
 from hyeto.stats.decisions import Decisions
 from hyeto.stats.periods import Periods
+from hyeto.store.quality import check_neighbours
 from hyeto.v1 import events_pb2, stats_pb2
 from hyeto.v1 import review_pb2 as pb
 from hyeto.v1.review_pb2_grpc import ReviewServiceStub
@@ -115,7 +117,7 @@ def test_the_queue_is_paged_across_stations(stats):
         first = queue_page(connection, page_size=4)
         second = queue_page(connection, page_size=4, page_token=first.next_page_token)
     found = [(row.station, row.end_time) for row in first.rows + second.rows]
-    assert found == [(station, day(n)) for station in "ab" for n in range(3)]
+    assert found == [(station, day(n)) for n in (2, 1, 0) for station in "ab"]
     assert (first.total, second.next_page_token) == (6, "")
     for token in ("a", "a/", "a/x", "\0/1"):
         with pytest.raises(grpc.RpcError, match="page_token"):
@@ -289,3 +291,39 @@ def test_a_sender_adds_only_what_a_file_shows_and_only_for_its_stations(stats):
     assert stats.store.stations() == []
     add("a", PeriodKind.COVERED)
     assert [period.who for period in stats.store.periods("a")] == ["logger"]
+
+
+@sqlite_only
+def test_a_correction_says_that_decisions_have_lapsed(hyeto, town, tmp_path):
+    hyeto("review", "--station", "a", "--approve", BURST, *SIGNED)
+    assert "1 event whose rain has changed" in hyeto("stations", "update", "a", "--tip-mm", 0.25).stderr
+    assert "Warning" not in hyeto("stations", "update", "a", "--tip-mm", 0.2).stderr
+    (tmp_path / "t.csv").write_text("id,tip_mm\na,0.5\nnear,0.5\n")
+    assert hyeto("stations", "load", tmp_path / "t.csv").stderr.count("whose rain has changed") == 1
+
+
+@sqlite_only
+def test_a_status_interval_that_the_record_never_kept_is_named_wherever_it_costs_time(hyeto, stats, town):
+    stats.store.write(
+        {"a": Readings.of([Reading(to_us(day(0, 60 * n)), Kind.STATUS) for n in range(571 * 24)])}
+    )
+    assert "has become an outage" in hyeto("stations", "update", "a", "--status-interval-min", 10).stderr
+    for command in (["series"], ["design", "--variables", "i10m"]):
+        assert "every 10 minutes, but sent one every 60" in hyeto(*command, "--station", "a").stderr
+
+
+@sqlite_only
+def test_a_blocked_neighbour_fills_and_replaces_nothing(hyeto, rows, stats):
+    statuses = [Reading(to_us(day(0, 60 * n)), Kind.STATUS) for n in range(5 * 24)]
+    for place, (name, minutes) in enumerate({"a": 0, "blocked": 0, "c": 100, "d": 110}.items()):
+        stats.store.create_station(Station(name, latitude=55 + place / 100, longitude=12))
+        stats.store.write({name: Readings.of([*statuses, *(tips(day(2, m + 1)) for m in range(minutes))])})
+    stats.store.write({"a": Readings.of([tips(day(2, 1)), tips(day(2, 10))])})
+    down(hyeto, "a", day(1.5), day(2.5))
+    while check_neighbours(stats.store):
+        pass
+
+    assert re.search(r"filled.*\+20\.0 mm.*from .*c", hyeto("series", "--station", "a").stderr)
+    assert "far less rain than at each neighbour" in hyeto("series", "--station", "blocked").stderr
+    (replaced,) = rows("review", "--station", "a", "--replace", time_text(day(2)), *SIGNED)
+    assert (replaced["status"], replaced["depth_mm"]) == (1, pytest.approx(2))

@@ -129,3 +129,9 @@ def test_recent_rain_tells_a_dry_step_from_an_unobserved_one():
         recent_rain(gauge, Span(0, 20_001), 1)
     with pytest.raises(InputError, match="step_min is -5"):
         recent_rain(gauge, Span(0, 10), -5)
+
+
+def test_statuses_that_come_too_seldom_are_told_from_a_true_outage():
+    (warning,) = WHOLE.run(record(hourly(0, 24), Station("a", status_interval_min=10))).warnings
+    assert "every 10 minutes, but sent one every 60" in warning
+    assert WHOLE.run(record(hourly(0, 24, but=range(3, 20)))).warnings == ()

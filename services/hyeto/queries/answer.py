@@ -6,9 +6,12 @@ from datetime import datetime
 from typing import Generic, Protocol, TypeVar
 
 from hyeto.errors import InputError
+from hyeto.queries.status_interval import status_interval_warnings
 from hyeto.rain.minutes import DAY_MIN, YEAR_MIN, Span, between, minute_text, subtract, time_text, total_min
+from hyeto.rain.outages import Cause
 from hyeto.rain.policy import Policy, counts
 from hyeto.rain.record import LONG_SILENCE_MIN, Record
+from hyeto.rain.variables import STANDARD_THRESHOLDS, intensity
 
 Row = TypeVar("Row", covariant=True)
 Period = tuple[datetime, datetime]
@@ -66,7 +69,7 @@ def basis_of(record: Record, policy: Policy, method: str, outages: Sequence[Span
 
 def record_warnings(record: Record, basis: Basis, outages: Sequence[Span] = ()) -> list[str]:
     """What is doubtful in the record, whatever is asked of its series."""
-    warnings = record.warnings()
+    warnings = record.warnings() + status_interval_warnings(record)
     if basis.simulated:
         warnings.append(f"the rain of station {record.station.id} is simulated: design nothing from it")
     if basis.awaiting_review:
@@ -82,4 +85,26 @@ def record_warnings(record: Record, basis: Basis, outages: Sequence[Span] = ()) 
         for span in subtract(record.silences(), outages)
         if span.end_min - span.start_min > LONG_SILENCE_MIN
     ]
-    return warnings
+    return warnings + _rain_in_entered_outages(record, basis.policy)
+
+
+def _rain_in_entered_outages(record: Record, policy: Policy) -> list[str]:
+    """A shutdown that nobody ended keeps its storms and loses its years, which raises every rate."""
+    entered = [outage.span for outage in record.outages() if outage.cause in (Cause.PLANNED, Cause.MANUAL)]
+    if not entered:
+        return []
+    hour = intensity(60)
+    starts = record.peaks(hour, STANDARD_THRESHOLDS[hour.name], policy).time_min
+    held = {
+        span: count
+        for span in entered
+        if (count := int(((starts >= span.start_min) & (starts + hour.duration_min <= span.end_min)).sum()))
+    }
+    if not held:
+        return []
+    worst = max(held, key=held.__getitem__)
+    return [
+        f"heavy rains in shutdowns or entered outages: {sum(held.values()):,} of {len(starts):,}, the most "
+        f"in the one from {minute_text(worst.start_min)}. They count though their time does not, which "
+        "raises the estimate: correct the outage's dates, or reject the events"
+    ]

@@ -13,8 +13,9 @@ from functools import cached_property
 
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.events import EventsQuery
-from hyeto.queries.review_case import decision_text
+from hyeto.queries.review_case import decision_text, working_time
 from hyeto.queries.series_account import Action, Change, ModelSeries
+from hyeto.queries.status_interval import status_interval_warnings
 from hyeto.rain.event import APPROVED, SUSPECT, Decision, Event
 from hyeto.rain.minutes import (
     ALL_TIME,
@@ -74,7 +75,7 @@ class ModelSeriesQuery:
 
     def run(self, record: Record, neighbours: Sequence[Record] = ()) -> ModelSeries:
         """Each minute is filled from the first of `neighbours` that observed it."""
-        draft = _Draft(self._period(record), warnings=record.warnings())
+        draft = _Draft(self._period(record), warnings=record.warnings() + status_interval_warnings(record))
         donors = [_Donor(other, self, draft.period) for other in self._fit(record, neighbours, draft)]
         recorded_mm = self._decide(record, donors, draft)
         _fill(record, donors if self.fill else [], draft)
@@ -157,7 +158,7 @@ class ModelSeriesQuery:
                     whole.span, Action.CUT, event.depth_mm - whole.depth_mm, text="runs over the period"
                 )
             if review is None:
-                self._undecided(event, donors, draft)
+                self._undecided(whole, event, donors, draft)
             elif event.status == APPROVED:
                 draft.events.append(event)
                 draft.settled.append(event.span)
@@ -167,8 +168,9 @@ class ModelSeriesQuery:
                 draft.note(event.span, Action.REJECTED, -event.depth_mm, text=decision_text(review))
         return math.fsum(recorded)
 
-    def _undecided(self, event: Event, donors: Sequence["_Donor"], draft: "_Draft") -> None:
-        why = f"undecided, {_doubt(event)}"
+    def _undecided(self, whole: Event, event: Event, donors: Sequence["_Donor"], draft: "_Draft") -> None:
+        """`event` is the part of `whole` in the period. Its flag a must not explain away a status 2."""
+        why = f"undecided, {_doubt(whole if _doubtful(whole) else event)}"
         if self.drop_snow and "s" in event.flags:
             draft.note(event.span, Action.DROPPED, -event.depth_mm, text="perhaps snow")
             return
@@ -181,11 +183,13 @@ class ModelSeriesQuery:
                 draft.settled.append(event.span)
                 return
             why += "; no neighbour saw all of it"
-        if not self.keeps(event):
+        if not (self.keeps(whole) and self.keeps(event)):
             draft.note(event.span, Action.DROPPED, -event.depth_mm, text=why)
             draft.undecided_dropped.append(event)
             return
         draft.events.append(event)
+        if event.earlier_review and event.earlier_review.decision != Decision.APPROVE:
+            draft.returned.append(event)
         if _doubtful(event):
             draft.note(event.span, Action.KEPT, text=why)
 
@@ -203,10 +207,20 @@ class ModelSeriesQuery:
                 f"undecided extremes left out: {len(extremes):,}, the largest of {max(extremes):.1f} "
                 "mm. A real one among them may decide a design: review them, or keep undecided events"
             )
+        if draft.returned:
+            warn(
+                f"events that are kept though they were once rejected or replaced: {len(draft.returned):,}, "
+                f"with {_depth(draft.returned):.1f} mm. Their rain has changed since: review them again"
+            )
         if self.fill and draft.unfilled and not donors:
             warn(
                 "there is no neighbour to fill the outages from: name one, or give the stations on a server "
                 f"positions within {self.max_distance_km:g} km of each other"
+            )
+        if dry := clip(record.too_dry(), draft.period):
+            warn(
+                f"days with far less rain than at each neighbour, which stay as measured: {len(dry):,}, the "
+                f"first {dry[0]}. If the funnel was blocked, enter an outage: see `hyeto deviations`"
             )
         for span in clip(record.silences(), draft.period):
             warn(
@@ -226,6 +240,7 @@ class _Draft:
     settled: list[Span] = field(default_factory=list)
     unfilled: list[Span] = field(default_factory=list)
     undecided_dropped: list[Event] = field(default_factory=list)
+    returned: list[Event] = field(default_factory=list)
 
     def note(
         self, span: Span, action: Action, depth_mm: float = 0.0, source: str = "", text: str = ""
@@ -248,11 +263,11 @@ class _Donor:
 
     @cached_property
     def working(self) -> list[Span]:
-        """Its observed time, less long silences and the events that the series would not take as its own."""
+        """Its working time, less the events that the series would not take as its own."""
         query = self._query
         strict = query.undecided == Undecided.REPLACE
         bad = [event.span for event in self.events if not query.keeps(event) or (strict and _doubtful(event))]
-        return subtract(self._record.observed(), [*bad, *self._record.silences()])
+        return subtract(working_time(self._record), bad)
 
     @cached_property
     def undecided_extremes(self) -> list[Span]:

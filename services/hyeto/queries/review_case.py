@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hyeto.rain.event import Event, Review
-from hyeto.rain.minutes import Span, subtract, time_text
+from hyeto.rain.minutes import Span, clip, subtract, time_text
 from hyeto.rain.record import Record
 
 # This project's choice: a shower may reach a neighbour a while before or after.
@@ -36,8 +36,18 @@ def case_period(span: Span) -> Span:
     return Span(span.start_min - MARGIN_MIN, span.end_min + MARGIN_MIN)
 
 
+def working_time(record: Record) -> list[Span]:
+    """The time in which a gauge can speak for another: where it shows no rain, none fell.
+
+    A stated period of operation may reach past the data, as for a logger that has not been read yet.
+    """
+    if record.extent is None:
+        return []
+    return subtract(clip(record.observed(), record.extent), [*record.silences(), *record.too_dry()])
+
+
 def was_working(record: Record, span: Span) -> bool:
-    return not subtract([span], record.observed())
+    return not subtract([span], working_time(record))
 
 
 def neighbour_rain(record: Record, distance_km: float, span: Span) -> NeighbourRain:

@@ -10,6 +10,7 @@ import numpy as np
 
 from hyeto.errors import InputError
 from hyeto.queries.answer import Answer
+from hyeto.queries.status_interval import status_interval_warnings
 from hyeto.rain.arrays import Floats, Ints
 from hyeto.rain.event import Decision
 from hyeto.rain.minutes import DAY_MIN, YEAR_MIN, Span, between, clip, from_minute, union
@@ -218,7 +219,7 @@ def _tells_of_outages(record: Record) -> bool:
 
 
 def _warnings(record: Record, asked: Span) -> tuple[str, ...]:
-    station, warnings = record.station.id, record.warnings()
+    station, warnings = record.station.id, record.warnings() + status_interval_warnings(record)
     if not _tells_of_outages(record):
         warnings.append(f"station {station} has no statuses, so it counts as up unless an outage is entered")
     warnings += [
