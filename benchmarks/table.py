@@ -1,5 +1,6 @@
 """What each benchmark gives, and the table that they share."""
 
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -13,6 +14,20 @@ class Row:
     other: str
     target: str
     holds: bool
+
+
+class WrongResult(Exception):
+    """What was timed gave the wrong answer, so its time means nothing."""
+
+
+def check_equal(what: str, found: object, expected: object) -> None:
+    if found != expected:
+        raise WrongResult(f"{what}: found {str(found)[:100]}, and expected {str(expected)[:100]}")
+
+
+def note(text: str) -> None:
+    """Progress, or a figure that has no target."""
+    print(text, file=sys.stderr, flush=True)
 
 
 def markdown(rows: Iterable[Row]) -> str:

@@ -22,6 +22,7 @@ class Postgres:
     programs: Path
     directory: Path
     port: int
+    fsync: bool = False
 
     def new_database(self) -> str:
         """The URL of a new, empty database."""
@@ -34,7 +35,7 @@ class Postgres:
     def start(self) -> None:
         options = (
             f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' "
-            "-c fsync=off -c max_connections=200"
+            f"-c fsync={self.fsync} -c max_connections=200"
         )
         self.run("pg_ctl", "start", "-w", "-D", "data", "-l", "log", "-o", options)
 
@@ -59,7 +60,7 @@ class Postgres:
 
 
 @contextmanager
-def postgres() -> Iterator[Postgres]:
+def postgres(fsync: bool = False) -> Iterator[Postgres]:
     """Without PostgreSQL the test is skipped, or fails where CI is set."""
     programs = _programs()
     if programs is None:
@@ -71,7 +72,7 @@ def postgres() -> Iterator[Postgres]:
         if os.geteuid() == 0:  # PostgreSQL refuses to run as root.
             nobody = pwd.getpwnam("nobody")
             os.chown(directory, nobody.pw_uid, nobody.pw_gid)
-        server = Postgres(programs, Path(directory), free_port())
+        server = Postgres(programs, Path(directory), free_port(), fsync)
         server.run("initdb", "-D", "data", "-U", "hyeto", "-A", "trust", "-E", "UTF8", "--no-locale", "-N")
         try:
             server.start()
