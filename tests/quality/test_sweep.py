@@ -159,3 +159,12 @@ def test_a_share_ends_after_so_many_days_and_the_next_goes_on(store, monkeypatch
     store.write({"a": gauge(10, 6, 1), "b": gauge(8, 0, 9), "c": gauge(12, 0, 11)})
     assert [check_neighbours(store) for _ in range(4)] == [1, 1, 1, 0]
     assert deviant(store, "a") == [(1, 6, 0), (2, 1, 9)]
+
+
+def test_simulated_gauges_are_no_witnesses_against_a_real_one(store):
+    for station in TOWN[1:]:
+        store.update_station(replace(station, simulated=True))
+    store.write({"a": gauge(6), "b": gauge(0), "c": gauge(0)})
+    assert flags(store, "a") == [(0, "", 0)]
+    store.update_station(replace(TOWN[0], simulated=True))
+    assert flags(store, "a") == [(0, "d", 2)]

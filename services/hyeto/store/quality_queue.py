@@ -1,14 +1,16 @@
 """The queue of neighbour checks: from the time that writes have marked, to the stations that it concerns."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
+import numpy as np
 from sqlalchemy import Connection, func, insert, select, update
 
 from hyeto.rain.deviation import CANDIDATES, MAX_KM, day_edges, day_end
 from hyeto.rain.minutes import ALL_TIME, Span, minute_of
 from hyeto.rain.neighbours import Position, points_km, position_of
+from hyeto.rain.station import Station
 from hyeto.store.database import Database
 from hyeto.store.rows import insert_rows
 from hyeto.store.schema import checks, neighbourhoods, stations
@@ -36,8 +38,7 @@ def queue_checks(database: Database) -> None:
         }
         cleared = {"unchecked_from_min": None, "unchecked_to_min": None}
         connection.execute(update(stations).where(stations.c.id.in_(claimed)), cleared)
-        placed = ((station.id, position_of(station)) for station in list_stations(connection, "", None))
-        candidates = _candidates(tuple((id, position) for id, position in placed if position))
+        candidates = _all_candidates(list_stations(connection, "", None))
         work = {(id, ALL_TIME) for id in _update_neighbourhoods(connection, candidates)}
         for id, near in candidates.items():
             work |= {(id, claimed[other]) for other in (id, *near) if other in claimed}
@@ -95,7 +96,16 @@ def _update_neighbourhoods(connection: Connection, candidates: Candidates) -> li
     return changed
 
 
-@lru_cache(maxsize=1)
+def _all_candidates(every: Sequence[Station]) -> Candidates:
+    """A simulated station is no neighbour of a real one, nor the reverse."""
+    found: dict[str, tuple[str, ...]] = {}
+    for simulated in (False, True):
+        placed = ((station.id, position_of(station)) for station in every if station.simulated == simulated)
+        found |= _candidates(tuple((id, position) for id, position in placed if position))
+    return found
+
+
+@lru_cache(maxsize=2)
 def _candidates(placed: tuple[tuple[str, Position], ...]) -> Candidates:
     """For each station that has any."""
     if len(placed) < 2:
@@ -104,8 +114,9 @@ def _candidates(placed: tuple[tuple[str, Position], ...]) -> Candidates:
 
     points = points_km([position for _, position in placed])
     _, found = KDTree(points).query(points, list(range(1, CANDIDATES + 2)), distance_upper_bound=MAX_KM)
+    nearest = np.asarray(found).tolist()
     near = {
-        id: tuple(placed[other][0] for other in found[at] if other not in (at, len(placed)))[:CANDIDATES]
+        id: tuple(placed[other][0] for other in nearest[at] if other not in (at, len(placed)))[:CANDIDATES]
         for at, (id, _) in enumerate(placed)
     }
     return {id: others for id, others in near.items() if others}
