@@ -105,6 +105,13 @@ def test_absurd_rain_alerts_until_it_is_rejected(store):
     assert scrape()["station_return_period_years"] == {}
 
 
+def test_absurd_rain_stops_alerting_when_a_dry_neighbour_replaces_it(store):
+    with_showers(store, "old")
+    write(store, old=tips(2, 1, count=50_000), dry=statuses())
+    store.review("old", NOW_MIN - 3, Decision.REPLACE, "test", "", NOW, source="dry")
+    assert scraper(store)()["station_return_period_years"] == {}
+
+
 def test_a_scrape_makes_few_fits_the_heaviest_first_and_says_what_is_unrated(store, monkeypatch):
     monkeypatch.setattr(rare_rain, "FITS_PER_SCRAPE", 1)
     with_showers(store, "old")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hyeto.design.pareto import ParetoFit
 from hyeto.queries.falling_rain import exceedances, fits_before, highest_return_period
 from hyeto.queries.station_state import Glance
-from hyeto.rain.event import Decision
+from hyeto.rain.event import APPROVED
 from hyeto.rain.variables import STANDARD_THRESHOLDS, Variable
 from hyeto.store.store import Store
 
@@ -34,7 +34,7 @@ class RareRain:
         heavy = {}
         for glance in glances:
             event = glance.open_event
-            rejected = event and event.review and event.review.decision == Decision.REJECT
+            rejected = event and event.review and event.status != APPROVED
             if event and not rejected and (values := exceedances(event)):
                 heavy[glance.station.id, event.start_min] = values
         with self._lock:
