@@ -1,6 +1,7 @@
 """A service's life: its log, its event loop, its tasks and the signals that end it."""
 
 import asyncio
+import gc
 import logging
 import os
 import signal
@@ -21,8 +22,7 @@ _log = logging.getLogger(__name__)
 
 def run_service(settings: Settings, main: Callable[[], Coroutine[Any, Any, None]]) -> None:
     """Runs `main` until SIGTERM or SIGINT cancels it. A second signal ends the process at once."""
-    # A write lets go of the interpreter at each statement, and beside a busy query waits this long for it.
-    sys.setswitchinterval(0.001)
+    _tune_interpreter()
     configure_logs(settings.log_format)
     for handler in logging.getLogger().handlers:
         passwords = (settings.kafka_password, settings.mqtt_password)
@@ -68,6 +68,14 @@ async def alongside(*work: Coroutine[Any, Any, None]) -> AsyncIterator[None]:
     except BaseExceptionGroup as errors:
         first = errors.exceptions[0]
         raise first from first.__cause__
+
+
+def _tune_interpreter() -> None:
+    # A write lets go of the interpreter at each statement, and beside a busy query waits this long for it.
+    sys.setswitchinterval(0.001)
+    # The imported modules live for ever. Walking them in each full collection would stall every thread.
+    gc.freeze()
+    gc.set_threshold(10_000)
 
 
 def _abandon() -> None:

@@ -48,7 +48,7 @@ def encode_rows(station: str, rows: Ints) -> bytes:
     if not pieces:
         return b""
     table, kept = (np.concatenate(parts, axis=1) for parts in zip(*pieces, strict=True))
-    return table[kept].tobytes()
+    return bytes(table[kept])
 
 
 def decode_rows(station: str, data: bytes, count: int) -> Ints | None:

@@ -161,5 +161,5 @@ def encode_readings(station: str, readings: Readings) -> list[bytes]:
 def encode_batch(station: str, readings: Readings) -> bytes:
     """Serialized as any `Batch`."""
     if len(readings) >= _BULK:
-        return encode_rows(station, np.array(readings.columns()).T)
+        return encode_rows(station, np.array(readings.columns(), dtype=np.int64).T)
     return pb.ReadingBatch(readings=[reading_to_proto(station, row) for row in readings]).SerializeToString()
