@@ -5,6 +5,7 @@ the agent past unacknowledged messages. Both lose readings. So the agent acknowl
 itself, after the write, and a failure ends the process.
 """
 
+import math
 from collections.abc import Awaitable, Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -43,6 +44,9 @@ def build_app(
         store="memory://",
         stream_buffer_maxsize=2 * BATCH_MESSAGES,
         stream_wait_empty=False,
+        # Past these times, faust's own check for stalls logs errors about a healthy worker. lag.py has ours.
+        stream_processing_timeout=math.inf,
+        broker_commit_livelock_soft_timeout=math.inf,
         # There are no tables to recover or keep on standby; without standbys, partitions go round robin.
         stream_recovery_delay=0.0,
         table_standby_replicas=0,

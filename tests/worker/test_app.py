@@ -1,0 +1,35 @@
+import asyncio
+import logging
+import time
+
+from hyeto.worker.app import build_app
+from tests.servers.kafka import kafka
+from tests.servers.topics import produce
+
+
+def test_a_worker_that_has_run_for_an_hour_logs_no_error_for_a_message_that_waits(tmp_path, caplog):
+    async def run(settings):
+        written = []
+
+        async def write(messages):
+            written.extend(messages)
+
+        app = build_app(settings, write, tmp_path)
+        await app.start()
+        try:
+            sending = asyncio.create_task(asyncio.to_thread(produce, settings, [(b"a", b"rain")] * 50))
+            async with asyncio.timeout(120):
+                while len(written) <= 50:
+                    # What faust does by itself every few seconds.
+                    for partition in () if app.rebalancing else app.consumer.assignment():
+                        app.consumer.verify_event_path(time.monotonic() + 3600, partition)
+                    await asyncio.sleep(0.001)
+            await sending
+        finally:
+            await app.stop()
+
+    with kafka() as settings:
+        produce(settings, [(b"a", b"rain")])
+        asyncio.run(run(settings))
+    errors = [record.getMessage() for record in caplog.records if record.levelno >= logging.ERROR]
+    assert [error for error in errors if "TP(" in error] == []
