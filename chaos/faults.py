@@ -5,8 +5,6 @@ import time
 from collections.abc import Callable
 from random import Random
 
-import psycopg
-
 from chaos.scene import Scene
 from chaos.supervised import Service, Supervised
 from chaos.systems import PARTITIONS, SESSION_S
@@ -16,6 +14,7 @@ from hyeto.runtime.kafka import BROKER_TIMEOUT_S
 Fault = Callable[[Scene, Random], bool]
 
 _PATIENCE_S = 120
+_IDLE = "idle in transaction"
 _WRITING = """SELECT count(*) FROM pg_stat_activity JOIN pg_locks USING (pid)
     WHERE application_name = %s AND relation = 'readings'::regclass AND mode = 'RowExclusiveLock'
     AND state LIKE %s"""
@@ -52,23 +51,17 @@ def freeze_worker(scene: Scene, random: Random) -> bool:
 def freeze_worker_in_transaction(scene: Scene, random: Random) -> bool:
     """It wakes with readings written but not committed, of stations that are now the other worker's."""
     worker, other = random.sample(scene.system.workers, 2)
-    if not _moment(scene, random, lambda: _share(worker, other)):
-        return False
-    try:
-        with scene.connect() as connection:
+    # A restart of the database would end the transaction.
+    with scene.database_turn, scene.connect() as connection:
 
-            def writing(state: str) -> bool:
-                return connection.execute(_WRITING, (worker.name, state)).fetchone() != (0,)
+        def writing(state: str) -> bool:
+            return connection.execute(_WRITING, (worker.name, state)).fetchone() != (0,)
 
-            while scene.until(lambda: writing("%"), 10, every_s=0.005):
+        while _moment(scene, random, lambda: _share(worker, other)):
+            while scene.until(lambda: writing("%"), 3, every_s=0.005) and scene.flowing():
                 with worker.frozen() as stopped:
-                    if stopped and scene.until(lambda: writing("idle in transaction"), 0.2, every_s=0.05):
-                        # The database may be restarted meanwhile, which ends the transaction.
-                        return (
-                            scene.flowing() and _takes_over(scene, other) and writing("idle in transaction")
-                        )
-    except psycopg.OperationalError:
-        pass
+                    if stopped and scene.until(lambda: writing(_IDLE), 0.2, every_s=0.05):
+                        return _takes_over(scene, other) and writing(_IDLE)
     return False
 
 
@@ -115,15 +108,16 @@ def kill_on_full_disk(scene: Scene, random: Random) -> bool:
 
 
 def _fill(scene: Scene, random: Random) -> bool:
-    """No file may grow past a point in or just after the write-ahead log. Waits for a send to be refused."""
+    """Writes fail past a point in the write-ahead log, which moves down until a send is refused."""
     if not _moment(scene, random):
         return False
     failures = len(scene.ledger.failures)
-    room = int((scene.system.folder / f"{DATABASE_FILE}-wal").stat().st_size * random.uniform(0.3, 1.1))
-    scene.system.inlet.limit_files(room)
-    return scene.until(
-        lambda: any("disk" in cause for cause in scene.ledger.failures[failures:]), _PATIENCE_S
-    )
+    room = (scene.system.folder / f"{DATABASE_FILE}-wal").stat().st_size * random.uniform(0.5, 1.1)
+    for halvings in range(10):
+        scene.system.inlet.limit_files(int(room) >> halvings)
+        if scene.until(lambda: any("disk" in cause for cause in scene.ledger.failures[failures:]), 3):
+            return True
+    return False
 
 
 def _moment(scene: Scene, random: Random, at_work: Callable[[], object] = lambda: True) -> bool:
@@ -165,14 +159,15 @@ def _stop_database(scene: Scene, random: Random, mode: str, sign: str) -> bool:
     """`sign` is what PostgreSQL logs when it starts after such a stop."""
     server = scene.system.postgres
     assert server
-    if not _moment(scene, random):
-        return False
-    log = server.directory / "log"
-    before = log.read_text().count(sign)
-    server.run("pg_ctl", "stop", "-w", "-D", "data", "-m", mode)
-    scene.over.wait(random.uniform(0, 2))
-    server.start()
-    return log.read_text().count(sign) > before
+    with scene.database_turn:
+        if not _moment(scene, random):
+            return False
+        log = server.directory / "log"
+        before = log.read_text().count(sign)
+        server.run("pg_ctl", "stop", "-w", "-D", "data", "-m", mode)
+        scene.over.wait(random.uniform(0, 2))
+        server.start()
+        return log.read_text().count(sign) > before
 
 
 def _broker(scene: Scene) -> Supervised:

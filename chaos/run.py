@@ -29,7 +29,6 @@ from hyeto.wire.events import update_to_proto
 from tests.servers.topics import lag, values
 
 _RECOVERY_S = 240
-_TRIES = 8
 _LEAST_REQUESTS = 80  # three days of rain, so that the neighbours are compared too
 _Within = Callable[[float, Callable[[], object]], bool]
 _log = logging.getLogger("chaos")
@@ -124,17 +123,16 @@ def _strike(scenario: str, scene: Scene, kinds: Sequence[Kind], seed: int) -> li
     """The faults of one target, in a seeded order. One that is not seen to take effect is tried again."""
     random = Random(f"{seed} {kinds[0].target}")
     # The workers' faults take longest, so the others are spread out among them.
-    rest_s = 0 if kinds[0].target in ("workers", "serve") else min(3 * len(kinds), 30)
+    rest_s = 0.5 if kinds[0].target in ("workers", "serve") else min(3 * len(kinds), 30)
     tries = []
     for kind in random.sample(kinds, len(kinds)):
-        for _ in range(_TRIES):
-            if scene.over.wait(random.uniform(0, rest_s)):
+        took_effect = False
+        while not took_effect:
+            if scene.over.wait(random.uniform(0.1, rest_s)):
                 return tries
             took_effect = kind.strike(scene, random)
             tries.append((kind, took_effect))
             _log.info("%s: %s%s", scenario, kind.name, "" if took_effect else " (not counted)")
-            if took_effect:
-                break
     return tries
 
 

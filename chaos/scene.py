@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import psycopg
 
@@ -21,6 +21,7 @@ class Scene:
     ledger: Ledger
     over: threading.Event
     stored_s: float = float("-inf")
+    database_turn: threading.Lock = field(default_factory=threading.Lock)
 
     def until(self, condition: Callable[[], object], timeout_s: float, every_s: float = 0.3) -> bool:
         deadline = time.monotonic() + timeout_s

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from random import Random
 
-from hyeto.rain.minutes import MINUTE_US, to_minute, to_us
+from hyeto.rain.minutes import MINUTE_US, from_minute, to_minute, to_us
 from hyeto.rain.readings import Kind, Reading
 from hyeto.rain.station import Station
 
@@ -32,6 +32,10 @@ class Batch:
     good: list[Sent]
     ahead: list[Sent] = field(default_factory=list)
     malformed: list[Sent] = field(default_factory=list)
+
+
+def hour_start(hour: int) -> datetime:
+    return from_minute(_FIRST_MIN + 60 * hour)
 
 
 def batches(seed: int) -> Iterator[Batch]:

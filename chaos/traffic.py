@@ -14,7 +14,7 @@ from aiokafka.errors import KafkaError
 from google.protobuf.json_format import MessageToDict
 
 from chaos.ledger import Decided, Ledger
-from chaos.stream import STATIONS, Batch, batches
+from chaos.stream import STATIONS, Batch, batches, hour_start
 from chaos.systems import System
 from hyeto import errors
 from hyeto.client import Client, EventsQuery
@@ -28,12 +28,12 @@ from hyeto.wire.readings import reading_to_proto
 from tests.servers.topics import produce
 
 # Shorter than the faults last, so that senders give up on requests that are then carried out after all.
+# It grows with each try, or on a busy machine no request would ever be answered in time.
 _TIMEOUT_S = 3.0
 _PAUSE_S = 0.6
-_TRY_AGAIN = (errors.UnavailableError, errors.BusyError)
 
-# Sends readings, and gives the positions of the refused.
-_Send = Callable[[Sequence[pb.Reading]], list[int]]
+# Sends readings with a timeout, and gives the positions of the refused.
+_Send = Callable[[Sequence[pb.Reading], float], list[int]]
 
 
 class Traffic:
@@ -63,14 +63,15 @@ class Traffic:
     def _send_until_answered(self, send: _Send, batch: Batch) -> None:
         ledger = self.ledger
         messages = [reading_to_proto(*sent) for sent in (*batch.good, *batch.ahead, *batch.malformed)]
-        while not self.abandoned.is_set():
+        for tries in count():
             try:
-                refused = send(messages)
+                refused = send(messages, _TIMEOUT_S * min(1 + tries, 10))
             except errors.HyetoError as error:
                 ledger.failures.append(str(error))
-                if not isinstance(error, _TRY_AGAIN):
+                if not _may_pass(error):
                     ledger.wrong_answers.append(f"a sender was told: {error}")
-                self.abandoned.wait(_PAUSE_S / 2)
+                if self.abandoned.wait(_PAUSE_S / 2):
+                    return
                 continue
             if refused != list(range(len(batch.good), len(messages))):
                 ledger.wrong_answers.append(
@@ -87,17 +88,18 @@ class Traffic:
         with closing(Connection(self._system.inlet.address, _TIMEOUT_S)) as connection:
             stream = GatewayServiceStub(connection.channel).StreamReadings
 
-            def send(messages: Sequence[pb.Reading]) -> list[int]:
+            def send(messages: Sequence[pb.Reading], timeout_s: float) -> list[int]:
+                connection.timeout_s = timeout_s
                 requests = iter([pb.StreamReadingsRequest(readings=messages)])
                 [response] = connection.call(lambda *a, **k: list(stream(*a, **k)), requests)
                 return [refusal.position for refusal in response.refusals]
 
             self._send_all(send)
 
-    def _post(self, messages: Sequence[pb.Reading]) -> list[int]:
+    def _post(self, messages: Sequence[pb.Reading], timeout_s: float) -> list[int]:
         body = json.dumps([MessageToDict(message, preserving_proto_field_name=True) for message in messages])
         try:
-            with closing(http.client.HTTPConnection(self._system.inlet.http, timeout=_TIMEOUT_S)) as server:
+            with closing(http.client.HTTPConnection(self._system.inlet.http, timeout=timeout_s)) as server:
                 server.request("POST", "/v1/readings", body, {"Content-Type": "application/json"})
                 response = server.getresponse()
                 text = response.read().decode()
@@ -112,14 +114,15 @@ class Traffic:
     def _review(self) -> None:
         """Decides about the latest events, which late readings may yet change."""
         random, ledger = Random(self._seed), self.ledger
-        with Client(self._system.stats.address, timeout_s=_TIMEOUT_S) as client:
+        with Client(self._system.stats.address, timeout_s=2 * _TIMEOUT_S) as client:
             for number in count():
                 if self.ending.wait(_PAUSE_S):
                     return
                 station, source = (station.id for station in random.sample(STATIONS, 2))
                 decision, why = random.choice(list(Decision)), f"review {number}"
                 try:
-                    events = client.ask(station, EventsQuery()).rows[-4:]
+                    latest = client.ask(station, EventsQuery(hour_start(ledger.acknowledged - 48))).rows
+                    events = [event for event in latest if "a" not in event.flags]
                     if decision == Decision.UNDO:
                         events = [event for event in events if event.status] or events
                     if events:
@@ -128,12 +131,12 @@ class Traffic:
                             station, random.choice(events).start_time, decision, "chaos", why, "", source
                         )
                         ledger.reviews[why] = Decided(station, decision)
-                except _TRY_AGAIN:
-                    ledger.unanswered_reviews.add(why)
                 except (errors.NotFoundError, errors.ConflictError, errors.RefusalError):
                     pass  # Refused, so it must not be kept.
                 except errors.HyetoError as error:
-                    ledger.wrong_answers.append(f"a reviewer was told: {error}")
+                    ledger.unanswered_reviews.add(why)
+                    if not _may_pass(error):
+                        ledger.wrong_answers.append(f"a reviewer was told: {error}")
 
     def _litter(self, kafka: Settings) -> None:
         random = Random(self._seed)
@@ -156,6 +159,11 @@ class Traffic:
                     break
             if self.ending.wait(5 * _PAUSE_S):
                 return
+
+
+def _may_pass(error: errors.HyetoError) -> bool:
+    """gRPC itself cancels the calls that a server which stops, or is short of CPU, has not taken up."""
+    return isinstance(error, errors.UnavailableError | errors.BusyError) or "CANCELLED" in str(error)
 
 
 def _value(station: str, reading: Reading) -> bytes:
