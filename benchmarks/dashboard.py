@@ -27,7 +27,7 @@ from hyeto.store.store import Store
 
 DAYS = 30
 SHOWERS = 12
-ROUNDS = 7
+ROUNDS = 5
 PAGES = ("/", "/?sort=uptime&days=365", "/stations/g-1", "/review", "/design")
 LOAD_MS = "performance.getEntriesByType('navigation')[0].loadEventEnd"
 SENT_BYTES = "performance.getEntriesByType('navigation')[0].encodedBodySize"
@@ -80,6 +80,7 @@ async def measure(folder: Path, now: datetime) -> None:
     async with serving(settings, folder, False, lambda: now) as ports, async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = await browser.new_page()
+        page.set_default_timeout(120_000)
         print("| Page | Server, ms | Server's CPU, ms | Loaded, ms | Sent, kB |\n|---|---|---|---|---|")
         for path in PAGES:
             rounds = []
