@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from hyeto.rain.derive import Facts
 from hyeto.rain.event import Event
-from hyeto.rain.minutes import ALL_TIME, Span, clip, minute_of, subtract
+from hyeto.rain.minutes import ALL_TIME, Span, clip, minute_of
 from hyeto.rain.outages import Outage, disjoint, open_outage
 from hyeto.rain.peaks import Peaks
 from hyeto.rain.periods import Period
@@ -43,20 +43,20 @@ _TOO_DRY = Lookup(
     "SELECT start_min, end_min FROM deviations WHERE station = :station AND depth_mm < expected_mm"
 )
 _COARSEST = Lookup("SELECT max(resolution_min) FROM events WHERE station = :station AND resolution_min > 1")
-# From one event to the last that starts within the long silence after it, or else to the next. That visits
-# a few events a year, and every pair with a long silence between them.
-_HOPS = Lookup(
-    f"""WITH RECURSIVE hop (start_min) AS (
-        SELECT min(start_min) FROM events WHERE station = :station
+# Hops from one event to the last that starts within the long silence after it, or else to the next. That
+# visits a few events a year. It gives the end and start around each long hop, and NULL for no event.
+_LONG_HOPS = Lookup(
+    f"""WITH RECURSIVE hop (from_min, to_min) AS (
+        SELECT CAST(NULL AS bigint), min(start_min) FROM events WHERE station = :station
         UNION ALL
-        SELECT coalesce(
+        SELECT to_min, coalesce(
             (SELECT max(start_min) FROM events WHERE station = :station
-                AND start_min > hop.start_min AND start_min <= hop.start_min + {LONG_SILENCE_MIN}),
-            (SELECT min(start_min) FROM events WHERE station = :station AND start_min > hop.start_min)
-        ) FROM hop WHERE start_min IS NOT NULL
+                AND start_min > to_min AND start_min <= to_min + {LONG_SILENCE_MIN}),
+            (SELECT min(start_min) FROM events WHERE station = :station AND start_min > to_min)
+        ) FROM hop WHERE to_min IS NOT NULL
     )
-    SELECT start_min, (SELECT end_min FROM events WHERE station = :station AND start_min = hop.start_min)
-    FROM hop WHERE start_min IS NOT NULL"""
+    SELECT (SELECT end_min FROM events WHERE station = :station AND start_min = from_min), to_min
+    FROM hop WHERE coalesce(to_min - from_min > {LONG_SILENCE_MIN}, TRUE)"""
 )
 
 
@@ -145,8 +145,11 @@ class StoredRecord(Record):
         return self._once("resolution", lambda: int(alone(self._connection, _COARSEST(self._id))[0][0] or 1))
 
     def dry_spans(self, within: Span) -> list[Span]:
-        hops = (Span(*row) for row in alone(self._connection, _HOPS(self._id)))
-        dry = clip(subtract([ALL_TIME], hops), within)
+        hops = (
+            Span(ALL_TIME.start_min if start is None else start, ALL_TIME.end_min if end is None else end)
+            for start, end in alone(self._connection, _LONG_HOPS(self._id))
+        )
+        dry = sorted(clip(hops, within))
         return [span for span in dry if span.end_min - span.start_min > LONG_SILENCE_MIN]
 
     def silences(self) -> list[Span]:
