@@ -7,7 +7,7 @@ BIN := .venv/bin
 unexport PYTHONDONTWRITEBYTECODE
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint protos check-protos lock
+.PHONY: run test lint bench chaos baseline protos check-protos lock
 
 run: .venv/run.installed
 	@GRPC_PORT=$(GRPC_PORT) HTTP_PORT=$(HTTP_PORT) bash scripts/demo.sh
@@ -20,6 +20,14 @@ lint: .venv/dev.installed check-protos
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/buf lint
+	$(BIN)/buf breaking --against tests/release/baseline/protos.binpb
+
+bench: .venv/dev.installed .venv-bench/installed
+	$(BIN)/python -m benchmarks $(if $(KM2),--km2 "$(KM2)")
+
+chaos: .venv/dev.installed
+	$(BIN)/python -m chaos $(if $(FAULTS),--faults $(FAULTS)) $(if $(SEED),--seed $(SEED))
 
 protos: .venv/dev.installed
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m grpc_tools.protoc -I protos --python_out=$(STUBS) \
@@ -29,10 +37,14 @@ check-protos: .venv/dev.installed
 	fresh=$$(mktemp -d) && trap 'rm -r "$$fresh"' EXIT && $(MAKE) --no-print-directory protos STUBS="$$fresh" && \
 		diff -r -x __pycache__ -x __init__.py "$$fresh/hyeto/v1" services/hyeto/v1
 
-# Needs uv.
-lock:
-	uv pip compile --universal --python-version 3.11 --no-header --no-annotate pyproject.toml --group dev -o requirements/dev.txt
-	uv pip compile --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -c requirements/dev.txt -o requirements/run.txt
+baseline: .venv/dev.installed
+	$(BIN)/buf build --exclude-source-info -o tests/release/baseline/protos.binpb
+	$(BIN)/python -m tests.release.surface
+
+lock: .venv/dev.installed
+	$(BIN)/uv pip compile --universal --python-version 3.11 --no-header --no-annotate pyproject.toml --group dev -o requirements/dev.txt
+	$(BIN)/uv pip compile --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -c requirements/dev.txt -o requirements/run.txt
+	$(BIN)/uv pip compile --universal --python-version 3.11 --no-header --no-annotate --group bench -c requirements/dev.txt -o requirements/bench.txt
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "hyeto needs Python 3.11 or later: set PYTHON")'
@@ -41,4 +53,10 @@ $(BIN)/python:
 .venv/%.installed: requirements/%.txt pyproject.toml | $(BIN)/python
 	$(PIP) -r $<
 	$(PIP) --no-deps -e .
+	@touch $@
+
+# The programs that hyeto is measured against have an environment of their own.
+.venv-bench/installed: requirements/bench.txt
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet --disable-pip-version-check -r $<
 	@touch $@

@@ -16,9 +16,9 @@ from hyeto.rain.event import Decision, Event
 from hyeto.rain.policy import Policy
 from hyeto.rain.readings import Reading, Readings
 from hyeto.rain.station import Station
-from hyeto.remote import local, records, regional, storms
+from hyeto.remote.ask import ask
 from hyeto.remote.connection import Connection
-from hyeto.remote.readings import counter, status, tips
+from hyeto.remote.readings import counter, depth, status, tips
 from hyeto.remote.review import decide
 from hyeto.remote.sending import requests_of_many, requests_of_one, send_requests
 from hyeto.v1 import stats_pb2 as pb
@@ -38,11 +38,11 @@ __all__ = [
     "SeriesQuery",
     "Station",
     "counter",
+    "depth",
     "status",
     "tips",
 ]
 
-_ASKERS = records.ASKERS | local.ASKERS | regional.ASKERS | storms.ASKERS
 _BATCH_EVENTS = 100
 _BATCH_MINUTES = 200_000  # well within the 4 MiB of a request
 _Row = TypeVar("_Row")
@@ -99,7 +99,7 @@ class Client:
 
     def ask(self, station: str, query: Query[_Row]) -> Answer[_Row]:
         """The whole answer, however many pages it has."""
-        return _ASKERS[type(query)](self._connection, station, query)
+        return ask(self._connection, station, query)
 
     def create_station(self, station: Station) -> None:
         self._connection.call(

@@ -24,7 +24,8 @@ def points_km(positions: Sequence[Position]) -> Floats:
     """Points in space, between which a straight line is the distance."""
     north, east = np.radians(np.array(positions, dtype=np.float64).reshape(-1, 2)).T
     unit = np.column_stack((np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)))
-    return EARTH_RADIUS_KM * unit
+    points: Floats = EARTH_RADIUS_KM * unit
+    return points
 
 
 def distances_km(positions: Sequence[Position]) -> Floats:
