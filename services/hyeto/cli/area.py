@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import click
 
@@ -13,9 +13,9 @@ from hyeto.cli.files import FILE, file_options, option_name, read_network, take_
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import CommaList, Command, Number, Time, stacked
 from hyeto.cli.selection import policy_option
-from hyeto.cli.server import connect, server_options
+from hyeto.cli.server import open_connection, server_options
 from hyeto.errors import InputError
-from hyeto.queries.answer import Answer, Query
+from hyeto.queries.answer import Answer
 from hyeto.queries.network_area import FixedAreaQuery, StormCentredQuery
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import MemoryRecord
@@ -56,8 +56,10 @@ def _with_network(command: Command) -> Command:
 
         def ask(query: FixedAreaQuery | StormCentredQuery) -> Answer[Any]:
             if server and stations:
-                with connect(server, wait_s) as client:
-                    return client.ask(",".join(stations), cast(Query[Any], query))
+                from hyeto.remote.storms import area_factors
+
+                with open_connection(server, wait_s) as connection:
+                    return area_factors(connection, stations, query)
             gauges = [
                 query.take(MemoryRecord(data.facts()))
                 for data in read_network(files, options)

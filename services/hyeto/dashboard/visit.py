@@ -9,13 +9,12 @@ from hyeto.dashboard.fields import Fields
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Answer, Query
 from hyeto.rain.station import Station
-from hyeto.remote import local, records, regional, storms
+from hyeto.remote.ask import ask
 from hyeto.remote.connection import Connection
 from hyeto.v1.stats_pb2 import GetStationRequest
 from hyeto.v1.stats_pb2_grpc import StatsServiceStub
 from hyeto.wire.stations import station_from_proto
 
-_ASKERS = records.ASKERS | local.ASKERS | regional.ASKERS | storms.ASKERS
 _Value = TypeVar("_Value")
 
 
@@ -39,7 +38,7 @@ class Visit:
     fields: Fields
 
     def ask(self, station_id: str, query: Query[_Value]) -> Answer[_Value]:
-        return _ASKERS[type(query)](self.connection, station_id, query)
+        return ask(self.connection, station_id, query)
 
     def station(self, station_id: str) -> Station:
         call = StatsServiceStub(self.connection.channel).GetStation

@@ -12,6 +12,7 @@ from hyeto.v1 import local_pb2 as pb
 from hyeto.v1.local_pb2_grpc import LocalServiceStub
 from hyeto.wire import answers, local
 from hyeto.wire.regional import site_to_proto
+from hyeto.wire.rows import rows_from_proto
 from hyeto.wire.times import time_to_proto
 
 
@@ -33,7 +34,7 @@ def _ranks(connection: Connection, station: str, query: RanksQuery) -> Answer[Ra
 def _maxima(connection: Connection, station: str, query: MaximaQuery) -> Answer[MaximumRow]:
     request = pb.GetYearlyMaximaRequest(station=station, maxima=local.maxima_to_proto(query))
     response = connection.call(LocalServiceStub(connection.channel).GetYearlyMaxima, request)
-    rows = tuple(map(local.maximum_from_proto, response.maxima))
+    rows = rows_from_proto(MaximumRow, response.maxima)
     return Answer(rows, answers.basis_from_proto(response.basis), tuple(response.warnings))
 
 
@@ -44,7 +45,7 @@ def _yearly(connection: Connection, station: str, query: YearlyQuery) -> Answer[
         return_periods_years=query.return_periods_years,
     )
     response = connection.call(LocalServiceStub(connection.channel).GetYearlyFit, request)
-    return answers.answer_of(tuple(map(local.yearly_from_proto, response.values)), response)
+    return answers.answer_of(rows_from_proto(YearlyRow, response.values), response)
 
 
 def _rarity(connection: Connection, station: str, query: RarityQuery) -> Answer[RarityRow]:
@@ -59,7 +60,7 @@ def _rarity(connection: Connection, station: str, query: RarityQuery) -> Answer[
         selection=answers.selection_to_proto(query.selection),
     )
     response = connection.call(LocalServiceStub(connection.channel).GetRarity, request)
-    return answers.answer_of(tuple(map(local.rarity_from_proto, response.rarities)), response)
+    return answers.answer_of(rows_from_proto(RarityRow, response.rarities), response)
 
 
 ASKERS: dict[type, Callable[[Connection, str, Any], Answer[Any]]] = {

@@ -11,8 +11,9 @@ from hyeto.remote.connection import Connection
 from hyeto.v1 import regional_pb2 as pb
 from hyeto.v1.regional_pb2_grpc import RegionalServiceStub
 from hyeto.wire.answers import POLICIES, answer_of, periods_to_proto
-from hyeto.wire.network import member_to_proto, rows_from_proto
+from hyeto.wire.network import member_to_proto
 from hyeto.wire.regional import site_to_proto
+from hyeto.wire.rows import rows_from_proto
 
 
 def _rain(connection: Connection, _: str, query: RegionalQuery) -> Answer[RegionalRow]:

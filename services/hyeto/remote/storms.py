@@ -1,6 +1,6 @@
-"""Storms, PMP and area reduction from a server. A network's station ids have commas between them."""
+"""Storms, PMP and area reduction from a server."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from hyeto.queries.answer import Answer
@@ -12,7 +12,8 @@ from hyeto.remote.connection import Connection
 from hyeto.v1.storms_pb2 import GetWettestDaysRequest
 from hyeto.v1.storms_pb2_grpc import StormServiceStub
 from hyeto.wire import storms as wire
-from hyeto.wire.answers import POLICIES
+from hyeto.wire.answers import POLICIES, answer_of
+from hyeto.wire.rows import rows_from_proto
 
 _Asker = Callable[[Connection, str, Any], Answer[Any]]
 
@@ -20,7 +21,8 @@ _Asker = Callable[[Connection, str, Any], Answer[Any]]
 def _asker(method: str, request: Callable[[str, Any], object], row_type: type) -> _Asker:
     def ask(connection: Connection, station: str, query: Any) -> Answer[Any]:
         call = getattr(StormServiceStub(connection.channel), method)
-        return wire.answer_from_proto(connection.call(call, request(station, query)), row_type)
+        response = connection.call(call, request(station, query))
+        return answer_of(rows_from_proto(row_type, response.rows), response)
 
     return ask
 
@@ -29,12 +31,15 @@ def _wettest(station: str, query: WettestQuery) -> object:
     return GetWettestDaysRequest(station=station, policy=POLICIES[query.policy])
 
 
-def _fixed_area(stations: str, query: FixedAreaQuery) -> object:
-    return wire.fixed_area_to_proto(stations.split(","), query)
-
-
-def _storm_centred(stations: str, query: StormCentredQuery) -> object:
-    return wire.storm_centred_to_proto(stations.split(","), query)
+def area_factors(
+    connection: Connection, stations: Sequence[str], query: FixedAreaQuery | StormCentredQuery
+) -> Answer[Any]:
+    stub = StormServiceStub(connection.channel)
+    if isinstance(query, FixedAreaQuery):
+        fixed = connection.call(stub.GetFixedAreaFactors, wire.fixed_area_to_proto(stations, query))
+        return answer_of(rows_from_proto(FixedAreaRow, fixed.rows), fixed)
+    centred = connection.call(stub.GetStormCentredFactors, wire.storm_centred_to_proto(stations, query))
+    return answer_of(rows_from_proto(StormCentredRow, centred.rows), centred)
 
 
 ASKERS: dict[type, _Asker] = {
@@ -42,6 +47,4 @@ ASKERS: dict[type, _Asker] = {
     PmpQuery: _asker("GetPmp", wire.pmp_to_proto, PmpRow),
     ProfileQuery: _asker("GetStormProfile", wire.profile_to_proto, ProfileRow),
     WettestQuery: _asker("GetWettestDays", _wettest, WettestRow),
-    FixedAreaQuery: _asker("GetFixedAreaFactors", _fixed_area, FixedAreaRow),
-    StormCentredQuery: _asker("GetStormCentredFactors", _storm_centred, StormCentredRow),
 }

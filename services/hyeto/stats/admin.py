@@ -6,7 +6,7 @@ from datetime import datetime
 import grpc
 
 from hyeto.intake.replay import replay
-from hyeto.stats.handlers import threaded
+from hyeto.stats.handlers import add_servicer, threaded
 from hyeto.stats.paging import page_size, token_key
 from hyeto.store.dead_letters import LetterState, StoredLetter, close_letter, find_letter, page_of_letters
 from hyeto.store.store import Store
@@ -22,12 +22,12 @@ _STATES = {
 
 
 def add_admin(server: grpc.aio.Server, store: Store, clock: Callable[[], datetime]) -> str:
-    """Adds the service to a server, and returns its full name."""
-    admin_pb2_grpc.add_AdminServiceServicer_to_server(_Admin(store, clock), server)  # type: ignore[arg-type]
-    return str(pb.DESCRIPTOR.services_by_name["AdminService"].full_name)
+    return add_servicer(
+        server, _Servicer(store, clock), pb.DESCRIPTOR, admin_pb2_grpc.add_AdminServiceServicer_to_server
+    )
 
 
-class _Admin:
+class _Servicer:
     def __init__(self, store: Store, clock: Callable[[], datetime]) -> None:
         self._store = store
         self._clock = clock

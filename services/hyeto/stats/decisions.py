@@ -12,7 +12,7 @@ from hyeto.rain.event import APPROVED, Decision, Event
 from hyeto.rain.minutes import Span, minute_text, to_minute
 from hyeto.rain.record import Record
 from hyeto.rain.station import check_station_id
-from hyeto.stats.paging import first_page, page, page_size, token_key
+from hyeto.stats.paging import FOREIGN_TOKEN, first_page, page, page_size, token_key
 from hyeto.stats.signature import signature
 from hyeto.store.nearby import nearby
 from hyeto.store.stations import load_station
@@ -117,5 +117,5 @@ def _queue_key(token: str) -> tuple[str, int] | None:
     station, _, minute = token.partition("/")
     start_min = token_key(minute)
     if start_min is None or not station.isprintable():
-        raise InputError("page_token is not one that this call gave")
+        raise InputError(FOREIGN_TOKEN)
     return station, start_min

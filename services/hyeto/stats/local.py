@@ -2,47 +2,43 @@
 
 from collections.abc import Callable
 from datetime import datetime
-from typing import TypeVar, cast
 
 import grpc
 
-from hyeto.queries.answer import Answer, Query
 from hyeto.queries.rarity import RarityQuery
 from hyeto.queries.selection import named_variables
 from hyeto.queries.series import RanksQuery
 from hyeto.queries.yearly import DEFAULT_RETURN_PERIODS_YEARS, YearlyQuery
-from hyeto.stats.calls import Calls
-from hyeto.stats.handlers import threaded
+from hyeto.stats.handlers import add_servicer, threaded
 from hyeto.stats.paging import page
+from hyeto.stats.records import Records
 from hyeto.store.store import Store
 from hyeto.v1 import local_pb2 as pb
 from hyeto.v1 import local_pb2_grpc
 from hyeto.wire import answers, local
 from hyeto.wire.regional import site_from_proto
-from hyeto.wire.times import time_from_proto
+from hyeto.wire.rows import rows_to_proto
+from hyeto.wire.times import optional_time
 
-_Row = TypeVar("_Row")
 _ABOVE_ANY_RANK = 10**9
 
 
 def add_local(server: grpc.aio.Server, store: Store, clock: Callable[[], datetime]) -> str:
-    """Add the service, and return its full name."""
-    servicer = cast(local_pb2_grpc.LocalServiceServicer, _Servicer(Calls(store, clock)))
-    local_pb2_grpc.add_LocalServiceServicer_to_server(servicer, server)
-    return str(pb.DESCRIPTOR.services_by_name["LocalService"].full_name)
+    return add_servicer(
+        server,
+        _Servicer(Records(store, clock)),
+        pb.DESCRIPTOR,
+        local_pb2_grpc.add_LocalServiceServicer_to_server,
+    )
 
 
 class _Servicer:
-    def __init__(self, calls: Calls) -> None:
-        self._calls = calls
+    def __init__(self, records: Records) -> None:
+        self._records = records
         self.ListRanks = threaded(self._ranks)
         self.GetYearlyMaxima = threaded(self._maxima)
         self.GetYearlyFit = threaded(self._yearly)
         self.GetRarity = threaded(self._rarity)
-
-    def _ask(self, station: str, query: Query[_Row]) -> Answer[_Row]:
-        with self._calls.record(station) as record:
-            return query.run(record)
 
     def _ranks(self, request: pb.ListRanksRequest) -> pb.ListRanksResponse:
         query = RanksQuery(
@@ -52,7 +48,7 @@ class _Servicer:
             tuple(map(answers.period_from_proto, request.outages)),
             answers.selection_from_proto(request.selection),
         )
-        answer = self._ask(request.station, query)
+        answer = self._records.ask(request.station, query)
         order = [variable.name for variable in named_variables(query.variables)]
         rows, token = page(
             answer.rows,
@@ -63,43 +59,39 @@ class _Servicer:
         return pb.ListRanksResponse(
             peaks=map(local.rank_to_proto, rows),
             next_page_token=token,
-            basis=answers.basis_to_proto(answer.basis),
-            warnings=answer.warnings,
-            refusals=answer.refusals,
+            **answers.grounds(answer),
         )
 
     def _maxima(self, request: pb.GetYearlyMaximaRequest) -> pb.GetYearlyMaximaResponse:
-        answer = self._ask(request.station, local.maxima_from_proto(request.maxima))
+        answer = self._records.ask(request.station, local.maxima_from_proto(request.maxima))
         return pb.GetYearlyMaximaResponse(
-            maxima=map(local.maximum_to_proto, answer.rows),
+            maxima=rows_to_proto(answer.rows),
             basis=answers.basis_to_proto(answer.basis),
             warnings=answer.warnings,
         )
 
     def _yearly(self, request: pb.GetYearlyFitRequest) -> pb.GetYearlyFitResponse:
         periods = tuple(request.return_periods_years) or DEFAULT_RETURN_PERIODS_YEARS
-        answer = self._ask(request.station, YearlyQuery(local.maxima_from_proto(request.maxima), periods))
+        answer = self._records.ask(
+            request.station, YearlyQuery(local.maxima_from_proto(request.maxima), periods)
+        )
         return pb.GetYearlyFitResponse(
-            values=map(local.yearly_to_proto, answer.rows),
-            basis=answers.basis_to_proto(answer.basis),
-            warnings=answer.warnings,
-            refusals=answer.refusals,
+            values=rows_to_proto(answer.rows),
+            **answers.grounds(answer),
         )
 
     def _rarity(self, request: pb.GetRarityRequest) -> pb.GetRarityResponse:
         query = RarityQuery(
-            time_from_proto(request.time) if request.HasField("time") else None,
-            time_from_proto(request.until, "until") if request.HasField("until") else None,
+            optional_time(request, "time"),
+            optional_time(request, "until"),
             tuple(request.variables),
             site_from_proto(request.site) if request.HasField("site") else None,
             answers.policy_from_proto(request.policy),
             tuple(map(answers.period_from_proto, request.outages)),
             answers.selection_from_proto(request.selection),
         )
-        answer = self._ask(request.station, query)
+        answer = self._records.ask(request.station, query)
         return pb.GetRarityResponse(
-            rarities=map(local.rarity_to_proto, answer.rows),
-            basis=answers.basis_to_proto(answer.basis),
-            warnings=answer.warnings,
-            refusals=answer.refusals,
+            rarities=rows_to_proto(answer.rows),
+            **answers.grounds(answer),
         )

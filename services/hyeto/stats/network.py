@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from datetime import datetime
-from typing import cast
 
 import grpc
 
@@ -12,23 +11,22 @@ from hyeto.queries.station_state import DEFAULT_DAYS, MAX_DAYS
 from hyeto.queries.uptime import UptimeQuery
 from hyeto.rain.minutes import DAY_MIN, Span, minute_of, to_minute
 from hyeto.rain.station import check_station_id
-from hyeto.stats.handlers import threaded
-from hyeto.stats.paging import first_page, page, page_size
+from hyeto.stats.handlers import add_servicer, threaded
+from hyeto.stats.paging import FOREIGN_TOKEN, first_page, page, page_size
 from hyeto.store.network import all_records, load_glance, load_glances
 from hyeto.store.quality import dry_gauges
 from hyeto.store.store import Store
 from hyeto.v1 import network_pb2 as pb
 from hyeto.v1 import network_pb2_grpc
 from hyeto.wire.station_states import state_to_proto
-from hyeto.wire.times import time_from_proto, time_to_proto, us_from_proto
+from hyeto.wire.times import optional_time, time_to_proto, us_from_proto
 from hyeto.wire.uptime import recent_rain_to_proto, unit_from_proto, uptime_to_proto
 
 
 def add_network(server: grpc.aio.Server, store: Store, clock: Callable[[], datetime]) -> str:
-    """Add the service, and return its full name."""
-    servicer = cast(network_pb2_grpc.NetworkServiceServicer, _Servicer(store, clock))
-    network_pb2_grpc.add_NetworkServiceServicer_to_server(servicer, server)
-    return str(pb.DESCRIPTOR.services_by_name["NetworkService"].full_name)
+    return add_servicer(
+        server, _Servicer(store, clock), pb.DESCRIPTOR, network_pb2_grpc.add_NetworkServiceServicer_to_server
+    )
 
 
 class _Servicer:
@@ -47,7 +45,7 @@ class _Servicer:
             try:
                 check_station_id(request.page_token)
             except InputError:
-                raise InputError("page_token is not one that this call gave") from None
+                raise InputError(FOREIGN_TOKEN) from None
         now_min = to_minute(now)
         with self._store.database.reading() as connection:
             if request.station:
@@ -65,8 +63,8 @@ class _Servicer:
     def _uptime(self, request: pb.GetUptimeRequest) -> pb.GetUptimeResponse:
         query = UptimeQuery(
             unit_from_proto(request.by),
-            time_from_proto(request.start_time, "start_time") if request.HasField("start_time") else None,
-            time_from_proto(request.end_time, "end_time") if request.HasField("end_time") else None,
+            optional_time(request, "start_time"),
+            optional_time(request, "end_time"),
         )
         now_min = to_minute(self._clock())
         if request.station:

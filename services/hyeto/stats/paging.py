@@ -8,6 +8,7 @@ from hyeto.errors import InputError
 
 DEFAULT_PAGE_SIZE = 500
 MAX_PAGE_SIZE = 5000
+FOREIGN_TOKEN = "page_token is not one that this call gave"
 _Row = TypeVar("_Row")
 
 
@@ -20,7 +21,7 @@ def page_size(asked: int) -> int:
 def token_key(token: str, digits: int = 15) -> int | None:
     """The key of the last row of the page before."""
     if token and not re.fullmatch(rf"-?[0-9]{{1,{digits}}}", token):
-        raise InputError("page_token is not one that this call gave")
+        raise InputError(FOREIGN_TOKEN)
     return int(token) if token else None
 
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from datetime import datetime
-from typing import cast
 
 import grpc
 
-from hyeto.stats.handlers import threaded
+from hyeto.stats.handlers import add_servicer, threaded
 from hyeto.stats.paging import page
 from hyeto.store.quality import load_deviations
 from hyeto.store.quality_queue import stored_candidates
@@ -18,10 +17,9 @@ from hyeto.wire.times import minute_to_proto
 
 
 def add_quality(server: grpc.aio.Server, store: Store, clock: Callable[[], datetime]) -> str:
-    """Add the service, and return its full name."""
-    servicer = cast(quality_pb2_grpc.QualityServiceServicer, _Servicer(store))
-    quality_pb2_grpc.add_QualityServiceServicer_to_server(servicer, server)
-    return str(pb.DESCRIPTOR.services_by_name["QualityService"].full_name)
+    return add_servicer(
+        server, _Servicer(store), pb.DESCRIPTOR, quality_pb2_grpc.add_QualityServiceServicer_to_server
+    )
 
 
 class _Servicer:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator
 from contextlib import closing
 from datetime import datetime
-from typing import Any, TypeVar, cast
+from typing import TypeVar
 
 import grpc
 
@@ -15,30 +15,33 @@ from hyeto.queries.regional import RegionalQuery
 from hyeto.queries.regional_fit import RegionalFitQuery
 from hyeto.rain.minutes import to_minute
 from hyeto.rain.record import Record
-from hyeto.stats.calls import Calls
-from hyeto.stats.handlers import threaded
+from hyeto.stats.handlers import add_servicer, threaded
+from hyeto.stats.records import Records
 from hyeto.store.store import Store
 from hyeto.v1 import regional_pb2 as pb
 from hyeto.v1 import regional_pb2_grpc
-from hyeto.wire.answers import basis_to_proto, period_from_proto, policy_from_proto
+from hyeto.wire.answers import grounds, period_from_proto, policy_from_proto
 from hyeto.wire.network import member_from_proto
 from hyeto.wire.regional import site_from_proto
+from hyeto.wire.rows import rows_to_proto
 
 _Row = TypeVar("_Row")
 
 
 def add_regional(server: grpc.aio.Server, store: Store, clock: Callable[[], datetime]) -> str:
-    """Add the service, and return its full name."""
-    servicer = cast(regional_pb2_grpc.RegionalServiceServicer, _Servicer(store, clock))
-    regional_pb2_grpc.add_RegionalServiceServicer_to_server(servicer, server)
-    return str(pb.DESCRIPTOR.services_by_name["RegionalService"].full_name)
+    return add_servicer(
+        server,
+        _Servicer(store, clock),
+        pb.DESCRIPTOR,
+        regional_pb2_grpc.add_RegionalServiceServicer_to_server,
+    )
 
 
 class _Servicer:
     def __init__(self, store: Store, clock: Callable[[], datetime]) -> None:
         self._store = store
         self._clock = clock
-        self._calls = Calls(store, clock)
+        self._records = Records(store, clock)
         self.GetRegionalRain = threaded(self._rain)
         self.RateStation = threaded(self._rate)
         self.ChooseRepresentative = threaded(self._choose)
@@ -51,16 +54,13 @@ class _Servicer:
             tuple(request.return_periods_years) or DEFAULT_RETURN_PERIODS_YEARS,
             request.safety_factor,
         ).run()
-        values = [pb.RegionalValue(**vars(row)) for row in answer.rows]
-        return pb.GetRegionalRainResponse(values=values, **_grounds(answer))
+        return pb.GetRegionalRainResponse(values=rows_to_proto(answer.rows), **grounds(answer))
 
     def _rate(self, request: pb.RateStationRequest) -> pb.RateStationResponse:
         outages = tuple(map(period_from_proto, request.outages))
         query = RatingQuery(site_from_proto(request.site), policy_from_proto(request.policy), outages)
-        with self._calls.record(request.station) as record:
-            answer = query.run(record)
-        ratings = [pb.Rating(**vars(row)) for row in answer.rows]
-        return pb.RateStationResponse(ratings=ratings, **_grounds(answer))
+        answer = self._records.ask(request.station, query)
+        return pb.RateStationResponse(ratings=rows_to_proto(answer.rows), **grounds(answer))
 
     def _choose(self, request: pb.ChooseRepresentativeRequest) -> pb.ChooseRepresentativeResponse:
         query = RepresentativeQuery(
@@ -73,8 +73,7 @@ class _Servicer:
             policy_from_proto(request.policy),
         )
         answer = self._ask(query)
-        candidates = [pb.Candidate(**vars(row)) for row in answer.rows]
-        return pb.ChooseRepresentativeResponse(candidates=candidates, **_grounds(answer))
+        return pb.ChooseRepresentativeResponse(candidates=rows_to_proto(answer.rows), **grounds(answer))
 
     def _fit(self, request: pb.FitRegionalModelRequest) -> pb.FitRegionalModelResponse:
         query = RegionalFitQuery(
@@ -92,24 +91,20 @@ class _Servicer:
         (fitted,) = answer.rows
         return pb.FitRegionalModelResponse(
             model_text=fitted.model_text,
-            variances=[pb.VarianceSplit(**vars(row)) for row in fitted.variances],
-            coefficients=[pb.Coefficient(**vars(row)) for row in fitted.coefficients],
-            trends=[pb.Trend(**vars(row)) for row in fitted.trends],
-            **_grounds(answer),
+            variances=rows_to_proto(fitted.variances),
+            coefficients=rows_to_proto(fitted.coefficients),
+            trends=rows_to_proto(fitted.trends),
+            **grounds(answer),
         )
 
     def _ask(self, query: NetworkQuery[_Row]) -> Answer[_Row]:
         stations = [member.station for member in query.members]
         stations = stations or [station.id for station in self._store.stations("", MAX_STATIONS + 1)]
-        with closing(self._records(stations)) as records:
+        with closing(self._each(stations)) as records:
             return query.run_network(records)
 
-    def _records(self, stations: list[str]) -> Generator[Record, None, None]:
+    def _each(self, stations: list[str]) -> Generator[Record, None, None]:
         now_min = to_minute(self._clock())
         for station in stations:
             with self._store.record(station, now_min) as record:
                 yield record
-
-
-def _grounds(answer: Answer[object]) -> dict[str, Any]:
-    return {"basis": basis_to_proto(answer.basis), "warnings": answer.warnings, "refusals": answer.refusals}

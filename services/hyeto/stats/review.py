@@ -3,14 +3,14 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable
 from datetime import datetime
-from typing import Any, cast
+from typing import Any
 
 import grpc
 
 from hyeto.queries.model_series import NEAREST_COUNT
 from hyeto.rain.minutes import to_minute
 from hyeto.stats.decisions import Decisions
-from hyeto.stats.handlers import statuses, threaded
+from hyeto.stats.handlers import add_servicer, statuses, threaded
 from hyeto.stats.periods import Periods
 from hyeto.store.nearby import nearby
 from hyeto.store.store import Store
@@ -20,10 +20,9 @@ from hyeto.wire.model_series import query_from_proto, series_to_protos
 
 
 def add_review(server: grpc.aio.Server, store: Store, clock: Callable[[], datetime]) -> str:
-    """Add the service, and return its full name."""
-    servicer = cast(review_pb2_grpc.ReviewServiceServicer, _Servicer(store, clock))
-    review_pb2_grpc.add_ReviewServiceServicer_to_server(servicer, server)
-    return str(pb.DESCRIPTOR.services_by_name["ReviewService"].full_name)
+    return add_servicer(
+        server, _Servicer(store, clock), pb.DESCRIPTOR, review_pb2_grpc.add_ReviewServiceServicer_to_server
+    )
 
 
 class _Servicer:

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable
 from datetime import datetime
-from typing import Any, cast
+from typing import Any
 
 import grpc
 
@@ -11,7 +11,9 @@ from hyeto.rain.minutes import to_minute
 from hyeto.stats.archive import receive_archive
 from hyeto.stats.calls import Calls
 from hyeto.stats.decisions import Decisions
-from hyeto.stats.handlers import statuses, threaded
+from hyeto.stats.handlers import add_servicer, statuses, threaded
+from hyeto.stats.records import Records
+from hyeto.stats.stations import Stations
 from hyeto.stats.watch import watch_events
 from hyeto.store.store import Store
 from hyeto.v1 import stats_pb2 as pb
@@ -19,22 +21,23 @@ from hyeto.v1 import stats_pb2_grpc
 
 
 def add_stats(server: grpc.aio.Server, store: Store, clock: Callable[[], datetime]) -> str:
-    """Add the service, and return its full name."""
-    servicer = cast(stats_pb2_grpc.StatsServiceServicer, _Servicer(store, clock))
-    stats_pb2_grpc.add_StatsServiceServicer_to_server(servicer, server)
-    return str(pb.DESCRIPTOR.services_by_name["StatsService"].full_name)
+    return add_servicer(
+        server, _Servicer(store, clock), pb.DESCRIPTOR, stats_pb2_grpc.add_StatsServiceServicer_to_server
+    )
 
 
 class _Servicer:
     def __init__(self, store: Store, clock: Callable[[], datetime]) -> None:
         self._store = store
         self._clock = clock
-        self._calls = calls = Calls(store, clock)
-        self.CreateStation = threaded(calls.create_station)
-        self.UpdateStation = threaded(calls.update_station)
-        self.GetStation = threaded(calls.get_station)
-        self.ListStations = threaded(calls.list_stations)
-        self.RebuildStation = threaded(calls.rebuild_station)
+        records = Records(store, clock)
+        self._stations = stations = Stations(store, records)
+        calls = Calls(records)
+        self.CreateStation = threaded(stations.create)
+        self.UpdateStation = threaded(stations.update)
+        self.GetStation = threaded(stations.get)
+        self.ListStations = threaded(stations.list_stations)
+        self.RebuildStation = threaded(stations.rebuild)
         self.ListEvents = threaded(calls.list_events)
         self.ReviewEvent = threaded(Decisions(store, clock).decide)
         self.ListOutages = threaded(calls.list_outages)
@@ -54,8 +57,6 @@ class _Servicer:
     ) -> AsyncIterator[pb.WatchEventsResponse]:
         async with statuses(context):
             if request.station:
-                await asyncio.to_thread(
-                    self._calls.get_station, pb.GetStationRequest(station=request.station)
-                )
+                await asyncio.to_thread(self._stations.get, pb.GetStationRequest(station=request.station))
             async for update in watch_events(self._store, request.station, lambda: to_minute(self._clock())):
                 yield pb.WatchEventsResponse(update=update)

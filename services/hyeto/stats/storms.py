@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
-from typing import Any, cast
+from typing import Any
 
 import grpc
 
@@ -10,25 +10,25 @@ from hyeto.queries.answer import Answer
 from hyeto.queries.network_area import FixedAreaQuery, StormCentredQuery, check_gauges
 from hyeto.queries.wettest import WettestQuery
 from hyeto.rain.record import Record
-from hyeto.stats.calls import Calls
-from hyeto.stats.handlers import threaded
+from hyeto.stats.handlers import add_servicer, threaded
+from hyeto.stats.records import Records
 from hyeto.store.store import Store
 from hyeto.v1 import storms_pb2 as pb
 from hyeto.v1 import storms_pb2_grpc
 from hyeto.wire import storms as wire
-from hyeto.wire.answers import policy_from_proto
+from hyeto.wire.answers import grounds, policy_from_proto
+from hyeto.wire.rows import rows_to_proto
 
 
 def add_storms(server: grpc.aio.Server, store: Store, clock: Callable[[], datetime]) -> str:
-    """Add the service, and return its full name."""
-    servicer = cast(storms_pb2_grpc.StormServiceServicer, _Servicer(store, clock))
-    storms_pb2_grpc.add_StormServiceServicer_to_server(servicer, server)
-    return str(pb.DESCRIPTOR.services_by_name["StormService"].full_name)
+    return add_servicer(
+        server, _Servicer(store, clock), pb.DESCRIPTOR, storms_pb2_grpc.add_StormServiceServicer_to_server
+    )
 
 
 class _Servicer:
     def __init__(self, store: Store, clock: Callable[[], datetime]) -> None:
-        self._calls = Calls(store, clock)
+        self._records = Records(store, clock)
         self.GetDesignStorm = threaded(self._storm)
         self.GetPmp = threaded(self._pmp)
         self.GetStormProfile = threaded(self._profile)
@@ -47,8 +47,7 @@ class _Servicer:
 
     def _wettest(self, request: pb.GetWettestDaysRequest) -> pb.GetWettestDaysResponse:
         query = WettestQuery(policy_from_proto(request.policy))
-        with self._calls.record(request.station) as record:
-            return pb.GetWettestDaysResponse(**wire.response_fields(query.run(record)))
+        return pb.GetWettestDaysResponse(**_fields(self._records.ask(request.station, query)))
 
     def _fixed_area(self, request: pb.GetFixedAreaFactorsRequest) -> pb.GetFixedAreaFactorsResponse:
         query = wire.fixed_area_from_proto(request)
@@ -60,9 +59,9 @@ class _Servicer:
 
     def _ask(self, station: str, run: Callable[[Record | None], Answer[Any]]) -> dict[str, Any]:
         if not station:
-            return wire.response_fields(run(None))
-        with self._calls.record(station) as record:
-            return wire.response_fields(run(record))
+            return _fields(run(None))
+        with self._records.open(station) as record:
+            return _fields(run(record))
 
     def _ask_network(
         self, stations: Sequence[str], query: FixedAreaQuery | StormCentredQuery
@@ -71,6 +70,11 @@ class _Servicer:
         gauges = []
         # One record is open at a time, so that a network cannot drain the pool of connections.
         for station in stations:
-            with self._calls.record(station) as record:
+            with self._records.open(station) as record:
                 gauges.append(query.take(record))
-        return wire.response_fields(query.run(gauges))
+        return _fields(query.run(gauges))
+
+
+def _fields(answer: Answer[Any]) -> dict[str, Any]:
+    """Every response of this service has these."""
+    return {"rows": rows_to_proto(answer.rows), **grounds(answer)}

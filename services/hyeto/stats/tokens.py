@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
-from typing import Any, cast
+from typing import Any
 
 import grpc
 
@@ -15,8 +15,8 @@ from hyeto.rain.minutes import to_us
 from hyeto.runtime.access import ANYONE, Role, caller
 from hyeto.runtime.guard import Guard
 from hyeto.runtime.tokens import checked_token_id, new_token
-from hyeto.stats.handlers import threaded
-from hyeto.stats.paging import first_page, page_size
+from hyeto.stats.handlers import add_servicer, threaded
+from hyeto.stats.paging import FOREIGN_TOKEN, first_page, page_size
 from hyeto.store.database import Database
 from hyeto.store.tokens import Token, add_token, list_tokens, revoke_token
 from hyeto.v1 import tokens_pb2 as pb
@@ -29,10 +29,13 @@ _log = logging.getLogger(__name__)
 def add_tokens(
     server: grpc.aio.Server, database: Database, clock: Callable[[], datetime], guard: Guard
 ) -> str:
-    """Add the service, and return its full name. The guard learns of a change before the caller does."""
-    servicer = cast(tokens_pb2_grpc.TokenServiceServicer, _Servicer(TokenCalls(database, clock), guard))
-    tokens_pb2_grpc.add_TokenServiceServicer_to_server(servicer, server)
-    return str(pb.DESCRIPTOR.services_by_name["TokenService"].full_name)
+    """The guard learns of a change before the caller does."""
+    return add_servicer(
+        server,
+        _Servicer(TokenCalls(database, clock), guard),
+        pb.DESCRIPTOR,
+        tokens_pb2_grpc.add_TokenServiceServicer_to_server,
+    )
 
 
 class TokenCalls:
@@ -50,7 +53,7 @@ class TokenCalls:
 
     def ListTokens(self, request: pb.ListTokensRequest) -> pb.ListTokensResponse:
         if not re.fullmatch(r"[0-9a-f]*", request.page_token):
-            raise InputError("page_token is not one that this call gave")
+            raise InputError(FOREIGN_TOKEN)
         size = page_size(request.page_size)
         found = list_tokens(self._database, request.page_token, size + 1)
         page, more = first_page(found, size, lambda token: token.id)

@@ -13,7 +13,7 @@ from hyeto.queries.series import PeakRow
 from hyeto.rain.policy import Policy
 from hyeto.rain.season import WHOLE_YEAR, Season
 from hyeto.v1 import stats_pb2 as pb
-from hyeto.wire.times import time_from_proto, time_to_proto
+from hyeto.wire.times import optional_time, time_from_proto, time_to_proto
 
 POLICIES = {
     Policy.DEFAULT: pb.POLICY_UNSPECIFIED,
@@ -48,6 +48,11 @@ def basis_from_proto(message: pb.Basis) -> Basis:
     )
 
 
+def grounds(answer: Answer[Any]) -> dict[str, Any]:
+    """The basis, warnings and refusals, as fields of a response."""
+    return {"basis": basis_to_proto(answer.basis), "warnings": answer.warnings, "refusals": answer.refusals}
+
+
 def answer_of(rows: tuple[Row, ...], response: Any) -> Answer[Row]:
     """The rows, with the basis, warnings and refusals of the response that they came in."""
     return Answer(rows, basis_from_proto(response.basis), tuple(response.warnings), tuple(response.refusals))
@@ -60,8 +65,7 @@ def outage_to_proto(row: OutageRow) -> pb.Outage:
 
 
 def outage_from_proto(message: pb.Outage) -> OutageRow:
-    end = time_from_proto(message.end_time) if message.HasField("end_time") else None
-    return OutageRow(time_from_proto(message.start_time), end, message.cause)
+    return OutageRow(time_from_proto(message.start_time), optional_time(message, "end_time"), message.cause)
 
 
 def period_from_proto(message: pb.Outage) -> Period:

@@ -1,15 +1,11 @@
-"""Ranks, yearly maxima and rarities as protobuf messages."""
-
-from typing import Any
+"""Ranks, and the query for yearly maxima, as protobuf messages."""
 
 from hyeto.design.return_periods import Formula
 from hyeto.errors import InputError
-from hyeto.queries.rarity import RarityRow
 from hyeto.queries.series import PeakRow, RankRow
-from hyeto.queries.yearly import MaximaQuery, MaximumRow, YearlyRow
+from hyeto.queries.yearly import MaximaQuery
 from hyeto.v1 import local_pb2 as pb
 from hyeto.wire import answers
-from hyeto.wire.times import time_from_proto, time_to_proto
 
 FORMULAS = {Formula.MEDIAN: pb.RANK_FORMULA_UNSPECIFIED, Formula.CALIFORNIA: pb.RANK_FORMULA_CALIFORNIA}
 
@@ -54,42 +50,4 @@ def maxima_from_proto(message: pb.Maxima) -> MaximaQuery:
         answers.policy_from_proto(message.policy),
         tuple(map(answers.period_from_proto, message.outages)),
         answers.season_from_proto(message.season),
-    )
-
-
-def maximum_to_proto(row: MaximumRow) -> pb.YearlyMaximum:
-    fields: dict[str, Any] = {**vars(row), "time": time_to_proto(row.time)}
-    return pb.YearlyMaximum(**fields)
-
-
-def maximum_from_proto(message: pb.YearlyMaximum) -> MaximumRow:
-    time = time_from_proto(message.time) if message.HasField("time") else None
-    return MaximumRow(
-        message.variable, message.year, time, message.value, message.unit, message.coverage, message.used
-    )
-
-
-def yearly_to_proto(row: YearlyRow) -> pb.YearlyValue:
-    return pb.YearlyValue(**vars(row))
-
-
-def yearly_from_proto(message: pb.YearlyValue) -> YearlyRow:
-    return YearlyRow(**{name: getattr(message, name) for name in message.DESCRIPTOR.fields_by_name})
-
-
-def rarity_to_proto(row: RarityRow) -> pb.Rarity:
-    times = {"start_time": time_to_proto(row.start_time), "end_time": time_to_proto(row.end_time)}
-    fields: dict[str, Any] = {**vars(row), **times}
-    return pb.Rarity(**fields)
-
-
-def rarity_from_proto(message: pb.Rarity) -> RarityRow:
-    return RarityRow(
-        message.variable,
-        time_from_proto(message.start_time),
-        time_from_proto(message.end_time),
-        message.value,
-        message.unit,
-        message.return_period_years if message.HasField("return_period_years") else None,
-        message.note,
     )

@@ -1,14 +1,9 @@
-"""The queries and answers of storms, PMP and area reduction as protobuf messages."""
+"""The queries of storms, PMP and area reduction as protobuf messages."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
-from datetime import datetime
-from typing import Any, TypeVar
-
-from google.protobuf.timestamp_pb2 import Timestamp
+from typing import Any
 
 from hyeto.errors import InputError
-from hyeto.queries.answer import Answer
 from hyeto.queries.catchment import ByHours, Catchment, RatiosFrom
 from hyeto.queries.nerc import PmpQuery, ProfileQuery
 from hyeto.queries.network_area import FixedAreaQuery, StormCentredQuery
@@ -17,37 +12,19 @@ from hyeto.rain.season import Season
 from hyeto.v1 import storms_pb2 as pb
 from hyeto.wire.answers import (
     POLICIES,
-    answer_of,
-    basis_to_proto,
     period_from_proto,
     periods_to_proto,
     policy_from_proto,
 )
 from hyeto.wire.regional import site_from_proto, site_to_proto
+from hyeto.wire.rows import set_fields
 from hyeto.wire.times import time_from_proto, time_to_proto
 
-_Row = TypeVar("_Row")
 _RATIOS_FROM = {
     None: pb.RATIOS_FROM_UNSPECIFIED,
     RatiosFrom.STATION: pb.RATIOS_FROM_STATION,
     RatiosFrom.REPORT: pb.RATIOS_FROM_REPORT,
 }
-
-
-def response_fields(answer: Answer[Any]) -> dict[str, Any]:
-    """Every response has these fields, and a row's message has the fields of the row."""
-    rows = [
-        {name: time_to_proto(v) if isinstance(v, datetime) else v for name, v in vars(row).items()}
-        for row in answer.rows
-    ]
-    basis = basis_to_proto(answer.basis)
-    return {"rows": rows, "basis": basis, "warnings": answer.warnings, "refusals": answer.refusals}
-
-
-def answer_from_proto(response: Any, row_type: type[_Row]) -> Answer[_Row]:
-    names = [field.name for field in fields(row_type)]  # type: ignore[arg-type]
-    rows = tuple(row_type(**(dict.fromkeys(names) | _set(row, *names))) for row in response.rows)
-    return answer_of(rows, response)
 
 
 def storm_to_proto(station: str, query: StormQuery) -> pb.GetDesignStormRequest:
@@ -69,7 +46,7 @@ def storm_from_proto(request: pb.GetDesignStormRequest) -> StormQuery:
         site=site_from_proto(request.site) if request.HasField("site") else None,
         policy=policy_from_proto(request.policy),
         outages=tuple(map(period_from_proto, request.outages)),
-        **_set(
+        **set_fields(
             request, "asymmetry", "safety_factor", "climate_factor", "area_km2", "fit_theta", "rate_per_year"
         ),
     )
@@ -85,7 +62,7 @@ def pmp_from_proto(request: pb.GetPmpRequest) -> PmpQuery:
         _catchment_from_proto(request.catchment),
         tuple(request.return_periods_years) or PmpQuery.return_periods_years,
         tuple(request.hours) or PmpQuery.hours,
-        **_set(request, "hershfield_k"),
+        **set_fields(request, "hershfield_k"),
     )
 
 
@@ -95,7 +72,7 @@ def profile_to_proto(station: str, query: ProfileQuery) -> pb.GetStormProfileReq
 
 
 def profile_from_proto(request: pb.GetStormProfileRequest) -> ProfileQuery:
-    values = _set(request, "duration_hours", "step_hours", "return_period_years")
+    values = set_fields(request, "duration_hours", "step_hours", "return_period_years")
     return ProfileQuery(_catchment_from_proto(request.catchment), **values)
 
 
@@ -107,7 +84,7 @@ def fixed_area_to_proto(stations: Sequence[str], query: FixedAreaQuery) -> pb.Ge
 
 def fixed_area_from_proto(request: pb.GetFixedAreaFactorsRequest) -> FixedAreaQuery:
     hours = tuple(request.hours) or FixedAreaQuery.hours
-    return FixedAreaQuery(hours, policy=policy_from_proto(request.policy), **_set(request, "area_km2"))
+    return FixedAreaQuery(hours, policy=policy_from_proto(request.policy), **set_fields(request, "area_km2"))
 
 
 def storm_centred_to_proto(
@@ -155,13 +132,13 @@ def _catchment_from_proto(message: pb.Catchment) -> Catchment:
     return Catchment(
         day_maxima_mm=tuple(message.day_maxima_mm),
         site=site_from_proto(message.site) if message.HasField("site") else None,
-        season=Season(**_set(message, "first_month", "last_month")),
+        season=Season(**set_fields(message, "first_month", "last_month")),
         ratios=_pairs(message.ratios),
         ratios_from=sources[message.ratios_from],
         area_factors=_pairs(message.area_factors),
         policy=policy_from_proto(message.policy),
         outages=tuple(map(period_from_proto, message.outages)),
-        **_set(
+        **set_fields(
             message,
             "m5_mm",
             "annual_mm",
@@ -176,13 +153,3 @@ def _catchment_from_proto(message: pb.Catchment) -> Catchment:
 
 def _pairs(values: Iterable[pb.DurationValue]) -> ByHours:
     return tuple((one.hours, one.value) for one in values)
-
-
-def _set(message: Any, *names: str) -> dict[str, Any]:
-    """The named fields, less the optional ones that are not set."""
-    values = {
-        name: getattr(message, name)
-        for name in names
-        if not message.DESCRIPTOR.fields_by_name[name].has_presence or message.HasField(name)
-    }
-    return {name: time_from_proto(v) if isinstance(v, Timestamp) else v for name, v in values.items()}
