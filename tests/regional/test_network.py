@@ -1,12 +1,11 @@
 """Rating and fitting, on files and on the same stations in a store."""
 
-import asyncio
 import json
 import math
+from contextlib import closing
 from datetime import UTC, datetime
 from statistics import fmean
 
-import grpc
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -26,10 +25,11 @@ from hyeto.rain.event import Event
 from hyeto.rain.minutes import to_minute
 from hyeto.rain.record import MemoryRecord
 from hyeto.rain.station import Station
+from hyeto.remote.ask import ask
 from hyeto.remote.connection import Connection
-from hyeto.remote.regional import ASKERS
 from hyeto.stats.regional import add_regional
 from hyeto.store.store import Store
+from tests.servers.stats import stats_server
 
 TABLE = """station,region,annual_mm,latitude,longitude,height_m
 1,denmark,640,55.1,9.0,10
@@ -165,26 +165,19 @@ def test_a_server_gives_the_answers_of_the_files(tmp_path, records):
 
     def compare(connection):
         for query in (RegionalQuery(SITE, (), (0.1, 10), 1), RatingQuery(SITE, outages=(OUTAGE,))):
-            assert ASKERS[type(query)](connection, "1", query) == query.run(records[0])
+            assert ask(connection, "1", query) == query.run(records[0])
         for query in (
             RepresentativeQuery(SITE, MEMBERS, "short", "large", 1, 20),
             RegionalFitQuery(MEMBERS, "Six", ("i10m", "i20m"), (("i20m", 3.5),), ("height_m",)),
             RegionalFitQuery(variables=("i10m",)),
         ):
-            assert ASKERS[type(query)](connection, "", query) == query.run_network(records)
+            assert ask(connection, "", query) == query.run_network(records)
         with pytest.raises(NotFoundError):
-            ASKERS[RegionalFitQuery](connection, "", RegionalFitQuery((Member("1"), Member("9"))))
+            ask(connection, "", RegionalFitQuery((Member("1"), Member("9"))))
 
-    async def serve():
-        server = grpc.aio.server()
-        add_regional(server, store, lambda: datetime(2020, 1, 1, tzinfo=UTC))
-        connection = Connection(f"127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}", 120)
-        await server.start()
-        try:
-            await asyncio.to_thread(compare, connection)
-        finally:
-            connection.channel.close()
-            await server.stop(None)
-            store.close()
-
-    asyncio.run(serve())
+    with (
+        closing(store),
+        stats_server(store, lambda: datetime(2020, 1, 1, tzinfo=UTC), add_regional) as address,
+        closing(Connection(address, 120)) as connection,
+    ):
+        compare(connection)

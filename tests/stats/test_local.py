@@ -1,7 +1,6 @@
-import asyncio
+from contextlib import closing
 from dataclasses import replace
 
-import grpc
 import pytest
 
 from hyeto.design.return_periods import Formula
@@ -15,7 +14,7 @@ from hyeto.queries.yearly import MaximaQuery, YearlyQuery
 from hyeto.rain.policy import Policy
 from hyeto.rain.readings import Readings
 from hyeto.rain.season import Season
-from hyeto.remote import local, records
+from hyeto.remote.ask import ask
 from hyeto.remote.connection import Connection
 from hyeto.stats.local import add_local
 from hyeto.stats.service import add_stats
@@ -23,6 +22,7 @@ from hyeto.store.store import Store
 from hyeto.v1 import local_pb2 as pb
 from hyeto.v1.local_pb2_grpc import LocalServiceStub
 from tests.queries.showers import day, record, showers, tips
+from tests.servers.stats import stats_server
 
 READINGS = [*showers(), *(tips(day(700 + 170 * n), 2 + n % 7) for n in range(24))]
 SELECTION = Selection((("i10m", 2.0),), 2, Season(3, 1))
@@ -40,12 +40,11 @@ QUERIES = [
 
 def check_calls(address):
     connection = Connection(address, 120)
-    askers = records.ASKERS | local.ASKERS
     with connection.channel:
         for query in QUERIES:
-            assert askers[type(query)](connection, "a", query) == query.run(record(READINGS))
+            assert ask(connection, "a", query) == query.run(record(READINGS))
         with pytest.raises(NotFoundError, match="no event"):
-            askers[RarityQuery](connection, "a", replace(QUERIES[-1], time=day(3)))
+            ask(connection, "a", replace(QUERIES[-1], time=day(3)))
         stub = LocalServiceStub(connection.channel)
         pages = connection.pages(stub.ListRanks, pb.ListRanksRequest(station="a", page_size=7))
         ranks = [peak.rank for page in pages for peak in page.peaks]
@@ -61,18 +60,5 @@ def test_a_stored_station_gives_the_local_answers_of_a_file(tmp_path):
     store = Store(f"sqlite:///{tmp_path / 'hyeto.db'}")
     store.write({"a": Readings.of(READINGS)})
 
-    async def serve():
-        server = grpc.aio.server()
-        for add in (add_stats, add_local):
-            add(server, store, lambda: day(9000))
-        port = server.add_insecure_port("127.0.0.1:0")
-        await server.start()
-        try:
-            await asyncio.to_thread(check_calls, f"127.0.0.1:{port}")
-        finally:
-            await server.stop(0)
-
-    try:
-        asyncio.run(serve())
-    finally:
-        store.close()
+    with closing(store), stats_server(store, lambda: day(9000), add_stats, add_local) as address:
+        check_calls(address)

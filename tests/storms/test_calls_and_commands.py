@@ -1,8 +1,6 @@
-import asyncio
 import json
-import threading
+from contextlib import closing
 
-import grpc
 import pytest
 from click.testing import CliRunner
 
@@ -13,10 +11,11 @@ from hyeto.queries.catchment import Catchment
 from hyeto.queries.nerc import PmpQuery
 from hyeto.queries.regional import Site
 from hyeto.queries.storm import StormQuery
+from hyeto.remote.ask import ask
 from hyeto.remote.connection import Connection
-from hyeto.remote.storms import ASKERS
 from hyeto.stats.storms import add_storms
 from hyeto.store.store import Store
+from tests.servers.stats import stats_server
 from tests.storms.gauges import at, twelve_years
 
 SITE = "--annual-mm 650 --region denmark"
@@ -36,25 +35,8 @@ def address(folder):
     store = Store(f"sqlite:///{folder / 'hyeto.db'}")
     for station in (1, 2):
         store.import_events(str(station), twelve_years(station))
-    loop = asyncio.new_event_loop()
-    thread = threading.Thread(target=loop.run_forever)
-    thread.start()
-
-    async def start():
-        server = grpc.aio.server()
-        add_storms(server, store, lambda: at(2020))
-        port = server.add_insecure_port("127.0.0.1:0")
-        await server.start()
-        return server, port
-
-    server, port = asyncio.run_coroutine_threadsafe(start(), loop).result()
-    yield f"127.0.0.1:{port}"
-    asyncio.run_coroutine_threadsafe(server.stop(1), loop).result()
-    asyncio.run_coroutine_threadsafe(loop.shutdown_default_executor(), loop).result()
-    loop.call_soon_threadsafe(loop.stop)
-    thread.join()
-    loop.close()
-    store.close()
+    with closing(store), stats_server(store, lambda: at(2020), add_storms) as address:
+        yield address
 
 
 def run(line, code=0):
@@ -103,11 +85,11 @@ def test_calls_need_no_station(address):
     connection = Connection(address, 30)
     with connection.channel:
         for query in (StormQuery(10, 60, 10, site=Site(650, "denmark")), PmpQuery(Catchment(46))):
-            assert ASKERS[type(query)](connection, "", query) == query.run()
+            assert ask(connection, "", query) == query.run()
         with pytest.raises(InputError, match="M5 needs a source"):
-            ASKERS[PmpQuery](connection, "", PmpQuery(Catchment()))
+            ask(connection, "", PmpQuery(Catchment()))
         with pytest.raises(NotFoundError):
-            ASKERS[PmpQuery](connection, "nowhere", PmpQuery(Catchment()))
+            ask(connection, "nowhere", PmpQuery(Catchment()))
 
 
 def test_the_columns_and_units():
