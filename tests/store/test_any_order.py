@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from sqlalchemy import insert, update
 
-from hyeto.errors import ConflictError
+from hyeto.errors import ConflictError, RefusalError
 from hyeto.rain.derive import Facts
 from hyeto.rain.event import Decision, Review
 from hyeto.rain.minutes import ALL_TIME, DAY_MIN, MINUTE_US, Span, hull, subtract
@@ -90,7 +90,12 @@ class Gauge:
             with pytest.raises(ConflictError, match="undo"):
                 self.store.review(*ask)
             return
-        self.store.review(*ask)
+        try:
+            self.store.review(*ask)
+        except RefusalError as refusal:
+            if "within the event" not in str(refusal):
+                raise
+            return
         id, fingerprint = self.store.reviews(self.id)[-1].id, (event.review or event).fingerprint
         review = Review(id, event.span, fingerprint, decision, "ann", NOON, "radar", source)
         if decision == Decision.UNDO:

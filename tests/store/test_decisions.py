@@ -67,6 +67,13 @@ def test_a_source_must_have_worked_and_a_dry_one_leaves_no_rain(store: Store) ->
     assert counted_mm(store) == []
 
 
+def test_a_replacement_that_would_leave_out_most_of_the_rain_is_refused(store: Store) -> None:
+    store.write({"a": tips(0, 1), "b": Readings.merge([WORKING, tips(*range(-10, 15))])})
+    with pytest.raises(RefusalError, match=r"had 5\.0 mm .* only 0\.4 mm .* enter an outage"):
+        decide(store, Decision.REPLACE, "b")
+    assert store.reviews("a") == []
+
+
 def test_the_queue_has_flagged_and_lapsed_events_in_pages(store: Store) -> None:
     store.write({"a": tips(0, 500, count=12), "b": tips(0, 1), "c": tips(0, count=12)})
     decide(store, Decision.APPROVE, station="b")

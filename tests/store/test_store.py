@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from sqlalchemy import Engine, event
+from sqlalchemy import Engine, event, select, update
 
-from hyeto.errors import ConflictError, InputError, NotFoundError
+from hyeto.errors import ConflictError, InputError, NotFoundError, UnavailableError
 from hyeto.rain.event import APPROVED, SUSPECT, Decision
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span, from_minute
 from hyeto.rain.outages import Cause
@@ -13,6 +13,7 @@ from hyeto.rain.policy import Policy
 from hyeto.rain.readings import Kind, Readings
 from hyeto.rain.station import Station, TipSize
 from hyeto.rain.variables import parse_variable
+from hyeto.store import schema
 from hyeto.store.database import Database
 from hyeto.store.messages import WriteResult
 from hyeto.store.store import Store
@@ -173,6 +174,18 @@ def test_the_work_of_a_reading_does_not_grow_with_the_history(tmp_path) -> None:
         assert 0 < work(2000) < 1.2 * work(50)
     finally:
         event.remove(Engine, "connect", count_steps)
+
+
+@pytest.mark.parametrize("end", [b"\xff\xff\xff\x00", b"\x01"], ids=["a huge run", "cut short"])
+def test_a_damaged_event_is_one_clear_error_until_a_rebuild(store: Store, end: bytes) -> None:
+    store.write({"a": tips(0, 1)})
+    with store.database.writing() as connection:
+        data = connection.scalar(select(schema.events.c.event))
+        connection.execute(update(schema.events).values(event=data[:-4] + end))
+    with pytest.raises(UnavailableError, match=r"damaged.*rebuild"):
+        events_of(store)
+    store.rebuild("a")
+    assert spans(store) == [(-1, 1)]
 
 
 def test_rebuild_restores_what_is_derived(store: Store, database_url: str) -> None:

@@ -5,13 +5,15 @@ from dataclasses import replace
 from sqlalchemy import Connection
 
 from hyeto.errors import ConflictError, InputError, RefusalError
-from hyeto.rain.event import APPROVED, Decision, Event, Review
-from hyeto.rain.minutes import Span, clip, subtract, to_minute
+from hyeto.rain.event import APPROVED, Decision, Event, Review, depth_of
+from hyeto.rain.minutes import Span, clip, hull, subtract, to_minute
 from hyeto.rain.policy import Policy, counts
 from hyeto.rain.record import Record
 from hyeto.rain.reviews import replacement
 from hyeto.store.record import StoredRecord
 from hyeto.store.stations import load_station
+
+_LEAST_SHARE = 0.5  # of the source's rain that a replacement must take; this project's choice
 
 
 def decided(connection: Connection, station_id: str, event: Event, asked: Review) -> Review:
@@ -62,4 +64,16 @@ def _rain_of(source: Record, span: Span) -> Event | None:
                 f"station {name}'s event of {event.span} is rejected or awaits review: "
                 "approve it, or choose another source"
             )
-    return replacement(span, events)
+    rain = replacement(span, events)
+    inside_mm, whole_mm = (
+        rain.depth_mm if rain else 0,
+        sum(depth_of(event.intensities_um_s) for event in events),
+    )
+    # A gauge that is half blocked sees a few minutes of a long rain, and those minutes would understate it.
+    if inside_mm < _LEAST_SHARE * whole_mm:
+        raise RefusalError(
+            f"station {name} had {whole_mm:.1f} mm from {hull(event.span for event in events)}, but only "
+            f"{inside_mm:.1f} mm of it within the event: reject it, and if its gauge missed that rain, "
+            "enter an outage over that time, which `hyeto series` fills"
+        )
+    return rain

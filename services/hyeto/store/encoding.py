@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hyeto.errors import UnavailableError
 from hyeto.rain.event import Decision, Event, Review
 from hyeto.rain.minutes import Span, from_us, to_us
 from hyeto.rain.station import Station, TipSize
@@ -36,6 +37,7 @@ def encode_event(event: Event) -> bytes:
     """A line of JSON, then the runs of equal intensities. Equal events give equal bytes."""
     head = [
         int(event.start_min),
+        event.duration_min,
         float(event.depth_mm),
         int(event.status),
         event.flags,
@@ -54,8 +56,19 @@ def encode_event(event: Event) -> bytes:
 
 def decode_event(data: bytes) -> Event:
     head, _, body = data.partition(b"\n")
-    start, depth, status, flags, rain_type, resolution, imported, review, earlier = json.loads(head.decode())
-    runs = np.frombuffer(body, _RUN)
+    try:
+        start, duration, depth, status, flags, rain_type, resolution, imported, review, earlier = json.loads(
+            head.decode()
+        )
+        runs = np.frombuffer(body, _RUN)
+        # Checked before any memory is asked for.
+        lengths = runs["minutes"].tolist()
+        if sum(lengths) != duration or min(lengths, default=0) < 1:
+            raise ValueError("its runs do not add up to its duration")
+    except (ValueError, TypeError) as error:
+        raise UnavailableError(
+            f"the stored event {head[:40]!r} is damaged ({error}): run `hyeto rebuild`, or restore a backup"
+        ) from None
     intensities = runs["um_s"].repeat(runs["minutes"])
     return Event(
         start,
