@@ -318,7 +318,7 @@ def test_a_blocked_neighbour_fills_and_replaces_nothing(hyeto, rows, stats):
     for place, (name, minutes) in enumerate({"a": 0, "blocked": 0, "c": 100, "d": 110}.items()):
         stats.store.create_station(Station(name, latitude=55 + place / 100, longitude=12))
         stats.store.write({name: Readings.of([*statuses, *(tips(day(2, m + 1)) for m in range(minutes))])})
-    stats.store.write({"a": Readings.of([tips(day(2, 1)), tips(day(2, 10))])})
+    stats.store.write({"a": Readings.of([tips(day(2, m)) for m in (1, 50, 100)])})
     down(hyeto, "a", day(1.5), day(2.5))
     while check_neighbours(stats.store):
         pass
@@ -326,4 +326,4 @@ def test_a_blocked_neighbour_fills_and_replaces_nothing(hyeto, rows, stats):
     assert re.search(r"filled.*\+20\.0 mm.*from .*c", hyeto("series", "--station", "a").stderr)
     assert "far less rain than at each neighbour" in hyeto("series", "--station", "blocked").stderr
     (replaced,) = rows("review", "--station", "a", "--replace", time_text(day(2)), *SIGNED)
-    assert (replaced["status"], replaced["depth_mm"]) == (1, pytest.approx(2))
+    assert (replaced["status"], replaced["depth_mm"]) == (1, pytest.approx(20))
