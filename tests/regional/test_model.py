@@ -4,9 +4,10 @@ import math
 import pytest
 
 from hyeto.design.model_file import model_text, parse_model, published_text
-from hyeto.errors import InputError, RefusalError
-from hyeto.queries.regional import RegionalQuery, Site, site_return_period
-from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS, parse_variable
+from hyeto.design.return_periods import fitted_return_period
+from hyeto.errors import InputError
+from hyeto.queries.regional import RegionalQuery, Site
+from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS
 
 SITE = Site(650, "denmark")
 BY_HEIGHT = """
@@ -66,9 +67,7 @@ def test_rows_that_the_model_cannot_answer_do_not_spoil_the_others():
 def test_the_return_period_of_a_design_value_is_its_own():
     for variable in STANDARD:
         (row,) = RegionalQuery(SITE, (variable.name,), (37,)).run().rows
-        assert site_return_period(SITE, variable, row.estimate) == pytest.approx(37)
-    with pytest.raises(RefusalError, match="below the threshold"):
-        site_return_period(SITE, parse_variable("dph"), 3)
+        assert fitted_return_period(SITE.fit(variable), row.estimate) == pytest.approx(37)
 
 
 def test_a_users_model_may_have_other_regressors():

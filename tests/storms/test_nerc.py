@@ -6,7 +6,8 @@ import pytest
 from hyeto.design.duration_ratios import PUBLISHED, report_ratio
 from hyeto.design.nerc import depth_24h_mm, growth_rate
 from hyeto.errors import InputError, RefusalError
-from hyeto.queries.catchment import Catchment, Depths, RatiosFrom
+from hyeto.queries.catchment import Catchment, RatiosFrom
+from hyeto.queries.catchment_depths import Depths
 from hyeto.queries.design import DesignQuery
 from hyeto.queries.nerc import PmpQuery, ProfileQuery
 from hyeto.queries.regional import RegionalQuery, Site

@@ -11,6 +11,7 @@ from hyeto.queries.answer import Answer, Period, outage_spans
 from hyeto.queries.days import peaks_of
 from hyeto.queries.design import DesignQuery, DesignRow
 from hyeto.queries.selection import Selection
+from hyeto.queries.yearly import MIN_COVERAGE
 from hyeto.rain.arrays import Floats
 from hyeto.rain.minutes import Span, clip, subtract, total_min
 from hyeto.rain.policy import Policy
@@ -18,9 +19,7 @@ from hyeto.rain.record import Record
 from hyeto.rain.season import WHOLE_YEAR, Season
 from hyeto.rain.variables import MAX_DURATION_MIN, intensity, parse_variable
 
-# This project's choices.
-MIN_COVERAGE = 0.8
-MAX_DURATIONS = 50
+MAX_DURATIONS = 50  # this project's choice
 
 
 def check_hours(hours: Sequence[float]) -> None:

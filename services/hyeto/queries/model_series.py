@@ -5,16 +5,16 @@ for what stays unfilled; and drop a year with many outages, if asked.
 """
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
 from enum import StrEnum
-from functools import cached_property
 
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.events import EventsQuery
-from hyeto.queries.review_case import decision_text, working_time
-from hyeto.queries.series_account import Action, Change, ModelSeries
+from hyeto.queries.review_case import decision_text
+from hyeto.queries.series_account import Action, ModelSeries
+from hyeto.queries.series_draft import Donor, Draft, drop_years, fill_outages, total_mm
 from hyeto.queries.status_interval import status_interval_warnings
 from hyeto.rain.event import APPROVED, SUSPECT, Decision, Event
 from hyeto.rain.minutes import (
@@ -23,14 +23,11 @@ from hyeto.rain.minutes import (
     Span,
     between,
     clip,
-    from_minute,
-    subtract,
     total_min,
-    union,
 )
 from hyeto.rain.policy import Policy, counts
 from hyeto.rain.record import Record
-from hyeto.rain.splice import joined, rain_outside, rain_within, shared
+from hyeto.rain.splice import joined, rain_within
 
 # This project's choices. The procedure only says "nearby".
 DEFAULT_MAX_DISTANCE_KM = 20.0
@@ -75,12 +72,12 @@ class ModelSeriesQuery:
 
     def run(self, record: Record, neighbours: Sequence[Record] = ()) -> ModelSeries:
         """Each minute is filled from the first of `neighbours` that observed it."""
-        draft = _Draft(self._period(record), warnings=record.warnings() + status_interval_warnings(record))
-        donors = [_Donor(other, self, draft.period) for other in self._fit(record, neighbours, draft)]
+        draft = Draft(self._period(record), warnings=record.warnings() + status_interval_warnings(record))
+        donors = [Donor(other, draft.period, self._borrows) for other in self._fit(record, neighbours, draft)]
         recorded_mm = self._decide(record, donors, draft)
-        _fill(record, donors if self.fill else [], draft)
+        fill_outages(record, donors if self.fill else [], draft)
         if self.max_outage_days is not None:
-            _drop_years(self.max_outage_days, draft)
+            drop_years(self.max_outage_days, draft)
         self._warn(record, donors, draft)
         order = list(Action)
         return ModelSeries(
@@ -104,6 +101,10 @@ class ModelSeriesQuery:
             return True
         return self.undecided != Undecided.DROP and counts(event, Policy.DEFAULT, ALL_TIME)
 
+    def _borrows(self, event: Event) -> bool:
+        """Whether a neighbour's event may fill or replace."""
+        return self.keeps(event) and not (self.undecided == Undecided.REPLACE and _doubtful(event))
+
     def _period(self, record: Record) -> Span:
         if record.period is None:
             raise RefusalError(f"station {record.station.id} has no record yet: send or import its rain")
@@ -113,7 +114,7 @@ class ModelSeriesQuery:
             )
         return period[0]
 
-    def _fit(self, record: Record, neighbours: Sequence[Record], draft: "_Draft") -> list[Record]:
+    def _fit(self, record: Record, neighbours: Sequence[Record], draft: Draft) -> list[Record]:
         """Made-up rain never enters a real series, and coarser rain only from a station that was named."""
         fit = []
         for other in neighbours:
@@ -134,7 +135,7 @@ class ModelSeriesQuery:
             fit.append(other)
         return fit
 
-    def _decide(self, record: Record, donors: Sequence["_Donor"], draft: "_Draft") -> float:
+    def _decide(self, record: Record, donors: Sequence[Donor], draft: Draft) -> float:
         """Keep, delete or replace each event. Returns the rain that they were recorded with."""
         recorded = []
         for whole in record.events(draft.period):
@@ -168,7 +169,7 @@ class ModelSeriesQuery:
                 draft.note(event.span, Action.REJECTED, -event.depth_mm, text=decision_text(review))
         return math.fsum(recorded)
 
-    def _undecided(self, whole: Event, event: Event, donors: Sequence["_Donor"], draft: "_Draft") -> None:
+    def _undecided(self, whole: Event, event: Event, donors: Sequence[Donor], draft: Draft) -> None:
         """`event` is the part of `whole` in the period. Its flag a must not explain away a status 2."""
         why = f"undecided, {_doubt(whole if _doubtful(whole) else event)}"
         if self.drop_snow and "s" in event.flags:
@@ -178,7 +179,7 @@ class ModelSeriesQuery:
             # One gauge for the whole event, since a shower passes two at different times.
             if donor := next((donor for donor in donors if donor.saw(event.span)), None):
                 rain = rain_within(donor.events, event.span)
-                draft.note(event.span, Action.REPLACED, _depth(rain) - event.depth_mm, donor.id, why)
+                draft.note(event.span, Action.REPLACED, total_mm(rain) - event.depth_mm, donor.id, why)
                 draft.events += rain
                 draft.settled.append(event.span)
                 return
@@ -193,7 +194,7 @@ class ModelSeriesQuery:
         if _doubtful(event):
             draft.note(event.span, Action.KEPT, text=why)
 
-    def _warn(self, record: Record, donors: Sequence["_Donor"], draft: "_Draft") -> None:
+    def _warn(self, record: Record, donors: Sequence[Donor], draft: Draft) -> None:
         warn = draft.warnings.append
         if record.station.simulated:
             warn(f"the rain of station {record.station.id} is simulated: design nothing from it")
@@ -210,7 +211,7 @@ class ModelSeriesQuery:
         if draft.returned:
             warn(
                 f"events that are kept though they were once rejected or replaced: {len(draft.returned):,}, "
-                f"with {_depth(draft.returned):.1f} mm. Their rain has changed since: review them again"
+                f"with {total_mm(draft.returned):.1f} mm. Their rain has changed since: review them again"
             )
         if self.fill and draft.unfilled and not donors:
             warn(
@@ -229,107 +230,6 @@ class ModelSeriesQuery:
             )
 
 
-@dataclass
-class _Draft:
-    """`settled` is time whose rain was approved or replaced, which an outage does not call in question."""
-
-    period: Span
-    warnings: list[str]
-    events: list[Event] = field(default_factory=list)
-    changes: list[Change] = field(default_factory=list)
-    settled: list[Span] = field(default_factory=list)
-    unfilled: list[Span] = field(default_factory=list)
-    undecided_dropped: list[Event] = field(default_factory=list)
-    returned: list[Event] = field(default_factory=list)
-
-    def note(
-        self, span: Span, action: Action, depth_mm: float = 0.0, source: str = "", text: str = ""
-    ) -> None:
-        self.changes.append(Change(span, action, depth_mm, 0, source, text))
-
-
-class _Donor:
-    """A neighbour, which is read only if it is needed."""
-
-    def __init__(self, record: Record, query: ModelSeriesQuery, period: Span) -> None:
-        self.id = record.station.id
-        self._record = record
-        self._query = query
-        self._period = period
-
-    @cached_property
-    def events(self) -> Sequence[Event]:
-        return self._record.events(self._period)
-
-    @cached_property
-    def working(self) -> list[Span]:
-        """Its working time, less the events that the series would not take as its own."""
-        query = self._query
-        strict = query.undecided == Undecided.REPLACE
-        bad = [event.span for event in self.events if not query.keeps(event) or (strict and _doubtful(event))]
-        return subtract(working_time(self._record), bad)
-
-    @cached_property
-    def undecided_extremes(self) -> list[Span]:
-        return subtract((e.span for e in self.events if e.queued and "e" in e.flags), self.working)
-
-    def saw(self, span: Span) -> bool:
-        return clip(self.working, span) == [span]
-
-
-def _fill(record: Record, donors: Sequence[_Donor], draft: _Draft) -> None:
-    """In filled time the neighbour's rain takes the place of the station's own, so none counts twice."""
-    own = sorted(draft.events, key=lambda event: event.start_min)
-    filled: list[Span] = []
-    borrowed: list[Event] = []
-    outages = record.outages()
-    for cause in dict.fromkeys(outage.cause for outage in outages):
-        spans = clip((outage.span for outage in outages if outage.cause == cause), draft.period)
-        holes = subtract(spans, draft.settled)
-        for donor in donors:
-            if not holes:
-                break
-            seen = shared(holes, donor.working)
-            if passed := shared(holes, donor.undecided_extremes):
-                draft.warnings.append(
-                    f"station {donor.id} has an undecided extreme in an outage, {passed[0]}, and fills "
-                    f"nothing there ({len(passed):,} in all): review it, since real rain may be missing"
-                )
-            for span in seen:
-                if lost := rain_within(own, span):
-                    draft.note(span, Action.OVERWRITTEN, -_depth(lost), text="its own rain in filled time")
-                rain = rain_within(donor.events, span)
-                draft.note(span, Action.FILLED, _depth(rain), donor.id, cause)
-                borrowed += rain
-            filled += seen
-            holes = subtract(holes, seen)
-        draft.changes += [Change(span, Action.UNFILLED, 0.0, -total_min([span]), "", cause) for span in holes]
-        draft.unfilled += holes
-    draft.events = rain_outside(own, filled) + borrowed
-
-
-def _drop_years(max_outage_days: float, draft: _Draft) -> None:
-    events = sorted(draft.events, key=lambda event: event.start_min)
-    unfilled = union(draft.unfilled)
-    dropped = []
-    for year in range(
-        from_minute(draft.period.start_min).year, from_minute(draft.period.end_min - 1).year + 1
-    ):
-        (span,) = clip([between(*(datetime(y, 1, 1, tzinfo=UTC) for y in (year, year + 1)))], draft.period)
-        down_min = total_min(clip(unfilled, span))
-        if down_min > max_outage_days * DAY_MIN:
-            depth_mm, observed_min = _depth(rain_within(events, span)), total_min([span]) - down_min
-            note = f"{down_min / DAY_MIN:.1f} days of {year} are unfilled"
-            draft.changes.append(Change(span, Action.YEAR_DROPPED, -depth_mm, -observed_min, "", note))
-            dropped.append(span)
-    if dropped and union(dropped) == [draft.period]:
-        raise RefusalError(
-            f"every year has more than {max_outage_days:g} days of unfilled outages: allow more, or name "
-            "a neighbour to fill them from"
-        )
-    draft.events = rain_outside(events, dropped)
-
-
 def _doubtful(event: Event) -> bool:
     """The procedure goes through the flags e, d, t and a. It leaves s to the task at hand."""
     if event.status == APPROVED or event.review is not None:
@@ -342,7 +242,3 @@ def _doubt(event: Event) -> str:
     if event.earlier_review is not None:
         return f"changed since the decision to {decision_text(event.earlier_review)}"
     return f"flagged {event.flags}" if event.flags else "status 2"
-
-
-def _depth(events: Iterable[Event]) -> float:
-    return math.fsum(event.depth_mm for event in events)

@@ -8,7 +8,8 @@ from hyeto.design.nerc import HERSHFIELD_K, LONGEST_SYMMETRIC_HOURS, depth_24h_m
 from hyeto.design.yearly import fit_gumbel, yearly_value
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Answer
-from hyeto.queries.catchment import Catchment, Depths
+from hyeto.queries.catchment import Catchment
+from hyeto.queries.catchment_depths import Depths
 from hyeto.queries.design import check_return_periods
 from hyeto.queries.gauge_depths import check_hours
 from hyeto.queries.storm import check_steps

@@ -10,7 +10,8 @@ from hyeto.design.area import area_factor, check_area, fixed_area_ratios, storm_
 from hyeto.design.windows import Rain
 from hyeto.errors import InputError, LimitError, RefusalError
 from hyeto.queries.answer import Answer, Basis, basis_of, record_warnings
-from hyeto.queries.gauge_depths import MIN_COVERAGE, check_hours, observed_years_of, rain_of
+from hyeto.queries.gauge_depths import check_hours, observed_years_of, rain_of
+from hyeto.queries.yearly import MIN_COVERAGE
 from hyeto.rain.minutes import ALL_TIME, YEAR_MIN, Span, between, subtract, total_min
 from hyeto.rain.policy import Policy, counts
 from hyeto.rain.record import Record

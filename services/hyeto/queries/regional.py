@@ -1,13 +1,11 @@
 """Design rain for a site with no gauge, from a regional model."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hyeto.design.model_file import parse_model
 from hyeto.design.pareto import ParetoFit, t_year_std, t_year_value
 from hyeto.design.regional import ANNUAL_MM, RegionalModel, site_fit
-from hyeto.design.return_periods import fitted_return_period
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Answer, Basis
 from hyeto.queries.design import (
@@ -131,16 +129,3 @@ class RegionalQuery:
             raise RefusalError(f"the regional model gives no design rain. {refusals[0]}")
         warnings = self.site.warnings([row.variable for row in rows])
         return Answer(tuple(rows), self.site.basis(), tuple(warnings), tuple(dict.fromkeys(refusals)))
-
-
-def site_return_period(site: Site, variable: Variable, value: float) -> float:
-    """The mean years between exceedances of a value."""
-    fit = site.fit(variable)
-    if not value >= fit.threshold:
-        raise RefusalError(
-            f"{value:.3g} {variable.unit} is below the threshold {fit.threshold:g}, so it comes more often "
-            f"than {fit.rate:.2g} times a year, and the model says no more"
-        )
-    if math.isfinite(years := fitted_return_period(fit, value)):
-        return years
-    raise RefusalError(f"{value:.3g} {variable.unit} is beyond all that the model allows: check the rain")

@@ -22,7 +22,7 @@ from hyeto.errors import InputError, LimitError, RefusalError
 from hyeto.queries.answer import Answer, Basis, basis_of, record_warnings
 from hyeto.queries.days import peaks_of
 from hyeto.queries.network import MIN_YEARS, Member, NetworkQuery, member_records
-from hyeto.queries.selection import resolution_warnings
+from hyeto.queries.selection import MAX_VARIABLES, resolution_warnings
 from hyeto.rain.minutes import from_minute
 from hyeto.rain.peaks import Peaks
 from hyeto.rain.policy import Policy
@@ -32,7 +32,6 @@ from hyeto.rain.variables import STANDARD_THRESHOLDS, Variable, parse_variable
 METHOD = "regional regression by generalised least squares (SVK Skrift 26)"
 REGION = "region"
 WHOLE_REGION = "all"
-MAX_VARIABLES = 100  # this project's bound
 
 
 @dataclass(frozen=True)
