@@ -1,6 +1,5 @@
 """`hyeto backup` and `hyeto restore`, which work straight on a server's data."""
 
-import os
 from contextlib import closing
 from datetime import UTC, datetime
 from itertools import count
@@ -9,22 +8,15 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hyeto.cli.parameters import stacked
+from hyeto.cli.place import place_from_variables, place_options
 from hyeto.cli.terminal import counted, notice
 from hyeto.errors import ConflictError, InputError
 
 if TYPE_CHECKING:
     from hyeto.store.backup_file import Manifest
 
-_place_options = stacked(
-    click.option(
-        "--data",
-        "data_dir",
-        type=click.Path(file_okay=False, path_type=Path),
-        help="The folder of `hyeto serve`, running or not; or set HYETO_DATA. By default hyeto-data.",
-    ),
-    click.option("--database-url", metavar="URL", help="The services' database; or set HYETO_DATABASE_URL."),
-)
+_DEFAULT_FOLDER = "hyeto-data"
+_place_options = place_options(_DEFAULT_FOLDER)
 
 
 @click.command()
@@ -100,11 +92,10 @@ def restore(file: Path, data_dir: Path | None, database_url: str | None, replace
 def _place(data_dir: Path | None, database_url: str | None) -> Path | str:
     """A folder, or a database's URL. An option outranks both variables."""
     if not (data_dir or database_url):
-        data_dir = Path(folder) if (folder := os.environ.get("HYETO_DATA")) else None
-        database_url = os.environ.get("HYETO_DATABASE_URL")
+        data_dir, database_url = place_from_variables()
     if data_dir and database_url:
         raise click.UsageError("say where the data is with one of --data and --database-url")
-    return data_dir or database_url or Path("hyeto-data")
+    return data_dir or database_url or Path(_DEFAULT_FOLDER)
 
 
 def _contents(manifest: "Manifest") -> str:

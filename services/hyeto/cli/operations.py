@@ -1,4 +1,4 @@
-"""The operator's commands: rebuild and watch."""
+"""The commands rebuild and watch."""
 
 import json
 from contextlib import suppress

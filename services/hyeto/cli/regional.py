@@ -9,10 +9,10 @@ from hyeto.cli.files import FILE
 from hyeto.cli.network import Network, with_network
 from hyeto.cli.output import TEXT_FORMATS, format_option, write_rows
 from hyeto.cli.parameters import CommaList, Number, stacked
-from hyeto.cli.selection import outage_option, policy_option
-from hyeto.cli.server import connect, server_options
+from hyeto.cli.selection import outage_option, policy_option, return_periods_option
+from hyeto.cli.server import server_options
 from hyeto.cli.site import named_numbers, site_from, site_options
-from hyeto.cli.source import Source, with_source
+from hyeto.cli.source import SiteSource, Source, with_source
 from hyeto.cli.terminal import notice
 from hyeto.design.model_file import published_text
 from hyeto.errors import RefusalError
@@ -83,12 +83,7 @@ def regional() -> None:
 @regional.command()
 @site_options
 @_variables_option
-@click.option(
-    "--return-periods",
-    type=CommaList(Number()),
-    default=",".join(f"{years:g}" for years in DEFAULT_RETURN_PERIODS_YEARS),
-    help="Return periods in years.",
-)
+@return_periods_option(DEFAULT_RETURN_PERIODS_YEARS)
 @click.option("--safety-factor", type=Number(), default=0.0, metavar="F", help="Standard deviations to add.")
 @server_options(required=False)
 @variable_unit_option
@@ -106,12 +101,9 @@ def predict(
     output_format: str,
 ) -> None:
     """Estimate design rain for a site with no gauge."""
-    query = RegionalQuery(_site(annual_mm, region, model), variables or (), return_periods, safety_factor)
-    if server is None:
-        answer = query.run()
-    else:
-        with connect(server, wait_s) as client:
-            answer = client.ask("", query)
+    site = _site(annual_mm, region, model)
+    query = RegionalQuery(site, variables or (), return_periods, safety_factor)
+    answer = SiteSource(site, server, wait_s).ask(query)
     write_rows(in_unit(answer.rows, unit), DESIGN, output_format)
     explain(answer)
 

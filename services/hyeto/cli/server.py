@@ -3,19 +3,17 @@
 import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from hyeto.cli.parameters import Decorator, Number, stacked
+from hyeto.cli.parameters import EXISTING_FILE, Decorator, Number, stacked
 
 if TYPE_CHECKING:
     from hyeto.client import Client
     from hyeto.remote.connection import Connection
 
 _CREDENTIALS = "hyeto.credentials"
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _TIMEOUT_S = 300.0
 
 
@@ -35,9 +33,13 @@ def server_options(*, required: bool = True) -> Decorator:
             metavar="SECONDS",
             help="Wait this long for a server that is starting.",
         ),
-        _credential("token_file", "--token-file", _FILE, "A file that holds your token; or set HYETO_TOKEN."),
+        _credential(
+            "token_file", "--token-file", EXISTING_FILE, "A file that holds your token; or set HYETO_TOKEN."
+        ),
         _credential("tls", "--tls", None, "Use TLS, and trust the public authorities."),
-        _credential("ca_file", "--tls-ca", _FILE, "Use TLS, and trust the authority in this PEM file."),
+        _credential(
+            "ca_file", "--tls-ca", EXISTING_FILE, "Use TLS, and trust the authority in this PEM file."
+        ),
     )
 
 

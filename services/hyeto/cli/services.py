@@ -6,13 +6,12 @@ from typing import Any
 
 import click
 
-from hyeto.cli.parameters import Decorator, Number, stacked
+from hyeto.cli.parameters import EXISTING_FILE, Decorator, Number, stacked
 from hyeto.cli.server import checked_address
 from hyeto.runtime.settings import Settings
 
 _PORT = click.IntRange(0, 65535)
 _COUNT = click.IntRange(min=1)
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _SETTINGS: dict[str, tuple[click.ParamType, str]] = {
     "host": (click.STRING, "The address to listen on; 0.0.0.0 opens the service to the network."),
     "grpc_port": (_PORT, "The gRPC port."),
@@ -21,8 +20,8 @@ _SETTINGS: dict[str, tuple[click.ParamType, str]] = {
     "max_station_metrics": (click.IntRange(min=0), "The most stations that get metrics of their own."),
     "require_tokens": (click.BOOL, "Refuse callers without a token even before the first token is made."),
     "allow_anonymous": (click.BOOL, "Let anyone who reaches the port do anything, while no token exists."),
-    "tls_cert": (_FILE, "The PEM certificate, with its chain, for gRPC and HTTP."),
-    "tls_key": (_FILE, "The certificate's PEM key."),
+    "tls_cert": (EXISTING_FILE, "The PEM certificate, with its chain, for gRPC and HTTP."),
+    "tls_key": (EXISTING_FILE, "The certificate's PEM key."),
     "max_requests_per_s": (Number(minimum=1), "The most requests a second from one token."),
     "max_sends": (_COUNT, "The most batches of readings in hand at once."),
     "max_streams": (_COUNT, "The most open streams of readings."),
@@ -31,13 +30,13 @@ _SETTINGS: dict[str, tuple[click.ParamType, str]] = {
     "max_watchers": (_COUNT, "The most open streams of events."),
     "stats_server": (click.STRING, "HOST:PORT of the stats service."),
     "stats_tls": (click.BOOL, "Use TLS towards the stats service."),
-    "stats_ca": (_FILE, "Use TLS towards the stats service, and trust this authority."),
+    "stats_ca": (EXISTING_FILE, "Use TLS towards the stats service, and trust this authority."),
     "secure_cookies": (click.BOOL, "Mark cookies Secure, as behind a proxy that does the TLS."),
     "mqtt_url": (click.STRING, "mqtt://HOST:PORT or mqtts://HOST:PORT of a broker to take readings from."),
     "mqtt_topic": (click.STRING, "The topic filter to subscribe to."),
     "mqtt_client_id": (click.STRING, "The id under which the broker keeps this gateway's session."),
     "mqtt_username": (click.STRING, "The MQTT user. The password is the variable HYETO_MQTT_PASSWORD."),
-    "mqtt_ca": (_FILE, "The authority to trust for mqtts."),
+    "mqtt_ca": (EXISTING_FILE, "The authority to trust for mqtts."),
     "database_url": (click.STRING, "postgresql://USER:PASSWORD@HOST/NAME or sqlite:///PATH."),
     "kafka_brokers": (click.STRING, "HOST:PORT of one or more brokers, with commas between them."),
     "kafka_idempotent": (click.BOOL, "Use Kafka's idempotent producer."),
@@ -46,7 +45,7 @@ _SETTINGS: dict[str, tuple[click.ParamType, str]] = {
     "kafka_group": (click.STRING, "The workers' consumer group."),
     "kafka_session_timeout_s": (Number(minimum=1), "How long a silent worker keeps its partitions."),
     "kafka_tls": (click.BOOL, "Use TLS towards Kafka."),
-    "kafka_ca": (_FILE, "Use TLS towards Kafka, and trust this authority."),
+    "kafka_ca": (EXISTING_FILE, "Use TLS towards Kafka, and trust this authority."),
     "kafka_username": (click.STRING, "The SASL user. The password is the variable HYETO_KAFKA_PASSWORD."),
     "kafka_sasl_mechanism": (
         click.Choice(["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"]),

@@ -1,6 +1,5 @@
 """`hyeto tokens`: through a server, or straight in its data, which needs no token."""
 
-import os
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ import click
 
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import CommaList, stacked
+from hyeto.cli.place import place_from_variables, place_options
 from hyeto.cli.server import open_connection, server_options
 from hyeto.cli.terminal import notice, warn
 from hyeto.errors import InputError
@@ -23,16 +23,7 @@ if TYPE_CHECKING:
 _Call = Callable[[str, object], Any]
 _COLUMNS = dict.fromkeys(("id", "name", "roles", "stations", "create_time", "revoke_time"), "")
 
-_place_options = stacked(
-    click.option(
-        "--data",
-        "data_dir",
-        type=click.Path(file_okay=False, path_type=Path),
-        help="The folder of `hyeto serve`, running or not; or set HYETO_DATA.",
-    ),
-    click.option("--database-url", metavar="URL", help="The services' database; or set HYETO_DATABASE_URL."),
-    server_options(required=False),
-)
+_place_options = stacked(place_options(), server_options(required=False))
 
 
 @dataclass(frozen=True)
@@ -108,8 +99,7 @@ def _calls(
 ) -> Iterator[_Call]:
     """Makes the calls of TokenService by name, wherever the tokens are."""
     if not (data_dir or database_url or server):
-        data_dir = Path(folder) if (folder := os.environ.get("HYETO_DATA")) else None
-        database_url = os.environ.get("HYETO_DATABASE_URL")
+        data_dir, database_url = place_from_variables()
     if sum(map(bool, (data_dir, database_url, server))) != 1:
         raise click.UsageError("say where the tokens are with one of --data, --database-url and --server")
     if server:

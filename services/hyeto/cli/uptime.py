@@ -160,12 +160,12 @@ def _outages(source: Source, query: UptimeQuery) -> Iterator[_StationOutage]:
             for row in whole.rows(record):
                 yield from _within(row, listing.run(record).rows)
         return
-    from hyeto.remote.records import ASKERS
+    from hyeto.remote.ask import ask
 
     rows = [row for answer in _ask_server(source, whole, each=True) for row in answer.rows if row.outages]
     with open_connection(source.server, None) as connection:
         for row in rows:
-            yield from _within(row, ASKERS[OutagesQuery](connection, row.station, listing).rows)
+            yield from _within(row, ask(connection, row.station, listing).rows)
 
 
 def _within(row: UptimeRow, outages: Sequence[OutageRow]) -> Iterator[_StationOutage]:
