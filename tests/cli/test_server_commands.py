@@ -19,11 +19,6 @@ def address(tmp_path_factory):
 
 
 @pytest.fixture
-def remote(hyeto, address):
-    return lambda *args, code=0: hyeto(*args, "--server", address, code=code)
-
-
-@pytest.fixture
 def rows(remote):
     return lambda *args: json.loads(remote(*args, "--format", "json").stdout)
 

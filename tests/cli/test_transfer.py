@@ -36,11 +36,6 @@ def address(tmp_path_factory):
 
 
 @pytest.fixture
-def remote(hyeto, address):
-    return lambda *args, code=0: hyeto(*args, "--server", address, code=code)
-
-
-@pytest.fixture
 def known(remote):
     return lambda: {row["id"] for row in json.loads(remote("stations", "--format", "json").stdout)}
 

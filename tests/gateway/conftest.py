@@ -1,8 +1,5 @@
-from contextlib import closing
-
 import pytest
 
-from hyeto.store.store import Store
 from tests.gateway.site import Site, running
 from tests.servers.mosquitto import mosquitto
 
@@ -11,12 +8,6 @@ from tests.servers.mosquitto import mosquitto
 def broker():
     with mosquitto() as broker:
         yield broker
-
-
-@pytest.fixture
-def store(tmp_path):
-    with closing(Store(f"sqlite:///{tmp_path / 'hyeto.db'}")) as store:
-        yield store
 
 
 @pytest.fixture

@@ -21,12 +21,6 @@ from tests.rain.gauge import steady
 from tests.uptime.town import NOW, NOW_MIN, STATES, build_town, statuses, tips, write
 
 
-@pytest.fixture
-def store(tmp_path):
-    with closing(Store(f"sqlite:///{tmp_path / 'hyeto.db'}")) as opened:
-        yield opened
-
-
 def scraper(store, max_stations=100, clock=lambda: NOW):
     """Each call is a scrape: every metric's values by their labels, with / between two."""
     registry = CollectorRegistry()

@@ -7,7 +7,6 @@ from hyeto.remote.connection import Connection
 from hyeto.stats.network import add_network
 from hyeto.stats.service import add_stats
 from hyeto.store.store import Store
-from tests.cli.conftest import hyeto  # noqa: F401
 from tests.servers.stats import stats_server
 from tests.uptime.town import NOW
 

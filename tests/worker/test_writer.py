@@ -1,20 +1,12 @@
 import asyncio
-from contextlib import closing
 
 import pytest
 from prometheus_client import CollectorRegistry
 
 from hyeto.errors import UnavailableError
-from hyeto.store.store import Store
 from hyeto.worker.metrics import WorkerMetrics
 from hyeto.worker.writer import Writer
 from tests.worker.messages import START, shower
-
-
-@pytest.fixture
-def store(tmp_path):
-    with closing(Store(f"sqlite:///{tmp_path / 'hyeto.db'}")) as store:
-        yield store
 
 
 def write(store, messages, fault):

@@ -1,1 +1,0 @@
-from tests.cli.conftest import hyeto, tips_file  # noqa: F401
