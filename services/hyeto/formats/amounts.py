@@ -42,8 +42,12 @@ def is_running(values: Floats, hints: Hints, options: ReadOptions, remarks: Rema
     climbs = rises >= _PLAIN_RISES and 3 * falls <= rises
     climbs |= rises >= 3 and rises > falls and level > max(_PLAIN_RISES, len(wet) / 2)
     if hints.running:
-        if (rises + falls >= 20 and falls > 0.8 * rises and level <= len(wet) / 4) or (
-            not rises + falls and len(values) > 2 and wet[0] <= 1
+        # DMI calls each interval's own rain accumulated. That rests only at 0, and a total does not.
+        resting = values[1:][values[1:] == values[:-1]]
+        if (
+            (rises + falls >= 20 and falls > 0.8 * rises and level <= len(wet) / 4)
+            or (not rises + falls and len(values) > 2 and wet[0] <= 1)
+            or (falls >= 2 and len(resting) >= 2 and not resting.any())
         ):
             raise _unsettled("is named as a running total, but does not rise as one", counts, hints, remarks)
         return True

@@ -40,8 +40,28 @@ def day_numbers(
                 line, f"{_written(code)} is not a valid time" + f", read as {order}" * (code < 0)
             )
         day_of[code] = day
+    _check_swapped(day_of, line_of, remarks)
     days = np.array([day_of[code] for code in codes.tolist()], dtype=np.int64)
     return np.repeat(days[which], np.diff(starts, append=len(dates))), order
+
+
+def _check_swapped(day_of: dict[int, int], line_of: dict[int, int], remarks: Remarks) -> None:
+    """A spreadsheet set to the other order makes wrong dates of days 1 to 12, and leaves the rest as text."""
+    made = [code for code in day_of if code >= 0]
+    left = [code for code in day_of if code < 0]
+    if not made or not left or any(code % 100 > 12 for code in made):
+        return
+    if any(max(_fields(code)[:2]) <= 12 for code in left):
+        return
+    swapped = [date(y, d, m).toordinal() - _EPOCH for y, m, d in map(_fields, made)]
+    swapped += [day_of[code] for code in left]
+    if max(swapped) - min(swapped) < max(day_of.values()) - min(day_of.values()):
+        raise remarks.error(
+            line_of[made[0]],
+            f"the dates up to the 12th are written in another way than that of {remarks.place} "
+            f"{line_of[left[0]]}, as when a spreadsheet has swapped their day and month. "
+            "Read the original file, or write all dates one way",
+        )
 
 
 def _order(line_of: dict[int, int], remarks: Remarks) -> str:

@@ -11,9 +11,13 @@ from hyeto.formats.names import Role
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.remarks import Remarks, shown
 from hyeto.formats.roles import Roles, label
-from hyeto.formats.zones import parse_zone, written_zone, zone_named_in
+from hyeto.formats.zones import offset_in, parse_zone, written_zone, zone_named_in
 
 _UNIT_TITLE = re.compile(r"unit|enhe[dt]|einheit|rain|precip|regn|regen|nedb|niederschl", re.IGNORECASE)
+_PER_HOUR = re.compile(r"\b(?:mm|in) ?/ ?(?:h|hr|hour|t|time|std)\b", re.IGNORECASE)
+_SCALE_TITLE = re.compile(
+    r"(?:\b(?:in|i|units?|enhe[dt]|einheit)\W+|[(\[])0[.,]0?1 ?(?:mm|in)", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,7 @@ class Hints:
     """What is said of the amounts, which their values may yet contradict. `units` may be several or none.
 
     `running` is None if the name does not tell. `sparse` says that an empty cell is a row of another sensor.
+    `window_min` is the time that the name says each value is the total of.
     """
 
     label: str = "the values"
@@ -29,6 +34,7 @@ class Hints:
     counts: bool = False
     running: bool | None = None
     daily: bool = False
+    window_min: int | None = None
     tip_mm: float | None = None
     scale_mm: float | None = None
     stamp: str | None = None
@@ -37,7 +43,8 @@ class Hints:
 
 
 def header_hints(header: Header, roles: Roles, remarks: Remarks) -> Hints:
-    stamp = {Role.START: "start", Role.END: "end"}.get(names.role_of(label(header, roles.time[0])))
+    time_roles = [names.role_of(label(header, at)) for at in roles.time]
+    stamp = "start" if Role.START in time_roles else "end" if Role.END in time_roles else None
     titles = [" ".join(cells) for _, cells in header.titles]
     tip_mm = next(filter(None, map(names.tip_size_in, [*header.names, *titles])), None)
     if roles.rain is None:
@@ -45,7 +52,14 @@ def header_hints(header: Header, roles: Roles, remarks: Remarks) -> Hints:
     name = label(header, roles.rain)
     below = [cells[roles.rain] for cells in header.units if roles.rain < len(cells)]
     beside = _unit_cells(header, roles)
-    if rate := next((unit for unit in (*below, *beside) if names.role_of(unit) == Role.RATE), None):
+    told = [title for title in titles if _UNIT_TITLE.search(title) and not names.tip_size_in(title)]
+    if any(map(names.unit_in, [name, *below, *beside])) or names.names_counts(name):
+        told = []
+    per_hour = [match[0] for title in told if (match := _PER_HOUR.search(title))]
+    scaled = [title for title in told if _SCALE_TITLE.search(title)]
+    if rate := next(
+        (unit for unit in (*below, *beside, *per_hour) if names.role_of(unit) == Role.RATE), None
+    ):
         raise remarks.error(
             header.line,
             f"{shown(name)} is in {shown(rate)}: an intensity is not read, so convert it to a depth a row",
@@ -53,7 +67,6 @@ def header_hints(header: Header, roles: Roles, remarks: Remarks) -> Hints:
     units = [unit for unit in map(names.unit_in, [name, *below, *beside]) if unit]
     counts = names.names_counts(name) and (not units or names.scale_in(name) is not None)
     if not units and not counts:
-        told = (title for title in titles if _UNIT_TITLE.search(title) and not names.tip_size_in(title))
         units = [unit for unit in map(names.unit_in, told) if unit in names.MM_PER]
         units = units or ["in"] * (header.format == "USGS")
     event = header.format == "HOBO" and "event" in name.lower()
@@ -67,10 +80,11 @@ def header_hints(header: Header, roles: Roles, remarks: Remarks) -> Hints:
         counts=counts or (event and not units),
         running=running,
         daily=names.names_daily(name),
+        window_min=names.window_in(name),
         tip_mm=tip_mm,
-        scale_mm=next(filter(None, map(names.scale_in, [name, *below])), None),
+        scale_mm=next(filter(None, map(names.scale_in, [name, *below, *scaled])), None),
         stamp=stamp,
-        sparse=event,
+        sparse=header.format == "HOBO" and (event or roles.other_channels),
     )
 
 
@@ -88,17 +102,23 @@ def header_zone(
     above = [row[at] for row in (header.names, *header.units) for at in roles.time if at < len(row)]
     titles = [" ".join(cells) for _, cells in header.titles if header.format != "USGS"]
     # A title's own time, such as that of the download, may be in any zone.
-    told = [*above, *(title for title in titles if not re.search(r"\d:\d\d\S*\s*[A-Z]{3}", title))]
-    written = next(filter(None, map(zone_named_in, told)), None)
+    titles = [title for title in titles if not re.search(r"\d:\d\d\S*\s*[A-Z]{3}", title)]
+    about_time = [*above, *filter(names.tells_zone, titles)]
+    found = (*map(zone_named_in, [*above, *titles]), *map(offset_in, about_time))
+    written = next(filter(None, found), None)
     if options.timezone is not None:
         zone = parse_zone(options.timezone)
-        if written and written.casefold() != options.timezone.casefold() and _zone(written) != zone:
+        if (
+            written
+            and written.casefold() != options.timezone.casefold()
+            and _zone(written) not in (None, zone)
+        ):
             remarks.warn(header.line, f"the header says {written}, but --timezone {zone} is used")
         return zone
     if written and (stated := _zone(written)):
         remarks.note(f"the header says {written}, which is read as {stated}; --timezone overrides")
         return stated
-    if not all_stated and (written or any(map(names.names_local_time, above))):
+    if not all_stated and (written or any(map(names.names_local_time, about_time))):
         raise remarks.error(header.line, "the times are local, in a zone that is not clear; give --timezone")
     return None
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from hyeto.formats.amounts import COUNT, evident_tip_mm, is_running, unit_of, whole
 from hyeto.formats.hints import Hints
-from hyeto.formats.intervals import are_intervals
+from hyeto.formats.intervals import are_intervals, check_window, warn_of_steady_tips, warn_of_totals
 from hyeto.formats.names import MM_PER
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.part import Part
@@ -24,8 +24,9 @@ from hyeto.rain.readings import MAX_DEPTH_NM, MAX_TIPS, NM_PER_MM, Kind, Reading
 from hyeto.rain.station import Station
 
 # What loggers and agencies write for no measurement, beside any number of -9 or less.
-_SENTINELS = (999.9, 6999, 7999, 9999, 9999.9, 99999)
-_SUSPECT_MM_A_MINUTE = 40  # this project's choice
+_SENTINELS = (999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999)
+# This project's choice. It grows with the cube root of the time, to 157 mm an hour and 452 mm a day.
+_SUSPECT_MM_A_MINUTE = 40
 
 
 def interpret(
@@ -42,6 +43,8 @@ def interpret(
     if rows.value is None:
         if hints.dates_only or options.shape not in (None, "tips") or options.interval_min:
             raise remarks.error(hints.line, "no column holds an amount of rain; name it with --column")
+        if options.shape is None:
+            warn_of_steady_tips(rows.time_us, hints, remarks)
         hints = replace(hints, counts=True)
         placed, totals = at_their_times(rows, np.ones(len(rows)), remarks, running=False), None
     else:
@@ -56,6 +59,8 @@ def interpret(
         warn_of_bounce(readings, placed.time_us, placed.line, options, remarks)
         if totals is None:
             _warn_of_overlap(placed, remarks)
+        if options.shape is None:
+            warn_of_totals(rows.time_us, placed.amount.max(initial=0) * mm_each, hints, remarks)
     shape = "counts" if unit == COUNT else "depths"
     if totals is not None:
         shape = f"running-{shape[:-1]}"
@@ -100,6 +105,8 @@ def _placed(
     if hints.daily and 2 * np.count_nonzero(np.diff(rows.time_us) < DAY_US // 2) >= len(rows):
         # A day's rain that is written many times a day is its total so far.
         hints = replace(hints, running=True)
+    if rows.length_min is None:
+        check_window(rows.time_us, hints, options, remarks)
     held = values if measured.all() else values[measured]
     running = rows.length_min is None and is_running(held, hints, options, remarks)
     totals = (float(held[0]), float(held[-1])) if running else None
@@ -177,7 +184,7 @@ def _readings(placed: Placed, mm_each: float, tip_mm: float | None, remarks: Rem
                 f"{depths.max():g} mm is too much for one row; give --missing if it means no measurement, "
                 "or --shape if it is a running total",
             )
-        if (heavy := depths > _SUSPECT_MM_A_MINUTE * np.sqrt(placed.length_min.clip(min=1))).any():
+        if (heavy := depths > _SUSPECT_MM_A_MINUTE * np.cbrt(placed.length_min.clip(min=1))).any():
             remark = f"{depths[heavy.argmax()]:g} mm in one row is suspect, but counts"
             remarks.warn(placed.line[heavy.argmax()], remark, int(heavy.sum()))
     as_tips = (placed.length_min <= 1) & bool(tip_mm and whole(depths / tip_mm))

@@ -17,6 +17,8 @@ _RUN_STEPS = 4
 _STEP_SHARE = 0.02
 _SAME_REGIME_MIN = 10 * DAY_MIN
 _JITTER_US = 5_000_000
+_APART_MIN = 5
+_SEVERAL_TIPS_MM = 1.0
 
 
 def nearest_minutes(time_us: Ints) -> Minutes:
@@ -25,10 +27,52 @@ def nearest_minutes(time_us: Ints) -> Minutes:
     return minutes.astype(np.int32)
 
 
+def are_seconds_apart(time_us: Ints) -> bool:
+    """Whether the first rows come at one step, of less than a minute."""
+    steps = np.diff(time_us[:1000])
+    step = np.median(steps) if len(steps) >= 12 else 0
+    return bool(0 < step < MINUTE_US - _JITTER_US and np.mean(steps == step) >= 0.9)
+
+
 def usual_step(steps: Minutes) -> tuple[int, float]:
     """The most common step that is not 0, and its share of them."""
     values, counts = np.unique(steps[steps > 0], return_counts=True)
     return (int(values[counts.argmax()]), float(counts.max() / counts.sum())) if len(values) else (0, 0.0)
+
+
+def check_window(time_us: Ints, hints: Hints, options: ReadOptions, remarks: Remarks) -> None:
+    """The last hour's rain, written every ten minutes, would count six times."""
+    if hints.window_min and not hints.running and options.shape is None:
+        step = usual_step(np.diff(nearest_minutes(time_us)))[0]
+        if 0 < 3 * step <= 2 * hints.window_min:
+            raise remarks.error(
+                hints.line,
+                f"{hints.label} is named as the rain of {hints.window_min} minutes, but the rows are {step} "
+                "apart, so the same rain would count several times. Name another column with --column, or "
+                "give --shape intervals if each row is new rain, or running-depth if it is a total so far",
+            )
+
+
+def warn_of_totals(time_us: Ints, most_mm: float, hints: Hints, remarks: Remarks) -> None:
+    """For rows that are not read as intervals. A logger of tips writes heavy rain in rows close together."""
+    close = np.count_nonzero(np.diff(time_us) < _APART_MIN * MINUTE_US)
+    if most_mm >= _SEVERAL_TIPS_MM and len(time_us) > 2 and 20 * close < len(time_us):
+        remarks.warn(
+            hints.line,
+            f"the rows are {_APART_MIN} minutes or more apart, yet up to {most_mm:g} mm is read as fallen at "
+            "one instant; if they are totals, give --interval-min, or --shape intervals or wet-intervals",
+        )
+
+
+def warn_of_steady_tips(time_us: Ints, hints: Hints, remarks: Remarks) -> None:
+    """For a table with times alone, which may be one of intervals that has lost its amounts."""
+    steps = np.diff(time_us[:1000])
+    if len(steps) >= 12 and (step := np.median(steps)) >= MINUTE_US and np.mean(steps == step) >= 0.9:
+        remarks.warn(
+            hints.line,
+            f"the rows come every {step / MINUTE_US:g} min, as intervals do, but hold no amount, so each "
+            "counts as a tip; if that is right, give --shape tips",
+        )
 
 
 def are_intervals(
@@ -37,13 +81,17 @@ def are_intervals(
     """A logger of intervals writes its dry rows too, at a steady step. One of tips writes when it rains."""
     if options.interval_min or "intervals" in (options.shape or "") or hints.dates_only:
         return True
-    if options.shape == "depths" or len(time_us) < (12 if counts else 3):
+    if options.shape == "depths" or len(time_us) < 3:
         return False
+    if are_seconds_apart(time_us) and 2 * np.count_nonzero(amounts == 0) > len(amounts):
+        return True
     minutes = nearest_minutes(time_us)
     steps, wet = np.diff(minutes), amounts > 0
     step, share = usual_step(steps)
     steady = np.abs(steps - step) <= _slack(np.int32(step))
     if not 0 < step <= MAX_INTERVAL_MIN or np.count_nonzero(steady) < 2:
+        return False
+    if counts and len(time_us) < 12 and step < _APART_MIN:
         return False
     late = time_us[wet] - minutes[wet].astype(np.int64) * MINUTE_US
     usually_late = np.median(time_us[:1000] - minutes[:1000].astype(np.int64) * MINUTE_US)

@@ -38,7 +38,7 @@ _ROLES = {
     for role, pattern in {
         Role.ZONE: r"^(?:tz|tz cd|time ?zone|zone|tidszone|tidssone|zeitzone|utc offset)$",
         Role.STATION: r"^(?:station|stasjon|site|gauge|måler|messstelle|device|logger|sensor)s? ?"
-        r"(?:id|no|nr|number|nummer|name|navn)?$",
+        r"(?:id|no|nr|number|nummer|name|navn)?$|^monitoring location id$",
         Role.UNIT: r"^(?:units?|enhe[dt]|einheit|unit of measure)$",
         Role.QUANTITY: r"^(?:parameter|variable|element|channel)(?: ?(?:id|code|name))?$",
         Role.RECORD: r"^(?:|record|rec no|no|nr|n|row|index|id|line|unnamed 0)$",
@@ -50,7 +50,8 @@ _ROLES = {
         Role.SECOND: r"^(?:second|sec|ss|sekund|sekunde)$",
         Role.TIP_SIZE: r"^(?:tip (?:mm|size)(?: mm)?|mm(?: per |/)tip)$",
         Role.RATE: r"\brate|intensit|/ ?(?:h|hr|hour|t|time|std|min|s)\b|"
-        r"\b(?:mm|in) (?:per )?(?:h|hr|hour)$|\bum s\b",
+        r"\b(?:mm|in|inch|inches) (?:per |pr |pro |i )?(?:h|hr|hour|timen?|stunde)(?: 1)?$|"
+        r"\bmmp?hr?\b|\bum s\b",
         Role.QUALITY: r"flag|qual|kvalit|status|fault|heater|\bcd$|\bqn\b|\bqc\b",
         Role.NOT_RAIN: r"temp|batt|volt|humid|fugt|feucht|wind\b|vind\b|press|snow|\bsne|snø|schnee|level|"
         r"\bdur|dauer|\bdau\b|varighe|\bind\b|coupler|\bhost\b|stopped|end of file|evap|discharge|°|"
@@ -58,7 +59,8 @@ _ROLES = {
         Role.RAIN: r"rain|preci|prcp|\bppt\b|regn|regen|nedb|niederschl|\btips?\b|tipping|\bvip|kipp|wipp|"
         r"event|count|antal|anzahl|z[äa]e?hler|t[æe]ller|puls|depth|"
         r"\bmm\b|\binch|\b00045\b|^(?:rr|rws 10|rs 0\d|r1)$",
-        Role.START: r"^(?:start|from|fra|von|begin)|\b(?:start|beginn?)\b",
+        Role.START: r"^(?:start|from|fra|von|begin)|\b(?:start|begin(?:n|ning)?|starting)\b|"
+        r"\b(?:from|fra|von)$",
         Role.END: r"^(?:end|slut|to\b|til\b|bis\b|stop)|\bende?\b",
         Role.TIME: _TIME,
     }.items()
@@ -71,13 +73,24 @@ _DAILY = re.compile(r"daily|today|\bi ?dag\b|heute|\btages|døgn")
 _MM = re.compile(r"(?<![a-z])(?:mm|millimet\w+)(?![a-z])|\b(?:kg|l)/m")
 _INCH = re.compile(r"\b(?:inch|inches|tommer?|zoll|00045)\b|\bin$|\bin (?:tot|total|sum)$")
 _OTHER_UNIT = re.compile(r"\b(?:cm|ft|feet|tenths?|hundredths?)\b|1/10|\bm$")
+_MULTIPLE = re.compile(r"(?:mm|in|inch|inches) ?[x*\u00d7/] ?10+(?! ?min|\d)|\b10+ ?[x*\u00d7] ?(?:mm|in)\b")
 _SIZE = r"(\d*[.,]\d+|\b1)\s*(mm|in\b|inch|\")"
 _TIP_SIZE = re.compile(
     rf"(?:tip|bucket|vip|kipp|wipp|puls)[a-z ]{{0,12}}[=:(_]?\s*{_SIZE}"
     rf"|{_SIZE}\w*\s*(?:/|per|pr\.?|pro|a)\s*(?:tip|vip)"
 )
 _SCALE = re.compile(r"(0[.,]\d+)\s*(mm|in\b|inch)")
-_LOCAL = re.compile(r"\b(?:lo[ck]al\w*|ortszeit|dansk|norsk|lst|ldt)\b")
+_ZONE_TITLE = re.compile(
+    r"time ?zone|tids[sz]one|zeitzone|(?:lo[ck]al|dansk|norsk|sommer|[vw]inter|standard|daylight|summer)e? ?"
+    r"(?:time|tid|zeit)\b|ortszeit|normalzeit"
+)
+_LOCAL = re.compile(
+    r"\b(?:lo[ck]al\w*|dansk|norsk|eastern|central|mountain|pacific|(?!last|test|post)[a-z]{1,3}[sd]t)\b"
+)
+_WINDOW = re.compile(
+    r"(?<![\d.,])(\d{1,4}) ?(?:(min\w*)|h|hrs?|hours?|t|timer?|std|stunden?)\b"
+    r"|(/ ?(?:d|day|dag|døgn|tag)\b)|\bhourly\b|(?:[lp]ast|sid?ste|seneste|letzte) (?:hour|time|stunde)\b"
+)
 
 MM_PER = {"mm": 1.0, "in": 25.4}
 
@@ -115,13 +128,24 @@ def names_daily(name: str) -> bool:
 
 
 def names_local_time(name: str) -> bool:
-    return bool(_LOCAL.search(words(name)))
+    """For the name of a time column. BST and AEST, among others, are zones that are not known here."""
+    return bool(_LOCAL.search(words(name))) or tells_zone(name)
+
+
+def tells_zone(title: str) -> bool:
+    return bool(_ZONE_TITLE.search(words(title)))
+
+
+def window_in(name: str) -> int | None:
+    """The minutes in a name such as "Rain last hour" or "precip_24h"."""
+    match = _WINDOW.search(words(name))
+    return int(match[1] or 1) * (1 if match[2] else 1440 if match[3] else 60) if match else None
 
 
 def unit_in(name: str) -> str | None:
     """mm, in, or another unit as it is written."""
     plain = words(name)
-    if other := _OTHER_UNIT.search(plain):
+    if other := _MULTIPLE.search(name[:300].lower()) or _OTHER_UNIT.search(plain):
         return other[0]
     return "mm" if _MM.search(plain) else "in" if _INCH.search(plain) else None
 

@@ -61,6 +61,10 @@ class NumberColumn:
         self.empty += cells.count("")
         self._values.fromlist(list(map(known.__getitem__, cells)))
 
+    @property
+    def has_decimals(self) -> bool:
+        return bool(self._decimal_marks)
+
     def values(self, *, counts: bool) -> Floats:
         """1,234 may be a thousand among counts or hundreds, unless another cell shows the decimal mark."""
         for mark, cell in self._doubtful.items():

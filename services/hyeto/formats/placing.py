@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hyeto.formats.hints import Hints
-from hyeto.formats.intervals import Minutes, interval_lengths, nearest_minutes, usual_step
+from hyeto.formats.intervals import Minutes, are_seconds_apart, interval_lengths, nearest_minutes, usual_step
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.remarks import Remarks
 from hyeto.formats.rows import Rows
@@ -56,6 +56,10 @@ def over_intervals(
 ) -> Placed:
     """Absent rows and empty values are missing data."""
     minutes, lines, stated = nearest_minutes(rows.time_us), rows.line, rows.length_min
+    if are_seconds_apart(rows.time_us):
+        # Each belongs to the minute in which it lies, which need not be the nearest.
+        from_start = not running and (options.stamp or hints.stamp) == "start"
+        minutes = (rows.time_us // MINUTE_US if from_start else minute_of(rows.time_us)).astype(np.int32)
     if (minutes[1:] == minutes[:-1]).any():
         firsts, amounts = _one_a_minute(rows, minutes, amounts, remarks, running=running)
         minutes, lines, stated = minutes[firsts], lines[firsts], None if stated is None else stated[firsts]
@@ -137,7 +141,9 @@ def _one_a_minute(
         amounts = np.zeros(len(amounts))
         amounts[firsts] = most
     firsts = run_starts(minutes[1:] != minutes[:-1])
-    return firsts, np.add.reduceat(amounts, firsts)
+    # A minute with an empty value is missing data, unless that would lose rain.
+    known = np.add.reduceat(np.nan_to_num(amounts), firsts)
+    return firsts, np.where(known > 0, known, np.add.reduceat(amounts, firsts))
 
 
 def _inferred(

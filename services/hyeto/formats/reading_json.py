@@ -5,7 +5,7 @@ import re
 from datetime import tzinfo
 
 from hyeto.errors import InputError
-from hyeto.formats.text import shown
+from hyeto.formats.remarks import shown
 from hyeto.formats.times import instant_us, parse_time
 from hyeto.rain.depths import depth_nm
 from hyeto.rain.readings import Kind, Reading, check_reading

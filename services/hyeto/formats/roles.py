@@ -13,6 +13,10 @@ from hyeto.formats.time_layout import layout_of
 _CLOCK = re.compile(r"\d\d?:\d\d.{0,22}|\d\d?\.\d\d\.\d\d|\d\d? ?[ap]\.?m\.?", re.IGNORECASE)
 # Spreadsheets and databases add this to a date, though its time of day is in another column.
 MIDNIGHT = re.compile(r"[T ](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$")
+# And this to a time of day.
+DAY_ZERO = re.compile(r"^(?:1899-12-3[01]|1900-01-01|1970-01-01|3[01][./-]12[./-]1899|12/3[01]/1899)[T ]")
+_VALUE = re.compile(r"value|værdi|verdi|(?:mess)?wert")
+_PLACE = re.compile(r"id|name|navn|location|place|sted|lokalitet|lokation|ort|standort")
 _PARTS = (Role.YEAR, Role.MONTH, Role.DAY, Role.HOUR, Role.MINUTE, Role.SECOND)
 
 
@@ -66,18 +70,35 @@ class _Finder:
         unread = [at for at in free if at not in (rain, record) and self.cells[at]]
         if unread:
             self.remarks.note(f"not read: {self._listed(unread)}")
-        self._check_unread(unread)
+        self._check_unread([at for at in free if at != rain], rain)
         channels = any(self.role[at] != Role.RECORD and self._numeric(at) for at in unread)
         return Roles(time, pattern, start, rain, zone, station, record, tip_size, self.width, channels)
 
-    def _check_unread(self, columns: list[int]) -> None:
+    def _check_unread(self, columns: list[int], rain: int | None) -> None:
         """Some columns say what a row means, and those are not passed over in silence."""
+        counted = [row for row in self.header.sample if rain is None or not is_missing(_cell(row, rain))]
         for at in columns:
-            if self.role[at] == Role.QUANTITY and len(set(self.cells[at])) > 1:
+            kinds = len(set(self.cells[at]))
+            place = _PLACE.fullmatch(words(self.names[at])) and Role.STATION not in self.role
+            if place and 1 < kinds <= len(self.cells[at]) / 2:
+                reason = (
+                    f"{self._listed([at])} may tell several gauges apart; "
+                    "name that column station if it does, and note if it does not"
+                )
+                raise self.remarks.error(self.header.line, reason)
+            labels_rows = kinds > 1 and 2 * len(self.cells[at]) > len(counted)
+            if labels_rows and rain is None and self.options.shape is None and self._worded(at):
+                remark = (
+                    f"every row counts as a tip, whatever {self._listed([at])} says; "
+                    "remove the rows that are none, or give --shape tips"
+                )
+                self.remarks.warn(self.header.line, remark)
+            if self.role[at] == Role.QUANTITY and kinds > 1:
                 reason = f"{self._listed([at])} shows rows of several quantities; keep only those of the rain"
                 raise self.remarks.error(self.header.line, reason)
             if self.role[at] == Role.QUALITY and (
-                len(set(self.cells[at])) > 1 or "fault" in words(self.names[at])
+                len({_cell(row, at) for row in counted}) > 1
+                or (self.cells[at] and "fault" in words(self.names[at]))
             ):
                 remark = f"{self._listed([at])} is not read, so each row counts whatever its mark"
                 self.remarks.warn(self.header.line, remark)
@@ -90,6 +111,9 @@ class _Finder:
 
     def _numeric(self, at: int) -> bool:
         return 2 * sum(map(is_number, self.cells[at])) >= max(1, len(self.cells[at]))
+
+    def _worded(self, at: int) -> bool:
+        return not (self._numeric(at) or self._timed(at))
 
     def _timed(self, at: int) -> bool:
         return 2 * sum(map(is_time, self.cells[at])) >= max(1, len(self.cells[at]))
@@ -121,6 +145,7 @@ class _Finder:
             by_parts = len(given) > 2 and self._numeric(given[0])
             return given[:6], _pattern(len(given)) if by_parts else " ".join(["{}"] * len(given[:6])), None
         dated = [at for at in range(self.width) if self._timed(at) and self.role[at] != Role.STATION]
+        dated = [at for at in dated if not all(map(DAY_ZERO.match, self.cells[at]))] or dated
         if not dated and all(part in self.role for part in _PARTS[:3]):
             return *self._from_parts(), None
         named = [at for at in range(self.width) if names_time(self.names[at])]
@@ -134,6 +159,9 @@ class _Finder:
             return (dated[1],), "{}", dated[0]
         if len(dated) > 1 and len(clocked := list(filter(self._has_clock, dated))) == 1:
             dated = clocked
+        # A workbook may hold one time twice, shown as a date and as a time of day.
+        if all(self.cells[at] == self.cells[dated[0]] for at in dated):
+            dated = dated[:1]
         if len(dated) != 1:
             found = f"{self._listed(dated)} all hold times" if dated else "no column holds times"
             raise self.remarks.error(self.header.line, f"{found}; name one with --time-column")
@@ -149,7 +177,7 @@ class _Finder:
         ):
             return (date,), "{}"
         others = [at for at in range(self.width) if at != date and self.cells[at]]
-        clocks = [at for at in others if _CLOCK.fullmatch(self.cells[at][0])]
+        clocks = [at for at in others if _CLOCK.fullmatch(DAY_ZERO.sub("", self.cells[at][0]))]
         clocks = clocks or [at for at in others if names_time(self.names[at]) and not self._timed(at)]
         if len(clocks) > 1:
             raise self.remarks.error(
@@ -158,14 +186,25 @@ class _Finder:
             )
         if clocks:
             halves = [at for at in others if self.cells[at][0].upper() in ("AM", "PM")][:1]
-            return (date, *clocks, *halves), "{} {}" + " {}" * len(halves)
+            return (date, *clocks, *halves), "{}" + self._clock_pattern(clocks[0]) + " {}" * len(halves)
         parts = [self.role.index(part) for part in _PARTS[3:] if part in self.role and Role.HOUR in self.role]
         return (date, *parts), "{}" + _pattern(3 + len(parts)).removeprefix(_pattern(3))
+
+    def _clock_pattern(self, at: int) -> str:
+        """Time is Danish and Norwegian for hour. A spreadsheet writes 0010 as 10."""
+        if not all(re.fullmatch(r"[0-9]{1,4}", cell) for cell in self.cells[at]):
+            return " {}"
+        numbers = set(map(int, self.cells[at]))
+        if max(numbers, default=0) >= 100:
+            return " {:0>4}"
+        hours = max(numbers, default=0) <= 24 and any(number + 1 in numbers for number in numbers)
+        return " {:0>2}:00" if hours else " {}"
 
     def _from_parts(self) -> tuple[tuple[int, ...], str]:
         parts = tuple(self.role.index(part) for part in _PARTS if part in self.role)
         if len(parts) == 3 and Role.TIME in self.role:
-            return (*parts, self.role.index(Role.TIME)), _pattern(3) + " {}"
+            clock = self.role.index(Role.TIME)
+            return (*parts, clock), _pattern(3) + self._clock_pattern(clock)
         if Role.HOUR not in self.role and len(parts) > 3:
             raise self.remarks.error(
                 self.header.line, "no column is named hour; give --time-column Y,M,D,H,M"
@@ -192,12 +231,16 @@ class _Finder:
             named = totals or depths or named
         numeric = [at for at in free if self._numeric(at) and not self._numbers_rows(at)]
         unknown = [at for at in numeric if self.role[at] in (Role.UNKNOWN, Role.RECORD)]
+        if Role.UNIT in self.role:
+            unknown = [at for at in unknown if _VALUE.fullmatch(words(self.names[at]))] or unknown
         if len(found := named or unknown) > 1:
             reason = f"{self._listed(found)} may all be the rain; name one with --column"
             raise self.remarks.error(self.header.line, reason)
         if found:
             if not named:
-                self.remarks.note(f"{self._listed(found)} is taken for the rain, since no other can be")
+                self.remarks.note(
+                    f"{self._listed(found)} is taken for the rain, since no column is named as rain"
+                )
             return found[0]
         if numeric:
             raise self._not_an_amount(numeric)
@@ -219,6 +262,10 @@ class _Finder:
         else:
             advice = "name the rain with --column or, if each row is one tip, give --shape tips"
         return self.remarks.error(self.header.line, f"{self._listed(columns)} is no count or depth: {advice}")
+
+
+def _cell(row: list[str], at: int) -> str:
+    return row[at] if at < len(row) else ""
 
 
 def _pattern(parts: int) -> str:

@@ -15,13 +15,17 @@ from hyeto.formats.names import names_time, words
 from hyeto.formats.number_cells import NumberColumn, is_number
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.remarks import Remarks, shown
-from hyeto.formats.roles import MIDNIGHT, Roles
+from hyeto.formats.roles import DAY_ZERO, MIDNIGHT, Roles
 from hyeto.formats.time_cells import TimeColumn
 from hyeto.formats.time_layout import layout_of
 from hyeto.rain.station import check_station_id
 
 _NOT_PLAIN = re.compile(r"\n(?!\d\d?[\d./ -])")
-_TOTAL = re.compile(r"(?:grand )?(?:totals?|totalt|sum|summe|gesamt|i alt|ialt)\b", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(?:grand )?(?:totals?|totalt|sum|summe|gesamt|i ?alt|(?:ma(?:x|ks)|min)(?:imum)?|mean|average"
+    r"|middel|gjennomsnitt|gennemsnit|mittel(?:wert)?)\b",
+    re.IGNORECASE,
+)
 
 
 class Body:
@@ -53,7 +57,11 @@ class Body:
         times = column(roles.time[0])
         if len(roles.time) > 1:
             day_of = {cell: MIDNIGHT.sub("", cell) for cell in set(times)}
-            times = list(map(roles.pattern.format, map(day_of.get, times), *map(column, roles.time[1:])))
+            clocks, *others = map(column, roles.time[1:])
+            clock_of = {cell: DAY_ZERO.sub("", cell) for cell in set(clocks)}
+            times = list(
+                map(roles.pattern.format, map(day_of.get, times), map(clock_of.get, clocks), *others)
+            )
         zones = None if roles.zone is None else column(roles.zone)
         self.times.add(times, lines, zones)
         if roles.start is not None:

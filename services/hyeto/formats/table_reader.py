@@ -8,6 +8,7 @@ from itertools import islice
 
 import numpy as np
 
+from hyeto.errors import InputError
 from hyeto.formats.blocks import SAMPLE_ROWS, Block, blocks
 from hyeto.formats.clock import check_span
 from hyeto.formats.header import Header, find_header, split_sample
@@ -38,7 +39,12 @@ def read_text_table(text: Text, options: ReadOptions) -> list[Part]:
         raise text.remarks.error(
             line, f"{shown(delimiter.join(cells))} starts no file that hyeto reads: {_NO_TABLE}"
         )
-    roles, body = _gathered(header, blocks(text, delimiter, header.data_line), options, text.remarks)
+    try:
+        roles, body = _gathered(header, blocks(text, delimiter, header.data_line), options, text.remarks)
+    except InputError as error:
+        if text.open_line and str(error).startswith(text.remarks.at(text.open_line, "")):
+            raise InputError(f"{error}. The file ends in mid-line, and may be cut short") from None
+        raise
     if body.lines and body.lines[-1] == text.open_line:
         _check_end(roles, body, text.remarks)
     return list(_parts(header, roles, body, options, text.remarks))
@@ -89,7 +95,8 @@ def _check_end(roles: Roles, body: Body, remarks: Remarks) -> None:
     shorter = len(last[at]) < len(before[at])
     if at == roles.station and shorter and before[at].startswith(last[at]):
         raise remarks.cut_short(line, last[at])
-    if at == roles.rain and shorter:
+    lost_decimals = body.amounts.has_decimals and re.fullmatch(r"[1-9]\d*|\d+[.,]", last[at])
+    if at == roles.rain and (shorter or lost_decimals):
         remarks.warn(line, f"there is no line end, so {shown(last[at])} may be cut short")
 
 

@@ -13,9 +13,7 @@ from pathlib import Path
 
 from hyeto.formats import limits
 from hyeto.formats.limits import MIB
-from hyeto.formats.remarks import Remarks, shown
-
-__all__ = ["Text", "check_packing", "opened", "shown"]
+from hyeto.formats.remarks import Remarks
 
 PIECE_BYTES = MIB // 2
 

@@ -10,10 +10,14 @@ _ZONE = r"\s*(?P<zone>(?:UTC|GMT)?\s?[+-]00?(?::?00)?|(?![AP]M)[A-Z]{1,4})?"
 _APART = r"(?:T|,?\s+(?:kl\.?\s*)?|_)"
 _CLOCK = (
     rf"(?:{_APART}(?P<hour>00?)(?:[:.]?(?P<minute>00)(?:[:.](?P<second>00)(?:[.,](?P<fraction>0+))?)?"
-    rf"|(?=\s*[AP]\.?M))\s*(?:(?P<half>[AP])\.?M\.?)?{_ZONE})?"
+    rf"|(?=\s*[AP]\.?M))\s*(?:(?P<half>[AP])(?:\.?M\.?|\b)|Uhr)?{_ZONE})?"
+)
+_WEEKDAY = (
+    r"(?:(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|(?:man|tirs?|ons|tors?|fre|lør|søn)"
+    r"(?:dag)?|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|mo|di|mi|do|fr|sa|so)\.?,? (?:den )?)?"
 )
 _PATTERNS = tuple(
-    re.compile(pattern, re.IGNORECASE)
+    re.compile(_WEEKDAY + pattern, re.IGNORECASE)
     for pattern in (
         rf"(?P<a>0000)(?P<mark>[./-])(?P<b>00?)(?P=mark)(?P<c>00?){_CLOCK}",
         rf"(?P<a>00?)(?P<mark>[./-]) ?(?P<b>00?)(?:(?P=mark)|-) ?(?P<c>0000|00){_CLOCK}",

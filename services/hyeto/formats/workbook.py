@@ -18,6 +18,7 @@ from hyeto.formats.text import check_packing
 _BLOCK_ROWS = 2000
 _SHEET_ROWS = 1_048_576  # Excel's own limit
 _SHEET_COLUMNS = 256
+_ONE_DAY = datetime(1900, 1, 1)  # noqa: DTZ001 - a workbook's number 1, which has no zone
 
 
 def is_workbook(file: BufferedReader) -> bool:
@@ -115,6 +116,8 @@ def _text(cell: Any) -> str:
         whole = (value + timedelta(milliseconds=500)).replace(microsecond=0)
         if abs(whole - value) <= timedelta(milliseconds=10) and ".0" not in cell.number_format:
             value = whole
+        if value == _ONE_DAY and not {"d", "y"} & set(cell.number_format.lower()):
+            return "24:00:00"
         if value.time() == time() and "h" not in cell.number_format.lower():
             return str(value.date())
     elif isinstance(value, timedelta):

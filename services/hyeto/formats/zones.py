@@ -37,11 +37,15 @@ _ABBREVIATIONS = {
     "AKDT": -8,
     "HST": -10,
 }
+_ABBREVIATION = rf"(?-i:{'|'.join(_ABBREVIATIONS)})|CES?T|MES?Z"
+# A pair such as CET/CEST, and an offset such as 5.30, are taken whole, so that they fail to be a zone.
 _IN_TITLE = re.compile(
-    r"(?<![a-z])(?:(?:UTC|GMT)(?:\s*[+-]\s?\d{1,2}(?::?\d\d)?)?|(?:Europe|America|Asia|Africa|Australia|Pacific"
-    rf"|Atlantic)/[\w/-]+|(?-i:{'|'.join(_ABBREVIATIONS)})|CES?T|MES?Z|normaltid)(?![a-z])",
+    rf"(?<![a-z])(?:(?:GMT|{_ABBREVIATION}) ?/ ?(?:BST|{_ABBREVIATION})"
+    r"|(?:UTC|GMT)(?:\s*[+-]\s?\d{1,2}(?::?\d\d|[.,]\d+)?)?"
+    rf"|(?:Europe|America|Asia|Africa|Australia|Pacific|Atlantic)/[\w/-]+|{_ABBREVIATION}|normaltid)(?![a-z])",
     re.IGNORECASE,
 )
+_BARE_OFFSET = re.compile(r"(?<![\w+-])[+-]\d\d:?\d\d(?!\d)")
 
 
 def parse_zone(name: str) -> tzinfo:
@@ -70,6 +74,12 @@ def written_zone(name: str) -> tzinfo:
 
 def zone_named_in(title: str) -> str | None:
     match = _IN_TITLE.search(title.replace("−", "-"))
+    return match[0] if match else None
+
+
+def offset_in(name: str) -> str | None:
+    """An offset without UTC before it, in a text that is known to be about the time."""
+    match = _BARE_OFFSET.search(name.replace("−", "-"))
     return match[0] if match else None
 
 
