@@ -17,8 +17,8 @@ from pathlib import Path
 
 from benchmarks.table import Row, markdown, note
 
-# Each is a module with `measure(km2, quick)`, and has this many seconds: thrice what two slow cores need.
-LIMITS_S = {"files": 900, "backfill": 450, "live": 120, "fleet": 900, "query": 120, "scaling": 450}
+# Each is a module with `measure(km2, quick)`, and has this many seconds: over twice what two slow cores need.
+LIMITS_S = {"files": 600, "backfill": 300, "live": 120, "fleet": 600, "query": 120, "scaling": 400}
 
 
 def rows_of(name: str, km2: Path | None, quick: bool) -> list[Row]:

@@ -20,11 +20,12 @@ _GROWING_TABLES = sorted(set(metadata.tables) - {"changes", "outbox"})
 
 
 def measure(km2: Path | None, quick: bool) -> Iterator[Row]:
-    years, repeats = (4, 1) if quick else (40, 3)
+    years = 4 if quick else 40
     end_min = minutes_ago(DAY_MIN)
     for way, start in (("`serve`", through_serve), ("Kafka and PostgreSQL", through_kafka)):
         with start() as site:
-            for statuses in (True, False):
+            # Tips alone are a quarter of the readings, so they are sent three times.
+            for statuses, repeats in ((True, 1), (False, 3)):
                 readings = history(km2, years, end_min, statuses=statuses)
                 yield _rate(site, way, readings, years, "tips and statuses" if statuses else "tips", repeats)
             yield _memory(site, way, years)

@@ -37,7 +37,7 @@ def measure(km2: Path | None, quick: bool) -> Iterator[Row]:
         _prepare(site, ids, queried, km2, years, start_min)
         gauges = Gauges(ids, start_min + _RAINED_MIN)
 
-        plain = Load(per_s, 2 * minute_s, queried=queried)
+        plain = Load(per_s, 1.5 * minute_s, queried=queried)
         with _counting_cpu(site, "at the network's pace", gauges):
             seen = plain.run(site, gauges)
         yield _lag(f"{name}, {per_s:.0f} readings a second, each in a call of its own", plain, seen)
@@ -48,7 +48,7 @@ def measure(km2: Path | None, quick: bool) -> Iterator[Row]:
         with _counting_cpu(site, "at thrice the pace", gauges):
             pressed = triple.run(site, gauges)
         yield _lag(f"The same at thrice the pace, {3 * per_s:.0f} a second, ten in a call", triple, pressed)
-        yield _memory(site, [*seen.memory_mb[len(seen.memory_mb) // 2 :], *pressed.memory_mb])
+        yield _memory(site, [*seen.memory_mb[len(seen.memory_mb) * 2 // 3 :], *pressed.memory_mb])
 
         with _scraped(site):
             watched = Load(per_s, 0.5 * minute_s, queried=queried).run(site, gauges)

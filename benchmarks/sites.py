@@ -1,6 +1,7 @@
 """The two ways to run hyeto, as real processes on loopback, with default settings and durable commits."""
 
 import io
+import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, redirect_stderr
@@ -16,7 +17,7 @@ from hyeto.client import Client
 from hyeto.runtime.data_folder import database_url_in
 from hyeto.runtime.settings import Settings
 from hyeto.store.store import Store
-from tests.servers.kafka import broker_environment, kafka
+from tests.servers.kafka import broker_environment, kafka, noida
 from tests.servers.postgres import postgres
 from tests.servers.processes import HyetoProcess, hyeto_process
 
@@ -58,7 +59,7 @@ def through_kafka() -> Iterator[Site]:
         server = stack.enter_context(postgres(fsync=True))
         url = server.new_database()
         store = stack.enter_context(closing(Store(url, outbox=True)))
-        broker = stack.enter_context(kafka())
+        broker = stack.enter_context(_broker())
         environment = {**broker_environment(broker), "HYETO_DATABASE_URL": url}
         services = [
             stack.enter_context(_service(name, environment)) for name in ("gateway", "worker", "stats")
@@ -81,6 +82,17 @@ def wait_for(condition: Callable[[], object], pause_s: float = 0.02) -> None:
     """The benchmark's time limit bounds it."""
     while not condition():
         time.sleep(pause_s)
+
+
+@contextmanager
+def _broker() -> Iterator[Settings]:
+    """Not Tansu, which has no idempotent producer, and whose every fetch slows as the topic fills."""
+    if os.environ.get("HYETO_TEST_KAFKA_BROKERS"):
+        with kafka() as settings:
+            yield settings
+    else:
+        with TemporaryDirectory(prefix="hyeto-bench-") as folder, noida(Path(folder)) as address:
+            yield Settings(kafka_brokers=address)
 
 
 @contextmanager
