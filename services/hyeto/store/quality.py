@@ -124,6 +124,8 @@ def _changes(
     old: set[Deviation] = set()
     new: set[Deviation] = set()
     extent = gauges.record(station_id).extent
+    if extent and extent.end_min - extent.start_min < DAY_MIN // 2:
+        extent = None  # a new gauge has worked through no day, so nothing of it need be read
     for span in union(Span(start - 1, end + 1) for start, end in spans):
         old.update(load_deviations(connection, station_id, span))
         # The day in which the record starts or ends may overlap the span where the record itself does not.
