@@ -145,8 +145,8 @@ class Client:
         why: str,
         fingerprint: str = "",
         source: str = "",
-    ) -> EventRow | None:
-        """The event as the decision leaves it, if it leaves one.
+    ) -> EventRow:
+        """The event as the decision leaves it.
 
         Give the fingerprint of the event that you looked at, to be refused if it has changed since. `source`
         is the station whose rain replaces it; the nearest working one by default.

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ from hyeto.cli.place import place_from_variables, place_options
 from hyeto.cli.server import open_connection, server_options
 from hyeto.cli.terminal import notice, warn
 from hyeto.errors import InputError
+from hyeto.remote.paging import each_page
 from hyeto.runtime.access import Role
 
 if TYPE_CHECKING:
@@ -127,13 +129,8 @@ def _calls(
 def _all_tokens(call: _Call) -> Iterator["Token"]:
     from hyeto.v1.tokens_pb2 import ListTokensRequest
 
-    request = ListTokensRequest()
-    while True:
-        page = call("ListTokens", request)
+    for page in each_page(partial(call, "ListTokens"), ListTokensRequest()):
         yield from page.tokens
-        if not page.next_page_token:
-            return
-        request.page_token = page.next_page_token
 
 
 def _row(token: "Token") -> _Row:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from google.protobuf import json_format
 from google.protobuf.message import DecodeError
@@ -9,6 +10,7 @@ from google.protobuf.message import DecodeError
 from hyeto.errors import InputError
 from hyeto.formats.reading_json import decode_json
 from hyeto.remote.connection import Connection
+from hyeto.remote.paging import each_page
 from hyeto.v1 import admin_pb2 as pb
 from hyeto.v1.admin_pb2_grpc import AdminServiceStub
 from hyeto.v1.readings_pb2 import ReadingBatch
@@ -49,13 +51,9 @@ class Outcome:
 
 def dead_letters(connection: Connection, include_closed: bool = False) -> Iterator[DeadLetterRow]:
     """A page at a time, since payloads may be large."""
-    request = pb.ListDeadLettersRequest(include_closed=include_closed)
-    while True:
-        page = connection.call(AdminServiceStub(connection.channel).ListDeadLetters, request)
+    call = partial(connection.call, AdminServiceStub(connection.channel).ListDeadLetters)
+    for page in each_page(call, pb.ListDeadLettersRequest(include_closed=include_closed)):
         yield from map(_row, page.dead_letters)
-        if not page.next_page_token:
-            return
-        request.page_token = page.next_page_token
 
 
 def dead_letter(connection: Connection, letter_id: int) -> DeadLetterRow:

@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -10,6 +11,7 @@ import grpc
 
 from hyeto.errors import HyetoError, InputError, UnavailableError
 from hyeto.remote.credentials import bearing, trusting
+from hyeto.remote.paging import each_page
 from hyeto.wire.status import error_from_rpc
 
 _OPTIONS = [
@@ -57,11 +59,7 @@ class Connection:
             raise UnavailableError(f"no server answered at {self._address} in {timeout_s:g} s") from None
 
     def pages(self, method: Callable[..., _Response], request: Any) -> list[_Response]:
-        pages: list[Any] = [self.call(method, request)]
-        while pages[-1].next_page_token:
-            request.page_token = pages[-1].next_page_token
-            pages.append(self.call(method, request))
-        return pages
+        return list(each_page(partial(self.call, method), request))
 
     def call(self, method: Callable[..., _Response], request: object) -> _Response:
         try:

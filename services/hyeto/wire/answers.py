@@ -13,6 +13,7 @@ from hyeto.queries.series import PeakRow
 from hyeto.rain.policy import Policy
 from hyeto.rain.season import WHOLE_YEAR, Season
 from hyeto.v1 import stats_pb2 as pb
+from hyeto.wire.enums import member_of
 from hyeto.wire.times import optional_time, time_from_proto, time_to_proto
 
 POLICIES = {
@@ -23,10 +24,7 @@ POLICIES = {
 
 
 def policy_from_proto(number: int) -> Policy:
-    for policy, known in POLICIES.items():
-        if number == known:
-            return policy
-    raise InputError(f"policy {number} is unknown")
+    return member_of(POLICIES, number, f"policy {number} is unknown")
 
 
 def basis_to_proto(basis: Basis | None) -> pb.Basis | None:

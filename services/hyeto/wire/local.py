@@ -1,20 +1,17 @@
 """Ranks, and the query for yearly maxima, as protobuf messages."""
 
 from hyeto.design.return_periods import Formula
-from hyeto.errors import InputError
 from hyeto.queries.series import PeakRow, RankRow
 from hyeto.queries.yearly import MaximaQuery
 from hyeto.v1 import local_pb2 as pb
 from hyeto.wire import answers
+from hyeto.wire.enums import member_of
 
 FORMULAS = {Formula.MEDIAN: pb.RANK_FORMULA_UNSPECIFIED, Formula.CALIFORNIA: pb.RANK_FORMULA_CALIFORNIA}
 
 
 def formula_from_proto(number: int) -> Formula:
-    for formula, known in FORMULAS.items():
-        if number == known:
-            return formula
-    raise InputError(f"formula {number} is unknown")
+    return member_of(FORMULAS, number, f"formula {number} is unknown")
 
 
 def rank_to_proto(row: RankRow) -> pb.RankedPeak:

@@ -4,7 +4,7 @@ from hyeto.errors import InputError
 from hyeto.rain.minutes import ALL_TIME, Span
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.v1 import review_pb2 as pb
-from hyeto.wire.times import minute_from_proto, minute_to_proto, time_from_proto, time_to_proto
+from hyeto.wire.times import minute_from_proto, minute_to_proto, optional_time, time_to_proto
 
 MAX_PERIODS = 20_000  # in one request
 _NUMBERS = {kind: pb.PeriodKind.Value(f"PERIOD_KIND_{kind.name}") for kind in PeriodKind}
@@ -33,5 +33,6 @@ def period_from_proto(message: pb.Period) -> Period:
         minute_from_proto(message.start_time, "start_time"),
         minute_from_proto(message.end_time, "end_time") if message.HasField("end_time") else ALL_TIME.end_min,
     )
-    time = time_from_proto(message.time) if message.HasField("time") else None
-    return Period(span, _KINDS[message.kind], message.who, message.why, time, message.id)
+    return Period(
+        span, _KINDS[message.kind], message.who, message.why, optional_time(message, "time"), message.id
+    )

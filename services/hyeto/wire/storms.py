@@ -16,6 +16,7 @@ from hyeto.wire.answers import (
     periods_to_proto,
     policy_from_proto,
 )
+from hyeto.wire.enums import member_of
 from hyeto.wire.regional import site_from_proto, site_to_proto
 from hyeto.wire.rows import set_fields
 from hyeto.wire.times import time_from_proto, time_to_proto
@@ -126,15 +127,15 @@ def _catchment_to_proto(catchment: Catchment) -> pb.Catchment:
 
 
 def _catchment_from_proto(message: pb.Catchment) -> Catchment:
-    sources = {number: source for source, number in _RATIOS_FROM.items()}
-    if message.ratios_from not in sources:
-        raise InputError(f"ratios_from {message.ratios_from} is unknown")
+    ratios_from = member_of(
+        _RATIOS_FROM, message.ratios_from, f"ratios_from {message.ratios_from} is unknown"
+    )
     return Catchment(
         day_maxima_mm=tuple(message.day_maxima_mm),
         site=site_from_proto(message.site) if message.HasField("site") else None,
         season=Season(**set_fields(message, "first_month", "last_month")),
         ratios=_pairs(message.ratios),
-        ratios_from=sources[message.ratios_from],
+        ratios_from=ratios_from,
         area_factors=_pairs(message.area_factors),
         policy=policy_from_proto(message.policy),
         outages=tuple(map(period_from_proto, message.outages)),

@@ -3,10 +3,10 @@
 from dataclasses import fields
 from datetime import UTC
 
-from hyeto.errors import InputError
 from hyeto.queries.recent_rain import RecentRain
 from hyeto.queries.uptime import CalendarUnit, UptimeRow
 from hyeto.v1 import network_pb2 as pb
+from hyeto.wire.enums import member_of
 from hyeto.wire.times import time_to_proto
 
 UNITS = {
@@ -18,10 +18,7 @@ UNITS = {
 
 
 def unit_from_proto(number: int) -> CalendarUnit:
-    for unit, known in UNITS.items():
-        if number == known:
-            return unit
-    raise InputError(f"calendar unit {number} is unknown")
+    return member_of(UNITS, number, f"calendar unit {number} is unknown")
 
 
 def uptime_to_proto(row: UptimeRow) -> pb.Uptime:
