@@ -5,7 +5,6 @@ the observed l₁ and l₂. With a draw of the rate, each answer gives one T-yea
 quantiles of those. The method and its constants are this project's choice.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -46,14 +45,14 @@ def fiducial_draws(fit: ParetoFit, count: int) -> Draws:
     return Draws(fit.threshold, rate, fit.mu * np.exp(log_scale), kappa)
 
 
-def upper_limits(draws: Draws, return_period_years: float, levels: Sequence[float] = LEVELS) -> list[float]:
-    """The values that the true T-year value lies below with each probability."""
+def upper_limits(draws: Draws, return_period_years: float) -> list[float]:
+    """The values that the true T-year value lies below with each probability of LEVELS."""
     log_count = np.maximum(np.log(draws.rate * return_period_years), 0)
     kappa = np.where(draws.kappa == 0, 1e-12, draws.kappa)
     excess = draws.scale * -np.expm1(-kappa * log_count) / kappa
     # As np.quantile, which takes several times as long and first imports numpy.ma.
     excess.sort()
-    limits = np.interp(np.multiply(levels, _DRAWS - 1), np.arange(_DRAWS), excess)
+    limits = np.interp(np.multiply(LEVELS, _DRAWS - 1), np.arange(_DRAWS), excess)
     return [draws.threshold + float(limit) for limit in limits]
 
 

@@ -95,13 +95,8 @@ def site_fit(
 
 
 def predict(
-    model: RegionalModel,
-    variable: Variable,
-    annual_mm: float,
-    region: str,
-    return_period_years: float,
-    attributes: Mapping[str, float] | None = None,
+    model: RegionalModel, variable: Variable, annual_mm: float, region: str, return_period_years: float
 ) -> tuple[float, float]:
     """The T-year value at a site and its standard deviation, in the variable's unit."""
-    fit = site_fit(model, variable, region, {**(attributes or {}), ANNUAL_MM: annual_mm})
+    fit = site_fit(model, variable, region, {ANNUAL_MM: annual_mm})
     return t_year_value(fit, return_period_years), t_year_std(fit, return_period_years)
