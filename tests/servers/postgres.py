@@ -45,12 +45,11 @@ class Postgres:
 
     def run(self, program: str, *args: str) -> None:
         owner = self.directory.stat()
-        as_root = os.geteuid() == 0
+        # subprocess's own `user` needs a full fork, in which the fork handlers of a busy gRPC can crash.
+        as_owner = ["setpriv", f"--reuid={owner.st_uid}", f"--regid={owner.st_gid}", "--clear-groups"]
         done = subprocess.run(
-            [self.programs / program, *args],
+            [*(as_owner if os.geteuid() == 0 else []), self.programs / program, *args],
             cwd=self.directory,
-            user=owner.st_uid if as_root else None,
-            group=owner.st_gid if as_root else None,
             capture_output=True,
             text=True,
         )
