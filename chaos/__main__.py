@@ -1,7 +1,6 @@
 """`python -m chaos`: runs the scenarios side by side, and reports. See docs/survival.md."""
 
 import logging
-import os
 import shutil
 import signal
 import tempfile
@@ -31,7 +30,6 @@ def main(faults: int, seed: int, only: str | None, minutes: int) -> None:
     """Break hyeto while it takes readings, and check that nothing is lost. Exits with 1 if anything is."""
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S", level=logging.CRITICAL)
     logging.getLogger("chaos").setLevel(logging.INFO)
-    os.environ["GRPC_ENABLE_FORK_SUPPORT"] = "0"  # or gRPC logs each call of pg_ctl
     interrupted = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: interrupted.set())

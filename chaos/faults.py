@@ -3,6 +3,7 @@
 import signal
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from random import Random
 
 from chaos.scene import Scene
@@ -86,10 +87,18 @@ def pause_broker(scene: Scene, random: Random) -> bool:
 
 
 def restart_broker(scene: Scene, random: Random) -> bool:
+    """noida-db acknowledges writes while it saves, and loses them. So its clients stand still meanwhile."""
+    system = scene.system
     if not _moment(scene, random):
         return False
-    failures = len(scene.ledger.failures)
-    with _broker(scene).ended_by(signal.SIGTERM) as status:
+    with ExitStack() as down:
+        with ExitStack() as still:
+            still.enter_context(system.strangers_turn)
+            for client in (system.inlet, *system.workers):
+                still.enter_context(client.frozen())
+            scene.over.wait(1)  # for the requests that are under way
+            status = down.enter_context(_broker(scene).ended_by(signal.SIGTERM))
+        failures = len(scene.ledger.failures)
         return status is not None and scene.until(lambda: len(scene.ledger.failures) > failures, _PATIENCE_S)
 
 

@@ -24,5 +24,7 @@ class Ledger:
     wrong_answers: list[str] = field(default_factory=list)
     acknowledged: int = 0
     acknowledged_s: float = float("-inf")
+    # The time up to which every station's readings are stored, where that comes after the answer.
+    stored_until_us: int | None = None
     # Why each request that had to be sent again had failed.
     failures: list[str] = field(default_factory=list)

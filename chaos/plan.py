@@ -66,7 +66,11 @@ GROUPS = {"kafka": [TWO_WORKERS, DURABLE_BROKER], "serve": [SERVE]}
 
 
 def share_out(count: int, scenarios: Sequence[Scenario]) -> Mapping[str, list[Kind]]:
-    """The faults of each scenario, by its name: `count` in all, and as many of one kind as of another."""
+    """The faults of each scenario, by its name: `count` in all, and one of each kind before a second.
+
+    The workers' faults take longest, so every third round leaves them out.
+    """
     every = [(scenario.name, kind) for scenario in scenarios for kind in scenario.kinds]
-    chosen = list(islice(cycle(every), count))
+    quick = [(name, kind) for name, kind in every if kind.target != "workers"]
+    chosen = list(islice(cycle([*every, *every, *quick]), count))
     return {scenario.name: [kind for name, kind in chosen if name == scenario.name] for scenario in scenarios}

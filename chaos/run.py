@@ -123,7 +123,7 @@ def _strike(scenario: str, scene: Scene, kinds: Sequence[Kind], seed: int) -> li
     """The faults of one target, in a seeded order. One that is not seen to take effect is tried again."""
     random = Random(f"{seed} {kinds[0].target}")
     # The workers' faults take longest, so the others are spread out among them.
-    rest_s = 0.5 if kinds[0].target in ("workers", "serve") else min(3 * len(kinds), 30)
+    rest_s = 0.5 if kinds[0].target in ("workers", "serve") else min(3 * len(kinds), 20)
     tries = []
     for kind in random.sample(kinds, len(kinds)):
         took_effect = False

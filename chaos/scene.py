@@ -11,6 +11,7 @@ from chaos.ledger import Ledger
 from chaos.systems import System
 
 _RECENT_S = 2.0
+_PROGRESS = "SELECT coalesce(sum(last_reading_us), 0), min(last_reading_us) FROM stations"
 
 
 @dataclass
@@ -42,9 +43,7 @@ class Scene:
             try:
                 with self.connect() as connection:
                     while not self.over.wait(0.3):
-                        [(now,)] = connection.execute(
-                            "SELECT coalesce(sum(last_reading_us), 0) FROM stations"
-                        )
+                        [(now, self.ledger.stored_until_us)] = connection.execute(_PROGRESS)
                         if now > latest:
                             latest, self.stored_s = now, time.monotonic()
             except psycopg.OperationalError:

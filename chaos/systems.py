@@ -1,9 +1,10 @@
 """The three systems that are put through faults, all on loopback."""
 
 import asyncio
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from chaos.stream import PLACED
@@ -34,6 +35,8 @@ class System:
     broker: Supervised | None = None
     kafka: Settings | None = None
     postgres: Postgres | None = None
+    # Held by whoever writes to the topic without the gateway.
+    strangers_turn: threading.Lock = field(default_factory=threading.Lock)
 
     @property
     def services(self) -> set[Service]:

@@ -19,6 +19,7 @@ from chaos.systems import System
 from hyeto import errors
 from hyeto.client import Client, EventsQuery
 from hyeto.rain.event import Decision
+from hyeto.rain.minutes import to_us
 from hyeto.rain.readings import Kind, Reading
 from hyeto.remote.connection import Connection
 from hyeto.runtime.settings import Settings
@@ -31,6 +32,7 @@ from tests.servers.topics import produce
 # It grows with each try, or on a busy machine no request would ever be answered in time.
 _TIMEOUT_S = 3.0
 _PAUSE_S = 0.6
+_MOST_AHEAD = 100  # requests, or workers that are short of CPU would never catch up
 
 # Sends readings with a timeout, and gives the positions of the refused.
 _Send = Callable[[Sequence[pb.Reading], float], list[int]]
@@ -54,6 +56,9 @@ class Traffic:
 
     def _send_all(self, send: _Send) -> None:
         while not self.ending.wait(_PAUSE_S):
+            stored_us = self.ledger.stored_until_us
+            if stored_us and stored_us < to_us(hour_start(self.ledger.acknowledged - _MOST_AHEAD)):
+                continue
             with self._turn:
                 batch = next(self._batches, None)
             if batch is None:
@@ -150,7 +155,8 @@ class Traffic:
             ][number % 3]
             for tries in count(1):
                 try:
-                    produce(kafka, [(key, value)])
+                    with self._system.strangers_turn:
+                        produce(kafka, [(key, value)])
                 except (KafkaError, errors.UnavailableError, OSError):
                     if self.abandoned.wait(_PAUSE_S):
                         return
