@@ -1,20 +1,12 @@
 """The cheapest row runs and checks what it timed. No time is asserted."""
 
 import time
-from contextlib import closing
 
 import pytest
 
 from benchmarks import __main__ as command
 from benchmarks import live, query
 from benchmarks.table import Row, WrongResult
-from hyeto.store.store import Store
-
-
-@pytest.fixture
-def store(tmp_path):
-    with closing(Store(f"sqlite:///{tmp_path / 'hyeto.db'}")) as store:
-        yield store
 
 
 def live_row(store, write):

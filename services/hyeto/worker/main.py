@@ -26,6 +26,7 @@ from hyeto.worker.app import build_app
 from hyeto.worker.lag import StallWatch, lag_probe
 from hyeto.worker.metrics import WorkerMetrics
 from hyeto.worker.outbox import Publisher
+from hyeto.worker.pacing import pace_fetches
 from hyeto.worker.sweeps import sweep_lag, sweep_outbox
 from hyeto.worker.writer import Writer
 
@@ -85,8 +86,9 @@ async def _consume(app: faust.App, joined: asyncio.Event) -> None:
     starting = asyncio.create_task(app.start())
     try:
         while not app.crashed:
-            if starting.done():
+            if starting.done() and not joined.is_set():
                 starting.result()
+                pace_fetches(app)
                 joined.set()
             await asyncio.sleep(0.1)
         raise HyetoError(f"the worker failed, and must be started again: {app.crash_reason!r}")
