@@ -242,3 +242,14 @@ def test_a_last_line_that_is_cut_says_so(read):
     with pytest.raises(InputError, match=r"line 7: .* may be cut short"):
         read(whole + "2020-06-13 10:5")
     assert "'1' may be cut short" in read(whole + "2020-06-13 10:50:00,1")[0].warnings[0]
+
+
+def test_a_step_that_shortens_in_rain_is_warned_of_with_the_option_that_settles_it(read):
+    minutes = {at * 60: 0 for at in range(30)} | {640: 4.0, 645: 2.5, 650: 0.3}
+    text = "time,rain_mm\n" + "".join(
+        f"{TEN + timedelta(minutes=at)},{minutes[at]}\n" for at in sorted(minutes)
+    )
+    (data,) = read(text)
+    assert [w for w in data.warnings if "line 13" in w and "from 40 to 5 min" in w and "wet-intervals" in w]
+    (data,) = read(text, shape="wet-intervals")
+    assert (depths(data)[0], data.warnings) == (("06-13T20:40", 5, 4.0), ())

@@ -93,7 +93,8 @@ def test_empty_cells_start_missing_data(loggers):
 def test_a_usgs_tables_missing_rows_are_outages(loggers):
     data = loggers("usgs-intervals.csv")
     gaps = [outage.span.end_min - outage.span.start_min for outage in MemoryRecord(data.facts()).outages()]
-    assert (round(total_mm(data), 1), data.warnings) == (1365.0, ())
+    assert round(total_mm(data), 1) == 1365.0
+    assert ["the step shortens from 15 to 5 min" in warning for warning in data.warnings] == [True]
     assert (len(gaps), max(gaps)) == (26, 8 * 1440 - 60)  # the clocks go forward in the longest
 
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from hyeto.rain.arrays import Ints
 from hyeto.rain.minutes import Span
-
-_UNITS_PER_MM = 10**9
+from hyeto.rain.peaks import UNITS_PER_MM
 
 
 class Rain:
@@ -32,7 +31,7 @@ class Rain:
 
     def depth_mm(self, window: Span) -> float:
         first, last = np.searchsorted(self._minute, window)
-        return float(self._total[last] - self._total[first]) / _UNITS_PER_MM
+        return float(self._total[last] - self._total[first]) / UNITS_PER_MM
 
     def wettest(self, duration_min: int) -> tuple[int, float]:
         """The start and the depth in mm of the first wettest window; zeros if there is no rain."""
@@ -40,4 +39,4 @@ class Rain:
             return 0, 0.0
         sums = self._total[np.searchsorted(self._minute, self._minute + duration_min)] - self._total[:-1]
         at = int(sums.argmax())
-        return int(self._minute[at]), float(sums[at]) / _UNITS_PER_MM
+        return int(self._minute[at]), float(sums[at]) / UNITS_PER_MM

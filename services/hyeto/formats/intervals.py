@@ -75,6 +75,18 @@ def warn_of_steady_tips(time_us: Ints, hints: Hints, remarks: Remarks) -> None:
         )
 
 
+def warn_of_long_first_rows(lines: Ints, lengths: Minutes, wet: Bools, remarks: Remarks) -> None:
+    """A logger that writes more often in rain may mean its first wet row as one short step, or a long one."""
+    if len(first := np.flatnonzero(wet[:-1] & wet[1:] & (lengths[:-1] > 2 * lengths[1:]))):
+        remarks.warn(
+            lines[first[0]],
+            f"the step shortens from {lengths[first[0]]} to {lengths[first[0] + 1]} min in rain, and this "
+            "row's rain is spread over the longer one, which can lower a short peak; --shape wet-intervals "
+            "takes the shortest step for every row, and absent rows as dry",
+            len(first),
+        )
+
+
 def are_intervals(
     time_us: Ints, amounts: Floats, hints: Hints, options: ReadOptions, remarks: Remarks, *, counts: bool
 ) -> bool:

@@ -6,7 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hyeto.formats.hints import Hints
-from hyeto.formats.intervals import Minutes, are_seconds_apart, interval_lengths, nearest_minutes, usual_step
+from hyeto.formats.intervals import (
+    Minutes,
+    are_seconds_apart,
+    interval_lengths,
+    nearest_minutes,
+    usual_step,
+    warn_of_long_first_rows,
+)
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.remarks import Remarks
 from hyeto.formats.rows import Rows
@@ -92,6 +99,7 @@ def over_intervals(
     if wet_only:
         empty = ~measured
         covered = subtract([whole], map(Span, (ends[empty] - lengths[empty]).tolist(), ends[empty].tolist()))
+    warn_of_long_first_rows(lines, lengths, amounts > 0, remarks)
     if options.shape is None and 2 * total_min(covered) < whole.end_min - whole.start_min:
         remarks.warn(
             None,

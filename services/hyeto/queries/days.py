@@ -7,14 +7,13 @@ those, and the wettest day would lose a twelfth of its rain. So each total is ke
 import numpy as np
 
 from hyeto.rain.minutes import DAY_MIN
-from hyeto.rain.peaks import DAY_START_MIN, Hyetograph, Peaks
+from hyeto.rain.peaks import DAY_START_MIN, UNITS_PER_MM, Hyetograph, Peaks
 from hyeto.rain.policy import Policy
 from hyeto.rain.readings import Kind
 from hyeto.rain.record import Record
 from hyeto.rain.variables import Measure, Variable
 
 SHORTEST_DAY_MIN = DAY_MIN - 60  # when the clocks go forward
-_UNITS_PER_MM = 10**9
 
 
 def has_daily_totals(record: Record) -> bool:
@@ -51,4 +50,4 @@ def day_depths(record: Record, rain: Hyetograph) -> Peaks:
         day = np.where((starts <= minute) & (minute < ends[at]), starts, day)
     days, which = np.unique(day, return_inverse=True)
     # Spreading a total over its minutes can move the sixth decimal.
-    return Peaks(days, np.round(np.bincount(which, units, len(days)) / _UNITS_PER_MM, 5))
+    return Peaks(days, np.round(np.bincount(which, units, len(days)) / UNITS_PER_MM, 5))

@@ -19,7 +19,7 @@ from hyeto.rain.variables import STANDARD, Measure, Variable
 THRESHOLD_MARGIN = 1.001
 DAY_START_MIN = 6 * 60
 SLOWEST_OUTFLOW_UM_S = min(variable.outflow_um_s for variable in STANDARD if variable.outflow_um_s)
-_UNITS_PER_MM = 10**9
+UNITS_PER_MM = 10**9
 _SHORTEST_SEPARATION_MIN = 60
 _BLOCK_MIN = 64
 
@@ -59,7 +59,7 @@ class Hyetograph:
         self.first = np.cumsum(self.length) - self.length
         self.dry_min: Ints = self.start_min[1:] - (self.start_min + self.length)[:-1]
         rain = np.concatenate([np.zeros(1), *parts])
-        rain *= MM_PER_MIN * _UNITS_PER_MM
+        rain *= MM_PER_MIN * UNITS_PER_MM
         self.total: Ints = rain.view(np.int64)
         self.total[:] = np.rint(rain, out=rain)
         self.total.cumsum(out=self.total)
@@ -83,11 +83,11 @@ class Hyetograph:
                 time, value = self.start_min, self.depth_mm
             case Measure.DAY_DEPTH:
                 time = self._day_starts()
-                value = (self._total_until(time + DAY_MIN) - self._total_until(time)) / _UNITS_PER_MM
+                value = (self._total_until(time + DAY_MIN) - self._total_until(time)) / UNITS_PER_MM
             case Measure.OVERFLOW:
                 excess = self._net_inflow(variable.outflow_um_s)
                 np.maximum(excess, 0, out=excess)
-                time, value = self.start_min, np.add.reduceat(excess, self.first) / _UNITS_PER_MM
+                time, value = self.start_min, np.add.reduceat(excess, self.first) / UNITS_PER_MM
             case Measure.BASIN:
                 time, value = self._basin_peaks(variable.outflow_um_s, threshold)
         return Peaks(time, np.round(value, 6)).above(threshold)
@@ -108,7 +108,7 @@ class Hyetograph:
 
     def _intensities(self, duration_min: int, threshold: float) -> tuple[Ints, Floats]:
         """Some wettest window starts at a minute of an event, and none reaches the next spell."""
-        per_um_s = duration_min * MM_PER_MIN * _UNITS_PER_MM
+        per_um_s = duration_min * MM_PER_MIN * UNITS_PER_MM
         spells = self.first[run_starts(self.dry_min >= max(duration_min, _SHORTEST_SEPARATION_MIN))]
         # No window that starts in a block holds more than falls from the block's start to the end of its
         # last window. That rules out nearly all blocks, by the threshold or by another block's last window.
@@ -152,12 +152,12 @@ class Hyetograph:
     def _basin_peaks(self, outflow_um_s: float, threshold: float) -> tuple[Ints, Floats]:
         """The highest volume between one time that the basin is empty and the next."""
         empty, volume = self._basin(outflow_um_s)
-        if not len(high := np.flatnonzero(volume > threshold * _UNITS_PER_MM)):
+        if not len(high := np.flatnonzero(volume > threshold * UNITS_PER_MM)):
             return high, np.zeros(0)
         emptied = np.logical_or.reduceat(empty[1 : high[-1] + 1], high[:-1])
         at = high[_first_maxima(volume[high], run_starts(emptied))]
         event = self.first.searchsorted(at, side="right") - 1
-        return at + (self.start_min - self.first)[event] + 1, volume[at] / _UNITS_PER_MM
+        return at + (self.start_min - self.first)[event] + 1, volume[at] / UNITS_PER_MM
 
     def _basin(self, outflow_um_s: float) -> tuple[Bools, Ints]:
         """Whether it is empty before each minute, and its volume after it.
@@ -179,7 +179,7 @@ class Hyetograph:
 
 
 def _outflow_units(outflow_um_s: float) -> int:
-    return round(outflow_um_s * MM_PER_MIN * _UNITS_PER_MM)
+    return round(outflow_um_s * MM_PER_MIN * UNITS_PER_MM)
 
 
 def _run_maxima(values: Ints, starts: Ints) -> Ints:

@@ -6,7 +6,7 @@ from itertools import islice
 
 import grpc
 
-from hyeto.errors import InputError
+from hyeto.errors import BusyError, InputError
 from hyeto.rain.minutes import from_us, time_text
 from hyeto.rain.readings import Reading, Readings
 from hyeto.remote.backoff import while_busy
@@ -76,5 +76,8 @@ def _call(connection: Connection, request: StreamReadingsRequest) -> StreamReadi
     try:
         (response,) = stub.StreamReadings(iter([request]), timeout=connection.timeout_s)
     except grpc.RpcError as error:
+        if error.code() == grpc.StatusCode.CANCELLED:
+            # gRPC's own answer when a saturated server lets too many calls wait.
+            raise BusyError(f"the server dropped the call: {error.details()}") from None
         raise connection.error(error) from None
     return response

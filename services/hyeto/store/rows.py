@@ -49,11 +49,6 @@ def insert_if_absent(connection: Connection, table: Table) -> Insert:
     return postgresql.insert(table).on_conflict_do_nothing()
 
 
-def starting_in(table: Table, station: str, span: Span) -> ColumnElement[bool]:
-    start = table.c.start_min
-    return and_(table.c.station == station, start >= span.start_min, start < span.end_min)
-
-
 def overlapping(table: Table, span: Span, *group: ColumnElement[bool]) -> ColumnElement[bool]:
     """The rows that overlap a span, in a group whose rows do not overlap each other.
 
