@@ -6,13 +6,13 @@ itself, after the write, and a failure ends the process.
 """
 
 import math
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import faust
 import mode
-from faust.types import EventT, StreamT
+from faust.types import TP, EventT, StreamT
 from faust.types.auth import CredentialsT
 
 from hyeto.runtime.kafka import client_options
@@ -63,7 +63,24 @@ def build_app(
                 await stream.ack(event)
 
     app.agent(app.topic(settings.readings_topic), supervisor_strategy=mode.CrashingSupervisor)(store_readings)
+    _rewind_uncommitted(app.consumer)
     return app
+
+
+def _rewind_uncommitted(consumer: Any) -> None:
+    """faust drops what it fetches during a rebalance, and seeks back to the committed offsets.
+
+    In a partition that has none yet it stays where it is, and so loses those messages.
+    """
+    seek_to_committed = consumer.seek_to_committed
+
+    async def seek_back() -> Mapping[TP, int | None]:
+        committed: Mapping[TP, int | None] = await seek_to_committed()
+        if uncommitted := [partition for partition, offset in committed.items() if not offset]:
+            await consumer.seek_wait(await consumer.earliest_offsets(*uncommitted))
+        return committed
+
+    consumer.seek_to_committed = seek_back
 
 
 def _credentials(settings: Settings) -> CredentialsT | None:
