@@ -195,6 +195,8 @@ def test_the_commands_list_states_and_outages(served, hyeto):
     build_town(served.store)
     result = hyeto("network", "--server", served.address, "--format", "csv")
     assert {row["station"]: row["state"] for row in rows_of(result)} == STATES
+    hours = {row["station"]: row["rain_hour_mm"] for row in rows_of(result)}
+    assert (hours["wet"], hours["dry"], hours["silent"]) == ("0.4", "0.0", "")
     assert "'=Østerbro" in result.stdout
     assert "9 stations, 1 raining, 2 dry, 1 silent, 2 shut down, 3 unknown" in result.stderr
     table = hyeto("network", "--server", served.address, "--state", "silent").stdout.splitlines()

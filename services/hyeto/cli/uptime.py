@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from types import SimpleNamespace
 from typing import Any
 
 import click
@@ -16,7 +17,7 @@ from hyeto.cli.source import FileSource, ServerSource, Source, with_source
 from hyeto.cli.terminal import counted, notice, warn
 from hyeto.queries.answer import Answer
 from hyeto.queries.outages import OutageRow, OutagesQuery
-from hyeto.queries.station_state import DEFAULT_DAYS, MAX_DAYS, GaugeState
+from hyeto.queries.station_state import DEFAULT_DAYS, MAX_DAYS, GaugeState, StationState
 from hyeto.queries.uptime import LOST_MINUTES, CalendarUnit, NetworkUptime, UptimeQuery, UptimeRow
 from hyeto.rain.minutes import time_text, to_minute
 
@@ -134,13 +135,20 @@ def network_state(
         network = station_states(connection, days)
     rows = [row for row in network.stations if not states or row.state in states]
     write_rows(
-        rows, _STATE_COLUMNS | ({} if output_format == "table" else _MORE_STATE_COLUMNS), output_format
+        map(_with_known_rain, rows),
+        _STATE_COLUMNS | ({} if output_format == "table" else _MORE_STATE_COLUMNS),
+        output_format,
     )
     counts = Counter(row.state for row in network.stations)
     summary = "".join(f", {counts[s]:,} {s.replace('_', ' ')}" for s in GaugeState if counts[s])
     now = time_text(network.time.replace(microsecond=0))
     notice(f"At {now}: {counted(len(network.stations), 'station')}{summary}.")
     warn(f"station {row.station}: {row.dry_warning}" for row in rows if row.dry_warning)
+
+
+def _with_known_rain(row: StationState) -> SimpleNamespace:
+    rain = {name: row.known_mm(getattr(row, name)) for name in ("rain_hour_mm", "rain_day_mm")}
+    return SimpleNamespace(**vars(row) | rain)
 
 
 def _ask_server(source: ServerSource, query: UptimeQuery, each: bool) -> list[Answer[UptimeRow]]:

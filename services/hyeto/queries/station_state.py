@@ -48,6 +48,10 @@ class StationState:
     operating_start_time: datetime | None
     operating_end_time: datetime | None
 
+    def known_mm(self, depth_mm: float) -> float | None:
+        """A gauge that is not heard from has no rain to show, which is not the same as none."""
+        return depth_mm if depth_mm or self.state in (GaugeState.RAINING, GaugeState.DRY) else None
+
 
 @dataclass(frozen=True)
 class NetworkState:
