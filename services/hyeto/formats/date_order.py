@@ -15,6 +15,11 @@ _WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _SCATTER_DATES, _SCATTER_RATIO = 5, 3
 
 
+def day_number(day: date) -> int:
+    """Days since 1970."""
+    return day.toordinal() - _EPOCH
+
+
 def open_date(a: Ints, b: Ints | int, c: Ints, *, month_named: bool) -> Ints:
     """A date whose year is last or short, as one number. It is negative unless its order is certain."""
     if month_named:
@@ -53,7 +58,7 @@ def _check_swapped(day_of: dict[int, int], line_of: dict[int, int], remarks: Rem
         return
     if any(max(_fields(code)[:2]) <= 12 for code in left):
         return
-    swapped = [date(y, d, m).toordinal() - _EPOCH for y, m, d in map(_fields, made)]
+    swapped = [day_number(date(y, d, m)) for y, m, d in map(_fields, made)]
     swapped += [day_of[code] for code in left]
     if max(swapped) - min(swapped) < max(day_of.values()) - min(day_of.values()):
         raise remarks.error(
@@ -120,6 +125,6 @@ def _day(code: int, order: str) -> int | None:
     fields = dict(zip("ymd" if code >= 0 else order, _fields(code), strict=True))
     year = int(_year(np.array(fields["y"]))) if code < 0 else fields["y"]
     try:
-        return date(year, fields["m"], fields["d"]).toordinal() - _EPOCH
+        return day_number(date(year, fields["m"], fields["d"]))
     except ValueError:
         return None

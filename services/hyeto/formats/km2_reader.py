@@ -9,6 +9,8 @@ import numpy as np
 from hyeto.errors import InputError
 from hyeto.formats import limits
 from hyeto.formats.clock import check_span
+from hyeto.formats.date_order import day_number
+from hyeto.formats.km2_writer import FIELD_COLUMNS
 from hyeto.formats.part import Part
 from hyeto.formats.remarks import Remarks, shown
 from hyeto.formats.station_data import Understood
@@ -27,10 +29,8 @@ _HEADER = re.compile(
     r"(\d{0,7}[.,]\d+|\d{1,7}(?=\s*$))(?:\s+([012])([edtas\s]*)|\s*)",
     re.ASCII | re.IGNORECASE,
 )
-_WIDTH = 7
 _NUMBER = re.compile(r"\d{1,7}(?:\.\d*)?|\.\d+", re.ASCII)
 _FULL_FIELD = re.compile(r" *\d+\.\d*", re.ASCII)
-_EPOCH = date(1970, 1, 1).toordinal()
 
 
 def is_km2(head: str) -> bool:
@@ -86,9 +86,9 @@ def _standard_values(lines: list[str], bounds: list[tuple[int, int]]) -> list[Fl
     written = ("\n" + "\n".join(texts)).encode("ascii", "replace")
     breaks = np.flatnonzero(np.frombuffer(written, dtype=np.uint8) == ord("\n"))
     fields = written.replace(b"\n ", b"")
-    if b"\n" in fields or (np.diff(breaks, append=len(written)) % _WIDTH != 2).any():
+    if b"\n" in fields or (np.diff(breaks, append=len(written)) % FIELD_COLUMNS != 2).any():
         return []
-    columns = np.frombuffer(fields, dtype=np.uint8).reshape(-1, _WIDTH).T.copy()
+    columns = np.frombuffer(fields, dtype=np.uint8).reshape(-1, FIELD_COLUMNS).T.copy()
     digits, blank = columns - np.uint8(ord("0")), columns[:2] == ord(" ")
     digits[:2] *= ~blank
     digits[3] = columns[3] ^ ord(".")
@@ -100,7 +100,7 @@ def _standard_values(lines: list[str], bounds: list[tuple[int, int]]) -> list[Fl
         thousandths += digits[place]
     values = thousandths / 1000
     counts = (
-        (len(text) + 1 - 2 * (stop - at - 1)) // _WIDTH
+        (len(text) + 1 - 2 * (stop - at - 1)) // FIELD_COLUMNS
         for text, (at, stop) in zip(texts, bounds, strict=True)
     )
     return [values[start:stop] for start, stop in pairwise(accumulate(counts, initial=0))]
@@ -111,15 +111,17 @@ def _loose_values(lines: list[str], first: int, stop: int, remarks: Remarks) -> 
     values: list[str] = []
     for line, content in enumerate(lines[first:stop], first + 1):
         content = content.replace(",", ".")
-        fields = [content[at : at + _WIDTH] for at in range(1, len(content), _WIDTH)]
+        fields = [content[at : at + FIELD_COLUMNS] for at in range(1, len(content), FIELD_COLUMNS)]
         if not (
-            content[:1] == " " and len(content) % _WIDTH == 1 and all(map(_FULL_FIELD.fullmatch, fields))
+            content[:1] == " "
+            and len(content) % FIELD_COLUMNS == 1
+            and all(map(_FULL_FIELD.fullmatch, fields))
         ):
             fields = [] if content.startswith("#") else content.split()
             if bad := next((field for field in fields if not _NUMBER.fullmatch(field)), None):
                 raise remarks.error(
                     line,
-                    f"{shown(bad)} is not an intensity: after one blank, each has {_WIDTH} columns, "
+                    f"{shown(bad)} is not an intensity: after one blank, each has {FIELD_COLUMNS} columns, "
                     "a decimal point and no sign",
                 )
         values += fields
@@ -174,7 +176,7 @@ def _start_min(day: str, time: str) -> int:
             raise ValueError("there is no such time of day")
     except ValueError as error:
         raise InputError(f"{day} {time} is not a valid start: {error}") from None
-    return (start.toordinal() - _EPOCH) * DAY_MIN + hour * 60 + minute
+    return day_number(start) * DAY_MIN + hour * 60 + minute
 
 
 def _part(station: str, numbered: list[tuple[int, Event]], remarks: Remarks) -> Part:

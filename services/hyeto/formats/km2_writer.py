@@ -11,7 +11,7 @@ from hyeto.rain.event import APPROVED, Event
 from hyeto.rain.minutes import from_minute
 
 _PER_LINE = 10
-_WIDTH = 7
+FIELD_COLUMNS = 7  # of one intensity
 _MAX_DURATION_MIN = 99_999
 _MAX_DEPTH_MM = 99_999.9
 
@@ -60,14 +60,17 @@ def _header(station: str, event: Event) -> str:
 def _intensities(event: Event) -> list[str]:
     values = event.intensities_um_s[:: event.resolution_min].tolist()
     fields = ("%7.3f" * len(values)) % tuple(values)
-    if len(fields) > _WIDTH * len(values):
+    if len(fields) > FIELD_COLUMNS * len(values):
         fields = "".join(_narrowed(value, event) for value in values)
-    return [" " + fields[at : at + _WIDTH * _PER_LINE] for at in range(0, len(fields), _WIDTH * _PER_LINE)]
+    return [
+        " " + fields[at : at + FIELD_COLUMNS * _PER_LINE]
+        for at in range(0, len(fields), FIELD_COLUMNS * _PER_LINE)
+    ]
 
 
 def _narrowed(value: float, event: Event) -> str:
     """From 1,000 µm/s, which only a faulty gauge or a rarely read counter gives, decimals make way."""
     for decimals in (3, 2, 1, 0):
-        if len(field := f"{value:#{_WIDTH}.{decimals}f}") == _WIDTH:
+        if len(field := f"{value:#{FIELD_COLUMNS}.{decimals}f}") == FIELD_COLUMNS:
             return field
     raise LimitError(f"the event of {event.span} has {value:g} µm/s, too much for KM2; use another format")
