@@ -3,9 +3,16 @@
 import numpy as np
 import pytest
 
+from hyeto.rain import peaks
 from hyeto.rain.event import MM_PER_MIN, Event, depth_of
 from hyeto.rain.peaks import THRESHOLD_MARGIN, Hyetograph
-from hyeto.rain.variables import intensity, parse_variable
+from hyeto.rain.variables import STANDARD, intensity, parse_variable
+
+
+@pytest.fixture(autouse=True, params=[64, 300, peaks._PIECE_MIN])
+def piece_min(request, monkeypatch):
+    """Small pieces end within spells, and while a basin holds water."""
+    monkeypatch.setattr(peaks, "_PIECE_MIN", request.param)
 
 
 def uneven_rain(seed):
@@ -55,3 +62,17 @@ def test_each_filling_of_a_basin_gives_its_first_highest_volume(seed):
         if volume := max(0.0, volume + inflow - 1):
             fillings[-1].append((end_min, volume * MM_PER_MIN))
     assert_found(events, parse_variable("bv2"), [max(each, key=lambda at: at[1]) for each in fillings])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_size_of_the_pieces_changes_no_peak_and_no_stretch(seed, monkeypatch):
+    events, _ = uneven_rain(seed)
+
+    def answers():
+        rain = Hyetograph(events)
+        found = [rain.peaks(variable, threshold) for variable in STANDARD for threshold in (0, 2, 40)]
+        return rain.stretches(), [(each.time_min.tolist(), each.value.tolist()) for each in found]
+
+    in_pieces = answers()
+    monkeypatch.setattr(peaks, "_PIECE_MIN", 2**40)
+    assert in_pieces == answers()

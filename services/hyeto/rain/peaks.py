@@ -4,9 +4,10 @@ Depths are summed as whole numbers of 10⁻⁹ mm. Integer sums are exact, so a 
 its stretch of rain is worked out alone or within a whole record.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,6 +23,9 @@ SLOWEST_OUTFLOW_UM_S = min(variable.outflow_um_s for variable in STANDARD if var
 UNITS_PER_MM = 10**9
 _SHORTEST_SEPARATION_MIN = 60
 _BLOCK_MIN = 64
+# Work on single minutes is done for about this many at a time, this project's choice. Arrays of decades
+# outgrow the processor's cache and come in fresh pages, which nearly doubles the cost of each minute.
+_PIECE_MIN = 2**15
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +89,7 @@ class Hyetograph:
                 time = self._day_starts()
                 value = (self._total_until(time + DAY_MIN) - self._total_until(time)) / UNITS_PER_MM
             case Measure.OVERFLOW:
-                excess = self._net_inflow(variable.outflow_um_s)
-                np.maximum(excess, 0, out=excess)
-                time, value = self.start_min, np.add.reduceat(excess, self.first) / UNITS_PER_MM
+                time, value = self.start_min, self._overflows(variable.outflow_um_s) / UNITS_PER_MM
             case Measure.BASIN:
                 time, value = self._basin_peaks(variable.outflow_um_s, threshold)
         return Peaks(time, np.round(value, 6)).above(threshold)
@@ -100,7 +102,10 @@ class Hyetograph:
         if not len(self.length):
             return []
         outflow = SLOWEST_OUTFLOW_UM_S
-        left = self._basin(outflow)[1][self.first + self.length - 1]
+        last = self.length - 1
+        left = np.concatenate(
+            [volume[first + last[events]] for events, first, _, volume in self._basin(outflow)]
+        )
         longest = max(variable.duration_min for variable in STANDARD)
         quiet = self.start_min + self.length + np.maximum(longest, -(-left // _outflow_units(outflow)))
         starts = run_starts(self.start_min[1:] >= quiet[:-1])
@@ -118,11 +123,15 @@ class Hyetograph:
         if not (keep := most > threshold * per_um_s).any():
             return np.zeros(0, dtype=np.int64), np.zeros(0)
         keep &= most >= _run_maxima(reached - self.total[first + length - 1], first.searchsorted(spells))
-        starts, time = ranges(first[keep], length[keep]), ranges(start_min[keep], length[keep])
-        sums = self._total_until(time + duration_min) - self.total[starts]
-        spell = spells.searchsorted(starts, side="right")
-        at = _first_maxima(sums, run_starts(spell[1:] != spell[:-1]))
-        return time[at], sums[at] / per_um_s
+        kept, step, found = keep.nonzero()[0], _PIECE_MIN // _BLOCK_MIN, []
+        for piece in range(0, len(kept), step):
+            blocks = kept[piece : piece + step]
+            position, minutes = first[blocks], length[blocks]
+            time = ranges(start_min[blocks], minutes)
+            sums = self._total_until(time + duration_min) - self.total[ranges(position, minutes)]
+            found.append(_highest(spells.searchsorted(position, side="right").repeat(minutes), time, sums))
+        time, sums = _highest_of_all(found)
+        return time, sums / per_um_s
 
     @cached_property
     def _blocks(self) -> tuple[Ints, Ints, Ints]:
@@ -151,35 +160,75 @@ class Hyetograph:
 
     def _basin_peaks(self, outflow_um_s: float, threshold: float) -> tuple[Ints, Floats]:
         """The highest volume between one time that the basin is empty and the next."""
-        empty, volume = self._basin(outflow_um_s)
-        if not len(high := np.flatnonzero(volume > threshold * UNITS_PER_MM)):
-            return high, np.zeros(0)
-        emptied = np.logical_or.reduceat(empty[1 : high[-1] + 1], high[:-1])
-        at = high[_first_maxima(volume[high], run_starts(emptied))]
-        event = self.first.searchsorted(at, side="right") - 1
-        return at + (self.start_min - self.first)[event] + 1, volume[at] / UNITS_PER_MM
+        found, emptied = [], 0
+        for events, first, empty, volume in self._basin(outflow_um_s):
+            if len(high := np.flatnonzero(volume > threshold * UNITS_PER_MM)):
+                parted = np.logical_or.reduceat(empty[1 : high[-1] + 1], high[:-1])
+                at = high[_first_maxima(volume[high], run_starts(parted))]
+                time = at + (self.start_min[events] - first)[first.searchsorted(at, side="right") - 1] + 1
+                found.append((emptied + empty.nonzero()[0].searchsorted(at, side="right"), time, volume[at]))
+            emptied += int(np.count_nonzero(empty))
+        time, volume = _highest_of_all(found)
+        return time, volume / UNITS_PER_MM
 
-    def _basin(self, outflow_um_s: float) -> tuple[Bools, Ints]:
-        """Whether it is empty before each minute, and its volume after it.
+    def _basin(self, outflow_um_s: float) -> Iterator[tuple[slice, Ints, Bools, Ints]]:
+        """For some events at a time: which they are, their positions among their own minutes, whether the
+        basin is empty before each minute, and its volume after it.
 
         A volume is the net inflow so far, less the lowest value of that so far.
         """
-        inflow = self._net_inflow(outflow_um_s)
-        before = np.concatenate(([0], inflow[:-1]))
-        before[self.first[1:]] -= _outflow_units(outflow_um_s) * self.dry_min
-        before.cumsum(out=before)
-        before -= np.minimum.accumulate(before)
-        inflow += before
-        return before == 0, np.maximum(inflow, 0, out=inflow)
+        outflow, left = _outflow_units(outflow_um_s), 0
+        for events, total in self._pieces:
+            first = self.first[events] - self.first[events.start]
+            inflow = total[1:] - total[:-1]
+            inflow -= outflow
+            if events.start:
+                left = max(0, left - outflow * int(self.dry_min[events.start - 1]))
+            before = np.concatenate(([left], inflow[:-1]))
+            before[first[1:]] -= outflow * self.dry_min[events.start : events.stop - 1]
+            before.cumsum(out=before)
+            before[0] = 0  # What was left over is not a lowest value, since it can drain.
+            before -= np.minimum.accumulate(before)
+            before[0] = left
+            inflow += before
+            yield events, first, before == 0, np.maximum(inflow, 0, out=inflow)
+            left = int(inflow[-1])
 
-    def _net_inflow(self, outflow_um_s: float) -> Ints:
-        inflow = self.units
-        inflow -= _outflow_units(outflow_um_s)
-        return inflow
+    def _overflows(self, outflow_um_s: float) -> Ints:
+        sums = []
+        for events, total in self._pieces:
+            excess = total[1:] - total[:-1]
+            excess -= _outflow_units(outflow_um_s)
+            np.maximum(excess, 0, out=excess)
+            sums.append(np.add.reduceat(excess, self.first[events] - self.first[events.start]))
+        return np.concatenate(sums)
+
+    @cached_property
+    def _pieces(self) -> list[tuple[slice, Ints]]:
+        """Runs of whole events, each with its part of `total`."""
+        piece = self.first // _PIECE_MIN
+        starts = [*run_starts(piece[1:] != piece[:-1]).tolist(), len(piece)]
+        return [
+            (slice(a, b), self.total[self.first[a] : self.first[b - 1] + self.length[b - 1] + 1])
+            for a, b in pairwise(starts)
+        ]
 
 
 def _outflow_units(outflow_um_s: float) -> int:
     return round(outflow_um_s * MM_PER_MIN * UNITS_PER_MM)
+
+
+def _highest(run: Ints, time: Ints, value: Ints) -> tuple[Ints, Ints, Ints]:
+    """The first highest value among those of each run, with the run's number and its time."""
+    at = _first_maxima(value, run_starts(run[1:] != run[:-1]))
+    return run[at], time[at], value[at]
+
+
+def _highest_of_all(pieces: Sequence[tuple[Ints, Ints, Ints]]) -> tuple[Ints, Ints]:
+    """Times and values, from what is highest in each piece. A run may go on from one piece to the next."""
+    if len(pieces) > 1:
+        return _highest(*map(np.concatenate, zip(*pieces, strict=True)))[1:]
+    return pieces[0][1:] if pieces else (np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64))
 
 
 def _run_maxima(values: Ints, starts: Ints) -> Ints:
