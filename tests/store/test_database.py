@@ -13,7 +13,8 @@ from sqlalchemy import Engine, event, inspect
 
 from hyeto.errors import InputError, UnavailableError
 from hyeto.store.database import Database
-from hyeto.store.schema import metadata
+from hyeto.store.migrate import stored_revision
+from hyeto.store.schema import REVISION, metadata
 from hyeto.store.stations import load_station
 from hyeto.store.store import Store
 from tests.servers.postgres import Postgres
@@ -23,9 +24,17 @@ from tests.store.gauge import spans, tips
 def test_the_migrations_give_the_schema(store: Store, database_url: str) -> None:
     with closing(Database(database_url)) as database, database.reading() as connection:
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+        assert stored_revision(connection) == REVISION
         for name, table in metadata.tables.items():
             key = inspect(connection).get_pk_constraint(name)["constrained_columns"]
             assert key == table.primary_key.columns.keys()
+
+
+def test_a_database_that_is_up_to_date_opens_without_alembic(store: Store, database_url: str) -> None:
+    code = "import sys; from hyeto.store.store import Store; Store(sys.argv[1]); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code, database_url], text=True).split()
+    assert "sqlalchemy" in modules
+    assert "alembic" not in modules
 
 
 def test_several_processes_can_open_a_new_database_at_once(database_url: str) -> None:

@@ -9,14 +9,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import cast
 
-from alembic.runtime.migration import MigrationContext
 from sqlalchemy import URL, Connection, Table, delete, func, inspect, select, update
 
 from hyeto.errors import ConflictError, InputError, UnavailableError
 from hyeto.rain.minutes import time_text
 from hyeto.store.backup_file import Manifest, damaged, newer, pack, unpack
 from hyeto.store.database import Database
-from hyeto.store.migrate import migrate
+from hyeto.store.migrate import migrate, stored_revision
 from hyeto.store.rows import insert_if_absent, insert_rows
 from hyeto.store.schema import feed, metadata, tokens
 
@@ -39,7 +38,7 @@ def write_backup(database: Database, path: Path, now: datetime) -> Manifest:
     with TemporaryDirectory(prefix=".hyeto-backup-", dir=path.parent) as scratch:
         file = Path(scratch, "hyeto.db")
         with database.reading() as source:
-            revision = _revision(source)
+            revision = stored_revision(source)
             if revision is None:
                 raise InputError(f"{database.name} holds no data of hyeto")
             if database.is_sqlite:
@@ -97,10 +96,6 @@ def _sqlite(file: Path) -> Database:
     return Database(URL.create("sqlite", database=str(file)).render_as_string())
 
 
-def _revision(connection: Connection) -> str | None:
-    return MigrationContext.configure(connection).get_current_revision()
-
-
 def _row_counts(connection: Connection) -> dict[str, int]:
     present = inspect(connection).get_table_names()
     return {
@@ -122,7 +117,7 @@ def _copy_from_postgres(source: Connection, revision: str, file: Path) -> None:
     with closing(_sqlite(file)) as copy:
         migrate(copy)
         with copy.writing() as connection:
-            if revision != _revision(connection):
+            if revision != stored_revision(connection):
                 raise InputError(
                     f"the database has schema {revision}: back it up with its own version of hyeto"
                 )
@@ -136,7 +131,7 @@ def _check(path: Path, database: Database, manifest: Manifest) -> None:
         verdict = connection.exec_driver_sql("PRAGMA quick_check(1)").scalar_one()
         if verdict != "ok":
             raise damaged(path, " ".join(verdict.split()))
-        if _revision(connection) is None:
+        if stored_revision(connection) is None:
             raise damaged(path, "its database is not hyeto's")
         counts = _row_counts(connection)
     try:

@@ -15,6 +15,9 @@ from sqlalchemy import (
     text,
 )
 
+# The newest of the migrations. A database that has it is opened without a look at them.
+REVISION = "1"
+
 metadata = MetaData()
 
 # Sorted by code point on both databases, so that pages and locks come in one order.
