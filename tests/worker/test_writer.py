@@ -1,9 +1,11 @@
 import asyncio
+import threading
 
 import pytest
 from prometheus_client import CollectorRegistry
 
 from hyeto.errors import UnavailableError
+from hyeto.runtime.lanes import LaneThreads
 from hyeto.worker.metrics import WorkerMetrics
 from hyeto.worker.writer import Writer
 from tests.worker.messages import START, shower
@@ -19,8 +21,19 @@ def write(store, messages, fault):
 
     store.write = faulty
     registry = CollectorRegistry()
-    asyncio.run(Writer(store, WorkerMetrics(registry), lambda: START).write(messages))
+
+    async def run():
+        asyncio.get_running_loop().set_default_executor(LaneThreads({}))
+        await Writer(store, WorkerMetrics(registry), lambda: START).write(messages)
+
+    asyncio.run(run())
     return registry
+
+
+def test_writes_have_a_thread_that_the_sweeps_do_not_share(store):
+    threads = set()
+    write(store, [shower("a")], lambda _: threads.add(threading.current_thread().name))
+    assert threads == {"hyeto-write_0"}
 
 
 def test_a_database_that_is_down_is_waited_for_and_makes_no_dead_letter(store):

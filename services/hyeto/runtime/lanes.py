@@ -26,6 +26,8 @@ class Lane(Enum):
     PAGE = ("dashboard requests", 1)
     SCRAPE = ("requests for metrics", 1)
     TOKENS = ("reads of the tokens", 1)
+    # Each thread keeps the memory of its largest job, so a worker's writes, one at a time, stay on one.
+    WRITE = ("writes of a worker", 1)
     OTHER = ("probes and sweeps", 4)
 
     def __init__(self, noun: str, threads: int) -> None:

@@ -9,6 +9,7 @@ from hyeto.errors import UnavailableError
 from hyeto.intake.delivery import deliver
 from hyeto.intake.intake import Intake
 from hyeto.intake.storing import store_together
+from hyeto.runtime.lanes import Lane, in_lane
 from hyeto.store.store import Store
 from hyeto.worker.decode import Message, decode
 from hyeto.worker.metrics import WorkerMetrics
@@ -28,8 +29,9 @@ class Writer:
 
     async def write(self, messages: Sequence[Message]) -> None:
         """Returns once all is committed. Raises only if not even a dead letter can be stored."""
-        for share in _shares(messages):
-            await self._write(share)
+        with in_lane(Lane.WRITE):
+            for share in _shares(messages):
+                await self._write(share)
 
     async def _write(self, messages: Sequence[Message]) -> None:
         now = self._clock()
