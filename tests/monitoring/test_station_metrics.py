@@ -14,6 +14,7 @@ from hyeto.rain.station import Station
 from hyeto.rain.variables import STANDARD_THRESHOLDS
 from hyeto.stats import rare_rain
 from hyeto.stats.metrics import register_station_metrics
+from hyeto.store import network
 from hyeto.store.messages import DeadLetter
 from hyeto.store.quality import check_neighbours
 from hyeto.store.store import Store
@@ -120,13 +121,43 @@ def test_a_scrape_makes_few_fits_the_heaviest_first_and_says_what_is_unrated(sto
     assert list(second["station_return_period_years"]) == ["old"]
 
 
-@pytest.mark.parametrize("duration_min", [3, 45, 500])
-def test_the_quick_intensities_are_those_of_the_series(duration_min):
-    event = Event(0, np.random.default_rng(2).exponential(200 / duration_min**0.7, duration_min), 0.0)
-    peaks = {v: Hyetograph([event]).peaks(v, STANDARD_THRESHOLDS[v.name]).value for v in VARIABLES}
-    expected = {variable: found[0] for variable, found in peaks.items() if len(found)}
-    assert expected
-    assert exceedances(event) == pytest.approx(expected, abs=1e-6)
+def test_the_quick_intensities_are_those_of_the_series_whatever_else_is_falling():
+    random = np.random.default_rng(2)
+    lengths = [1, 3, 500, 9, 10, 11, 45, 32, 63, 64, 360, 361, 5000]
+    events = [Event(0, random.exponential(scale / n**0.7, n), 0.0) for n in lengths for scale in (1, 200)]
+    together = exceedances(events)
+    assert together.any(axis=0).all()
+    assert not together.any(axis=1).all()
+    for event, values in zip(events, together.tolist(), strict=True):
+        peaks = [Hyetograph([event]).peaks(v, STANDARD_THRESHOLDS[v.name]).value.sum() for v in VARIABLES]
+        assert values == pytest.approx(peaks, abs=1e-6)
+        assert [values] == exceedances([event]).tolist()
+
+
+def test_a_scrape_is_the_same_in_any_batches(store, monkeypatch):
+    build_town(store)
+    with_showers(store, "old")
+    write(store, old=tips(*range(10), count=7), young=tips(*range(40), count=3))
+    whole = scraper(store)()
+    assert (list(whole["station_return_period_years"]), len(whole["station_rain_last_hour_mm"])) == (
+        ["old"],
+        3,
+    )
+    for size in (1, 4):
+        monkeypatch.setattr(network, "_BATCH", size)
+        assert scraper(store)() == whole
+
+
+def test_a_new_event_at_a_station_gets_a_fit_of_its_own(store):
+    with_showers(store, "old")
+    write(store, old=tips(*range(10), count=7))
+    now = [NOW]
+    scrape = scraper(store, clock=lambda: now[0])
+    first = scrape()["station_return_period_years"]["old"]
+    now[0] += timedelta(days=1)
+    write(store, old=tips(*range(-DAY_MIN, 10 - DAY_MIN), count=7))
+    assert scrape() == scraper(store, clock=lambda: now[0])()
+    assert scrape()["station_return_period_years"]["old"] < first
 
 
 def test_a_database_that_is_down_is_said_to_be(postgres_server):

@@ -78,7 +78,8 @@ def random_station(store, id, random):
             store.add_periods(id, [Period(Span(first, first + 121 + ago(2)), kind, "test", "", NOW)])
 
 
-def test_the_states_agree_with_each_station_s_record(served):
+def test_the_states_agree_with_each_station_s_record(served, monkeypatch):
+    monkeypatch.setattr("hyeto.store.network._BATCH", 5)
     random = np.random.default_rng(4)
     for number in range(24):
         random_station(served.store, f"s{number}", random)

@@ -1,7 +1,6 @@
 """How rare the rain of an open event is, cheaply enough to be asked of a whole network at each scrape."""
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,46 +8,57 @@ from hyeto.design.pareto import ParetoFit, fit_pareto
 from hyeto.design.return_periods import fitted_return_period
 from hyeto.errors import RefusalError
 from hyeto.queries.design import MAX_RETURN_PERIOD_YEARS
+from hyeto.rain.arrays import Floats
 from hyeto.rain.event import Event
 from hyeto.rain.minutes import ALL_TIME, YEAR_MIN, Span, clip, total_min
 from hyeto.rain.record import Record
-from hyeto.rain.variables import STANDARD_THRESHOLDS, Variable, intensity
+from hyeto.rain.variables import STANDARD_THRESHOLDS, intensity
 
 # This project's choice: the durations that one event decides, and that matter to a sewer while it lasts.
 VARIABLES = tuple(map(intensity, (10, 30, 60, 180, 360)))
+THRESHOLDS = tuple(STANDARD_THRESHOLDS[variable.name] for variable in VARIABLES)
+
+Fits = tuple[ParetoFit | None, ...]  # one for each variable
 
 
-def exceedances(event: Event) -> dict[Variable, float]:
-    """The event's highest mean intensities so far, where they pass their thresholds. Most pass none."""
-    total = np.concatenate(([0.0], np.cumsum(event.intensities_um_s)))
-    found = {}
-    for variable in VARIABLES:
-        minutes, threshold = variable.duration_min, STANDARD_THRESHOLDS[variable.name]
-        if total[-1] > threshold * minutes:
-            window = min(minutes, event.duration_min)
-            value = float((total[window:] - total[:-window]).max()) / minutes
-            if value > threshold:
-                found[variable] = value
+def exceedances(events: Sequence[Event]) -> Floats:
+    """Each event's highest mean intensity so far for each variable, or 0 unless that passes its threshold."""
+    parts = [event.intensities_um_s for event in events]
+    lengths = np.array(list(map(len, parts)))
+    found = np.zeros((len(events), len(VARIABLES)))
+    # Events of about one length share a table. The dry minutes that fill its rows raise no mean.
+    sizes = np.frexp(lengths)[1]
+    for size in set(sizes.tolist()):
+        rows = np.flatnonzero(sizes == size)
+        longest = lengths[rows].max()
+        total = np.zeros((len(rows), longest + 1))
+        total[:, 1:][np.arange(longest) < lengths[rows, None]] = np.concatenate([parts[at] for at in rows])
+        total.cumsum(axis=1, out=total)
+        for column, (variable, threshold) in enumerate(zip(VARIABLES, THRESHOLDS, strict=True)):
+            window = min(variable.duration_min, longest)
+            value = (total[:, window:] - total[:, :-window]).max(axis=1) / variable.duration_min
+            found[rows, column] = np.where(value > threshold, value, 0)
     return found
 
 
-def fits_before(record: Record, start_min: int) -> dict[Variable, ParetoFit]:
+def fits_before(record: Record, start_min: int) -> Fits:
     """The fits that the record gave before an event, which would else make itself seem more common."""
     observed_years = total_min(clip(record.observed(), Span(ALL_TIME.start_min, start_min))) / YEAR_MIN
-    fits = {}
-    for variable in VARIABLES:
-        threshold = STANDARD_THRESHOLDS[variable.name]
+    fits: list[ParetoFit | None] = []
+    for variable, threshold in zip(VARIABLES, THRESHOLDS, strict=True):
         peaks = record.peaks(variable, threshold)
         # A window that starts shortly before the event may hold its rain.
         earlier = peaks.value[peaks.time_min + variable.duration_min <= start_min]
-        with suppress(RefusalError):
-            fits[variable] = fit_pareto(earlier, threshold, observed_years)
-    return fits
+        try:
+            fits.append(fit_pareto(earlier, threshold, observed_years))
+        except RefusalError:
+            fits.append(None)
+    return tuple(fits)
 
 
-def highest_return_period(
-    values: Mapping[Variable, float], fits: Mapping[Variable, ParetoFit]
-) -> float | None:
-    """In years, over the variables that have a fit. Rain past a fit's bound gets the longest allowed."""
-    periods = [fitted_return_period(fits[name], value) for name, value in values.items() if name in fits]
+def highest_return_period(values: Sequence[float], fits: Fits) -> float | None:
+    """In years, over the exceedances that have a fit. Rain past a fit's bound gets the longest allowed."""
+    periods = [
+        fitted_return_period(fit, value) for value, fit in zip(values, fits, strict=True) if value and fit
+    ]
     return min(max(periods), MAX_RETURN_PERIOD_YEARS) if periods else None

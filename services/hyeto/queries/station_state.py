@@ -1,14 +1,17 @@
 """What a station is doing now."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
 
 from hyeto.queries.outages import OutageRow
 from hyeto.queries.uptime import cut_outages, operating_time, percent
 from hyeto.rain.event import MM_PER_MIN, Event
-from hyeto.rain.minutes import DAY_MIN, Span, clip, from_minute, from_us, minute_of, total_min
+from hyeto.rain.minutes import ALL_TIME, DAY_MIN, Span, clip, minute_of, total_min
 from hyeto.rain.outages import GRACE_MIN, Cause, Outage, disjoint, open_outage
 from hyeto.rain.record import period_of
 from hyeto.rain.station import Station
@@ -61,7 +64,20 @@ class NetworkState:
     stations: tuple[StationState, ...]
 
 
-@dataclass(frozen=True)
+class Availability(NamedTuple):
+    """Of the last days. `operating` runs from the first minute in operation to the last."""
+
+    operating: Span | None
+    uptime_percent: float | None
+    uptime_excluding_planned_percent: float | None
+    outages: Sequence[Outage]
+
+
+_IDLE = Availability(None, None, None, ())
+
+
+# Not frozen, since that is slow to make, and a scrape makes one for each station.
+@dataclass(slots=True)
 class Glance:
     """The little of a record that its present state rests on, which can be loaded for many stations at once.
 
@@ -77,84 +93,79 @@ class Glance:
     fault: bool
     outages: Sequence[Outage]
     events: Sequence[Event]
+    silence: Outage | None = field(init=False)
+    open_event: Event | None = field(init=False)
+    state: GaugeState = field(init=False)
 
-    @property
-    def silence(self) -> Outage | None:
+    def __post_init__(self) -> None:
+        station, now_min = self.station, self.now_min
         heard_min = None if self.last_contact_us is None else minute_of(self.last_contact_us)
-        return open_outage(self.last_status_min, heard_min, self.station.status_interval_min, self.now_min)
-
-    @property
-    def open_event(self) -> Event | None:
-        for event in reversed(self.events):
-            if event.start_min < self.now_min <= event.end_min + self.station.separation_min:
-                return event
-        return None
-
-    @property
-    def state(self) -> GaugeState:
-        causes = {outage.cause for outage in self.outages if self._covers_now(outage.span)}
-        if Cause.PLANNED in causes or not self._covers_now(self.station.operation):
-            return GaugeState.SHUT_DOWN
-        if self.silence:
-            return GaugeState.SILENT
-        if self.open_event:
-            return GaugeState.RAINING
-        if self.last_contact_us is None or causes & {Cause.MANUAL, Cause.MISSING_DATA}:
-            return GaugeState.UNKNOWN
-        unheard_min = self.now_min - minute_of(self.last_contact_us)
-        if self.last_status_min is None and unheard_min > self.station.status_interval_min + GRACE_MIN:
-            return GaugeState.UNKNOWN
-        return GaugeState.DRY
+        self.silence = open_outage(self.last_status_min, heard_min, station.status_interval_min, now_min)
+        self.open_event = None
+        for event in self.events:
+            if event.start_min < now_min <= event.end_min + station.separation_min:
+                self.open_event = event
+        self.state = self._state(heard_min)
 
     def rain_mm(self, minutes: int) -> float:
         """The rain of the events in the last minutes."""
         total = 0.0
         for event in self.events:
-            elapsed = max(0, self.now_min - event.start_min)
-            total += float(event.intensities_um_s[max(0, elapsed - minutes) : elapsed].sum())
-        return round(total * MM_PER_MIN, 6)
+            elapsed = self.now_min - event.start_min
+            if 0 < elapsed < minutes + len(event.intensities_um_s):
+                total += float(np.add.reduce(event.intensities_um_s[max(0, elapsed - minutes) : elapsed]))
+        return total and round(total * MM_PER_MIN, 6)
 
-    def row(self, days: int, dry_warning: str) -> StationState:
-        """`outages` must reach as many days back."""
-        station, now_min, state = self.station, self.now_min, self.state
+    def availability(self, days: int) -> Availability:
+        """`outages` must reach as many days back. In the answer, one that covers now lasts."""
+        station, now_min = self.station, self.now_min
+        period, since_min = period_of(station, self.extent, now_min), now_min - days * DAY_MIN
+        if period is None:
+            return _IDLE
+        if not self.outages and not self.silence:
+            start, end = max(period.start_min, since_min), min(period.end_min, now_min)
+            return Availability(Span(start, end), 100.0, 100.0, ()) if start < end else _IDLE
         outages = [*self.outages, *filter(None, [self.silence])]
         # Nearly always there is one cause, whose stored outages do not overlap.
         mixed = self.silence or len({outage.cause for outage in outages}) > 1
         outages = disjoint(outages) if mixed else sorted(outages)
-        period = period_of(station, self.extent, now_min)
-        operating = clip(
-            operating_time(station, period, outages, now_min), Span(now_min - days * DAY_MIN, now_min)
-        )
+        operating = clip(operating_time(station, period, outages, now_min), Span(since_min, now_min))
+        if not operating:
+            return _IDLE
         down = cut_outages(outages, operating)
-        lasting = [outage.cause for outage in outages if self._covers_now(outage.span)]
         operating_min = total_min(operating)
         observed_min = operating_min - sum(end - start for (start, end), _ in down)
         planned_min = sum(end - start for (start, end), cause in down if cause == Cause.PLANNED)
-        return StationState(
-            station.id,
-            station.name,
-            station.latitude,
-            station.longitude,
-            state,
-            self.fault,
-            None if self.last_contact_us is None else from_us(self.last_contact_us),
-            self.rain_mm(60),
-            self.rain_mm(DAY_MIN),
+        if down and down[-1].span.end_min == now_min and down[-1].cause in self._causes_now(outages):
+            down[-1] = Outage(Span(down[-1].span.start_min, ALL_TIME.end_min), down[-1].cause)
+        return Availability(
+            Span(operating[0].start_min, operating[-1].end_min),
             percent(observed_min, operating_min),
             percent(observed_min, operating_min - planned_min),
-            tuple(
-                OutageRow(
-                    from_minute(start),
-                    None if end == now_min and cause in lasting else from_minute(end),
-                    cause.value,
-                )
-                for (start, end), cause in down
-            ),
-            "" if state == GaugeState.SHUT_DOWN else dry_warning,
-            station.simulated,
-            from_minute(operating[0].start_min) if operating else None,
-            from_minute(operating[-1].end_min) if operating else None,
+            down,
         )
 
-    def _covers_now(self, span: Span) -> bool:
-        return span.start_min <= self.now_min < span.end_min
+    def _state(self, heard_min: int | None) -> GaugeState:
+        station = self.station
+        causes = self._causes_now(self.outages) if self.outages else ()
+        if station.start_time or station.end_time:
+            start, end = station.operation
+            if not start <= self.now_min < end:
+                return GaugeState.SHUT_DOWN
+        if Cause.PLANNED in causes:
+            return GaugeState.SHUT_DOWN
+        if self.silence:
+            return GaugeState.SILENT
+        if self.open_event:
+            return GaugeState.RAINING
+        if heard_min is None or Cause.MANUAL in causes or Cause.MISSING_DATA in causes:
+            return GaugeState.UNKNOWN
+        if (
+            self.last_status_min is None
+            and self.now_min - heard_min > station.status_interval_min + GRACE_MIN
+        ):
+            return GaugeState.UNKNOWN
+        return GaugeState.DRY
+
+    def _causes_now(self, outages: Sequence[Outage]) -> list[Cause]:
+        return [cause for (start, end), cause in outages if start <= self.now_min < end]

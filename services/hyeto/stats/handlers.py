@@ -2,13 +2,14 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from typing import Any, TypeVar
 
 import grpc
 from google.protobuf.descriptor import FileDescriptor
 
 from hyeto.errors import HyetoError
+from hyeto.stats.giving_way import right_of_way
 from hyeto.wire.status import rpc_status
 
 _Request = TypeVar("_Request")
@@ -24,10 +25,15 @@ def add_servicer(
     return str(service.full_name)
 
 
-def threaded(call: Callable[[_Request], _Response]) -> Callable[[_Request, Any], Awaitable[_Response]]:
+def threaded(
+    call: Callable[[_Request], _Response], *, gives_way: bool = False
+) -> Callable[[_Request, Any], Awaitable[_Response]]:
+    """A call that `gives_way` to others is not given way to."""
+
     async def handler(request: _Request, context: Any) -> _Response:
         async with statuses(context):
-            return await asyncio.to_thread(call, request)
+            with nullcontext() if gives_way else right_of_way():
+                return await asyncio.to_thread(call, request)
 
     return handler
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
+from itertools import compress
 from typing import NamedTuple
 
 from prometheus_client import CollectorRegistry
@@ -11,9 +12,10 @@ from prometheus_client.registry import Collector
 from sqlalchemy import func, select
 
 from hyeto.errors import UnavailableError
-from hyeto.queries.station_state import GaugeState, Glance
+from hyeto.queries.station_state import GaugeState
 from hyeto.rain.minutes import to_minute
-from hyeto.stats.rare_rain import RareRain, Rating
+from hyeto.stats.giving_way import giving_way
+from hyeto.stats.rare_rain import HeavyRain, RareRain, Rating, heavy_rain
 from hyeto.store.dead_letters import WAITING
 from hyeto.store.network import load_glances
 from hyeto.store.quality import dry_gauges
@@ -35,10 +37,11 @@ _PER_STATION = {
 
 
 class _Seen(NamedTuple):
-    glance: Glance
+    id: str
     state: GaugeState
-    conditions: list[str]
-    rating: Rating | None
+    conditions: tuple[str, ...]
+    last_contact_us: int | None
+    rain_hour_mm: float
 
 
 def register_station_metrics(
@@ -66,12 +69,22 @@ class _Stations(Collector):
 
     def _read(self, now: datetime) -> Iterator[GaugeMetricFamily]:
         now_min = to_minute(now)
+        pause, dry = giving_way(2), dry_gauges(self._store, now_min)
+        seen: list[_Seen] = []
+        heavy: dict[str, HeavyRain] = {}
         with self._store.database.reading() as connection:
-            glances = load_glances(connection, now_min, days=0)
+            for glances in load_glances(connection, now_min, 0, pause):
+                heavy |= heavy_rain(glance for glance in glances if glance.state != GaugeState.SHUT_DOWN)
+                for g in glances:
+                    id, state = g.station.id, g.state
+                    holds = (state == GaugeState.SILENT, g.fault, id in heavy, id in dry)
+                    conditions = () if state == GaugeState.SHUT_DOWN else tuple(compress(CONDITIONS, holds))
+                    seen.append(_Seen(id, state, conditions, g.last_contact_us, g.rain_mm(60)))
             letters = connection.execute(select(func.count()).where(WAITING)).scalar_one()
+        ratings = self._rare_rain.rate(heavy, now_min, pause)
         yield GaugeMetricFamily("hyeto_dead_letters_waiting", "Neither replayed nor discarded.", letters)
 
-        seen = sorted(self._see(glances, now_min), key=_urgency)
+        seen.sort(key=_urgency)
         shown, omitted = seen[: self._max_stations], seen[self._max_stations :]
         states = Counter(station.state.value for station in seen)
         troubles = Counter(condition for station in seen for condition in station.conditions)
@@ -79,17 +92,7 @@ class _Stations(Collector):
         yield _counts("", "Stations in each state.", "state", tuple(map(str, GaugeState)), states)
         yield _counts("_in_trouble", "Stations with each condition.", "condition", CONDITIONS, troubles)
         yield _counts("_omitted", "Stations over the cap.", "condition", (*CONDITIONS, "none"), hidden)
-        yield from _per_station(shown, now)
-
-    def _see(self, glances: Sequence[Glance], now_min: int) -> Iterator[_Seen]:
-        states = [(glance, glance.state) for glance in glances]
-        dry = dry_gauges(self._store, now_min)
-        ratings = self._rare_rain.rate((g for g, state in states if state != GaugeState.SHUT_DOWN), now_min)
-        for glance, state in states:
-            id = glance.station.id
-            holds = (state == GaugeState.SILENT, glance.fault, id in ratings, id in dry)
-            conditions = [condition for condition, held in zip(CONDITIONS, holds, strict=True) if held]
-            yield _Seen(glance, state, [] if state == GaugeState.SHUT_DOWN else conditions, ratings.get(id))
+        yield from _per_station(shown, ratings, now)
 
 
 def _urgency(station: _Seen) -> int:
@@ -105,23 +108,25 @@ def _counts(
     return family
 
 
-def _per_station(shown: Sequence[_Seen], now: datetime) -> Iterator[GaugeMetricFamily]:
+def _per_station(
+    shown: Sequence[_Seen], ratings: dict[str, Rating], now: datetime
+) -> Iterator[GaugeMetricFamily]:
     families = {
         name: GaugeMetricFamily(f"hyeto_station_{name}", text, labels=["station", *labels])
         for name, (text, *labels) in _PER_STATION.items()
     }
-    for glance, state, conditions, rating in shown:
-        id = glance.station.id
+    for id, state, conditions, contact_us, rain_mm in shown:
+        rating = ratings.get(id)
         families["state"].add_metric([id, state.value], 1)
-        if glance.last_contact_us is not None:
-            contact_s = glance.last_contact_us / 1e6
+        if contact_us is not None:
+            contact_s = contact_us / 1e6
             families["last_contact_timestamp_seconds"].add_metric([id], contact_s)
             if state == GaugeState.SILENT:
                 families["silent_seconds"].add_metric([id], now.timestamp() - contact_s)
         for condition in ("fault", "dry_among_wet"):
             if condition in conditions:
                 families[condition].add_metric([id], 1)
-        if glance.events and (rain_mm := glance.rain_mm(60)):
+        if rain_mm:
             families["rain_last_hour_mm"].add_metric([id], rain_mm)
         if rating and rating.return_period_years is not None:
             families["return_period_years"].add_metric([id], rating.return_period_years)

@@ -1,26 +1,30 @@
 """Puts the calls for station states, uptime and recent rain on a gRPC server."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
+from itertools import chain
 
 import grpc
 
 from hyeto.errors import InputError
 from hyeto.queries.recent_rain import DEFAULT_STEP_MIN, recent_rain
-from hyeto.queries.station_state import DEFAULT_DAYS, MAX_DAYS
+from hyeto.queries.station_state import DEFAULT_DAYS, MAX_DAYS, Glance
 from hyeto.queries.uptime import UptimeQuery
 from hyeto.rain.minutes import DAY_MIN, Span, minute_of, to_minute
 from hyeto.rain.station import check_station_id
+from hyeto.stats.giving_way import giving_way
 from hyeto.stats.handlers import add_servicer, threaded
-from hyeto.stats.paging import FOREIGN_TOKEN, first_page, page, page_size
+from hyeto.stats.paging import FOREIGN_TOKEN, page, page_size
+from hyeto.stats.state_messages import add_state
 from hyeto.store.network import all_records, load_glance, load_glances
 from hyeto.store.quality import dry_gauges
 from hyeto.store.store import Store
 from hyeto.v1 import network_pb2 as pb
 from hyeto.v1 import network_pb2_grpc
-from hyeto.wire.station_states import state_to_proto
 from hyeto.wire.times import optional_time, time_to_proto, us_from_proto
 from hyeto.wire.uptime import recent_rain_to_proto, unit_from_proto, uptime_to_proto
+
+_MOST_PAUSE_S = 0.5  # for a page of states; this project's choice
 
 
 def add_network(server: grpc.aio.Server, store: Store, clock: Callable[[], datetime]) -> str:
@@ -33,7 +37,7 @@ class _Servicer:
     def __init__(self, store: Store, clock: Callable[[], datetime]) -> None:
         self._store = store
         self._clock = clock
-        self.ListStationStates = threaded(self._states)
+        self.ListStationStates = threaded(self._states, gives_way=True)
         self.GetUptime = threaded(self._uptime)
         self.GetRecentRain = threaded(self._recent_rain)
 
@@ -46,19 +50,21 @@ class _Servicer:
                 check_station_id(request.page_token)
             except InputError:
                 raise InputError(FOREIGN_TOKEN) from None
-        now_min = to_minute(now)
-        with self._store.database.reading() as connection:
-            if request.station:
-                found = [load_glance(connection, now_min, days, request.station)]
-            else:
-                found = load_glances(connection, now_min, days, after=request.page_token, limit=size + 1)
-        glances, token = first_page(found, size, lambda glance: glance.station.id)
+        now_min, pause = to_minute(now), giving_way(_MOST_PAUSE_S)
         dry = dry_gauges(self._store, now_min)
-        return pb.ListStationStatesResponse(
-            states=(state_to_proto(glance.row(days, dry.get(glance.station.id, ""))) for glance in glances),
-            next_page_token=token,
-            time=time_to_proto(now),
-        )
+        response = pb.ListStationStatesResponse(time=time_to_proto(now))
+        with self._store.database.reading() as connection:
+            batches: Iterable[list[Glance]]
+            if request.station:
+                batches = [[load_glance(connection, now_min, days, request.station)]]
+            else:
+                batches = load_glances(connection, now_min, days, pause, request.page_token, size + 1)
+            for glance in chain.from_iterable(batches):
+                add_state(response, glance, days, dry.get(glance.station.id, ""))
+        if len(response.states) > size:
+            del response.states[size]
+            response.next_page_token = response.states[-1].station
+        return response
 
     def _uptime(self, request: pb.GetUptimeRequest) -> pb.GetUptimeResponse:
         query = UptimeQuery(

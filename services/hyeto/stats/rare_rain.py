@@ -1,17 +1,24 @@
 """Rates the rain that is falling across the network, with a bound on the work of one scrape."""
 
+import heapq
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from hyeto.design.pareto import ParetoFit
-from hyeto.queries.falling_rain import exceedances, fits_before, highest_return_period
+from hyeto.queries.falling_rain import THRESHOLDS, Fits, exceedances, fits_before, highest_return_period
 from hyeto.queries.station_state import Glance
 from hyeto.rain.event import APPROVED
-from hyeto.rain.variables import STANDARD_THRESHOLDS, Variable
 from hyeto.store.store import Store
 
 FITS_PER_SCRAPE = 20  # this project's choice
+
+
+class HeavyRain(NamedTuple):
+    """An open event's exceedances. `weight` is the most times that one of them holds its threshold."""
+
+    start_min: int
+    weight: float
+    values: list[float]
 
 
 class Rating(NamedTuple):
@@ -21,36 +28,54 @@ class Rating(NamedTuple):
     unrated: str
 
 
+_WAITING = Rating(None, "waiting")
+
+
+def heavy_rain(glances: Iterable[Glance]) -> dict[str, HeavyRain]:
+    """Only the stations whose open event passes a threshold, and has not been rejected."""
+    events = {
+        glance.station.id: event
+        for glance in glances
+        if (event := glance.open_event) and (event.review is None or event.status == APPROVED)
+    }
+    values = exceedances(list(events.values()))
+    weights = (values / THRESHOLDS).max(axis=1)
+    return {
+        id: HeavyRain(event.start_min, weight, own)
+        for (id, event), weight, own in zip(events.items(), weights.tolist(), values.tolist(), strict=True)
+        if weight
+    }
+
+
 class RareRain:
     """A station is fitted once for each event that passes a threshold, and the heaviest rain goes first."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._fits: dict[tuple[str, int], dict[Variable, ParetoFit]] = {}
+        self._fits: dict[tuple[str, int], Fits] = {}
         self._lock = threading.Lock()
 
-    def rate(self, glances: Iterable[Glance], now_min: int) -> dict[str, Rating]:
-        """Only the stations whose open event passes a threshold, and has not been rejected."""
-        heavy = {}
-        for glance in glances:
-            event = glance.open_event
-            rejected = event and event.review and event.status != APPROVED
-            if event and not rejected and (values := exceedances(event)):
-                heavy[glance.station.id, event.start_min] = values
+    def rate(
+        self, heavy: Mapping[str, HeavyRain], now_min: int, pause: Callable[[], None]
+    ) -> dict[str, Rating]:
         with self._lock:
-            fits = self._fits = {key: fit for key, fit in self._fits.items() if key in heavy}
-            waiting = sorted(heavy.keys() - fits.keys(), key=lambda key: (-_weight(heavy[key]), key))
-            for station, start_min in waiting[:FITS_PER_SCRAPE]:
-                with self._store.record(station, now_min) as record:
-                    fits[station, start_min] = fits_before(record, start_min)
-        return {key[0]: _rating(values, fits.get(key)) for key, values in heavy.items()}
+            fits = self._fits = {
+                (id, start_min): fit
+                for (id, start_min), fit in self._fits.items()
+                if id in heavy and heavy[id].start_min == start_min
+            }
+            waiting = ((-rain.weight, id) for id, rain in heavy.items() if (id, rain.start_min) not in fits)
+            for _, id in heapq.nsmallest(FITS_PER_SCRAPE, waiting):
+                pause()
+                with self._store.record(id, now_min) as record:
+                    fits[id, heavy[id].start_min] = fits_before(record, heavy[id].start_min)
+        ratings = dict.fromkeys(heavy, _WAITING)
+        for (id, _), fit in fits.items():
+            pause()
+            ratings[id] = _rating(heavy[id].values, fit)
+        return ratings
 
 
-def _weight(values: dict[Variable, float]) -> float:
-    return max(value / STANDARD_THRESHOLDS[variable.name] for variable, value in values.items())
-
-
-def _rating(values: dict[Variable, float], fits: dict[Variable, ParetoFit] | None) -> Rating:
-    if fits is None:
-        return Rating(None, "waiting")
-    return Rating(highest_return_period(values, fits), "short_record" if values.keys() - fits.keys() else "")
+def _rating(values: list[float], fits: Fits) -> Rating:
+    unfitted = any(value and fit is None for value, fit in zip(values, fits, strict=True))
+    return Rating(highest_return_period(values, fits), "short_record" if unfitted else "")

@@ -1,6 +1,8 @@
 """Stations and events as column values. Decoding gives back the very same numbers."""
 
 import json
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import datetime
 from functools import lru_cache
@@ -9,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from hyeto.errors import UnavailableError
+from hyeto.rain.arrays import Floats
 from hyeto.rain.event import Decision, Event, Review
 from hyeto.rain.minutes import Span, from_us, to_us
 from hyeto.rain.station import Station, TipSize
@@ -21,7 +24,7 @@ def encode_station(station: Station) -> str:
     return json.dumps(asdict(station), default=datetime.isoformat)
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=2**15)
 def decode_station(text: str) -> Station:
     fields = json.loads(text)
     for name in ("start_time", "end_time"):
@@ -57,19 +60,42 @@ def encode_event(event: Event) -> bytes:
 def decode_event(data: bytes) -> Event:
     head, _, body = data.partition(b"\n")
     try:
-        start, duration, depth, status, flags, rain_type, resolution, imported, review, earlier = json.loads(
-            head.decode()
-        )
+        fields = json.loads(head.decode())
         runs = np.frombuffer(body, _RUN)
         # Checked before any memory is asked for.
         lengths = runs["minutes"].tolist()
-        if sum(lengths) != duration or min(lengths, default=0) < 1:
+        if sum(lengths) != fields[1] or min(lengths, default=0) < 1:
             raise ValueError("its runs do not add up to its duration")
-    except (ValueError, TypeError) as error:
+        return _event(fields, runs["um_s"].repeat(runs["minutes"]))
+    except (ValueError, TypeError, LookupError) as error:
         raise UnavailableError(
             f"the stored event {head[:40]!r} is damaged ({error}): run `hyeto rebuild`, or restore a backup"
         ) from None
-    intensities = runs["um_s"].repeat(runs["minutes"])
+
+
+def decode_events(encoded: Sequence[bytes]) -> list[Event]:
+    """As `decode_event` on each, but quicker. Their intensities are parts of one array."""
+    if not encoded:
+        return []
+    heads, _, bodies = zip(*[data.partition(b"\n") for data in encoded], strict=True)
+    with suppress(ValueError, TypeError, LookupError):
+        listed = json.loads(b"[%b]" % b",".join(heads))
+        runs = np.frombuffer(b"".join(bodies), _RUN)
+        counts, rests = np.divmod(list(map(len, bodies)), _RUN.itemsize)
+        minutes = runs["minutes"].astype(np.int64)
+        durations = np.add.reduceat(minutes, counts.cumsum() - counts)
+        whole = counts.all() and not rests.any() and minutes.min() > 0
+        if whole and durations.tolist() == [fields[1] for fields in listed]:
+            intensities = runs["um_s"].repeat(minutes)
+            return [
+                _event(fields, intensities[end - fields[1] : end])
+                for fields, end in zip(listed, durations.cumsum().tolist(), strict=True)
+            ]
+    return list(map(decode_event, encoded))  # which names the one that is damaged
+
+
+def _event(fields: list[Any], intensities: Floats) -> Event:
+    start, _, depth, status, flags, rain_type, resolution, imported, review, earlier = fields
     return Event(
         start,
         intensities,

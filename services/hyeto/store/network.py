@@ -1,25 +1,28 @@
 """A glance at many stations at once, in a number of statements that does not grow with them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, Connection, exists, select
+from sqlalchemy import Column, ColumnElement, Connection, Select, exists, select
 
 from hyeto.queries.station_state import Glance
-from hyeto.rain.event import Event
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span
 from hyeto.rain.outages import Cause, Outage
 from hyeto.rain.readings import Kind
 from hyeto.rain.record import Record
-from hyeto.store.encoding import decode_event, decode_station
+from hyeto.store.encoding import decode_events, decode_station
 from hyeto.store.record import StoredRecord
 from hyeto.store.schema import events, outages, readings, stations
 from hyeto.store.stations import list_stations, load_station
 
-# Checking a station's settings again would be a large part of the cost of a scrape.
-_station = lru_cache(maxsize=2**15)(decode_station)
+_Select = Select[*tuple[Any, ...]]
+
+# Rows are turned into objects this many at a time, this project's choice. So no call holds the interpreter
+# for long, and the objects are gone before a full garbage collection has to walk them.
+_BATCH = 250
+_CAUSES = {cause.value: cause for cause in Cause}
 _FAULT = exists().where(
     readings.c.station == stations.c.id,
     readings.c.kind == int(Kind.STATUS),
@@ -37,67 +40,82 @@ _STATIONS = select(
 
 
 def load_glances(
-    connection: Connection, now_min: int, days: int, *, after: str = "", limit: int | None = None
-) -> list[Glance]:
-    """The stations in order of id, with the outages of the last days.
+    connection: Connection,
+    now_min: int,
+    days: int,
+    pause: Callable[[], None],
+    after: str = "",
+    limit: int | None = None,
+) -> Iterator[list[Glance]]:
+    """The stations in order of id and in batches, with the outages of the last days.
 
     With 0 days, as for a scrape, only the outages of now and the rain of the last hour are loaded.
+    `pause` is called between steps of a few milliseconds.
     """
-    rows = connection.execute(_STATIONS.where(stations.c.id > after).limit(limit)).all()
-    return _glances(connection, rows, now_min, days)
+    return _glances(connection, _STATIONS.where(stations.c.id > after).limit(limit), now_min, days, pause)
 
 
 def load_glance(connection: Connection, now_min: int, days: int, station_id: str) -> Glance:
     load_station(connection, station_id)  # which says what is wrong with an unknown one
-    rows = connection.execute(_STATIONS.where(stations.c.id == station_id)).all()
-    return _glances(connection, rows, now_min, days)[0]
+    [[glance]] = _glances(
+        connection, _STATIONS.where(stations.c.id == station_id), now_min, days, lambda: None
+    )
+    return glance
 
 
 def all_records(connection: Connection, now_min: int) -> Iterator[Record]:
     return (StoredRecord(connection, station, now_min) for station in list_stations(connection, "", None))
 
 
-def _glances(connection: Connection, rows: Sequence[Sequence[Any]], now_min: int, days: int) -> list[Glance]:
-    listed = [_station(row[0]) for row in rows]
+def _glances(
+    connection: Connection, chosen: _Select, now_min: int, days: int, pause: Callable[[], None]
+) -> Iterator[list[Glance]]:
+    def rows(statement: _Select) -> Iterator[Sequence[Any]]:
+        for batch in connection.execute(statement).partitions(_BATCH):
+            pause()
+            yield from batch
+
+    listed: list[tuple[Any, ...]] = [(decode_station(row[0]), *row[1:]) for row in rows(chosen)]
     if not listed:
-        return []
-    ids = listed[0].id, listed[-1].id
-    down = _outages(connection, ids, now_min - days * DAY_MIN)
-    reach_min = max(DAY_MIN if days else 60, *(station.separation_min for station in listed))
-    rain = _events(connection, ids, now_min - reach_min)
-    return [
-        Glance(
-            station,
-            now_min,
-            None if start is None else Span(start, end),
-            contact_us,
-            status_min,
-            bool(fault),
-            down.get(station.id, ()),
-            sorted(rain.get(station.id, ()), key=lambda event: event.start_min),
-        )
-        for station, (_, start, end, contact_us, status_min, fault) in zip(listed, rows, strict=True)
-    ]
+        return
+    ids = listed[0][0].id, listed[-1][0].id
+    reach_min = max(DAY_MIN if days else 60, *(row[0].separation_min for row in listed))
+    down, rain = defaultdict(list), defaultdict(list)
+    for id, start, end, cause in rows(_outages(ids, now_min - days * DAY_MIN)):
+        down[id].append((start, end, cause))
+    for id, start, data in rows(_events(ids, now_min - reach_min)):
+        rain[id].append((start, data))
+
+    for at in range(0, len(listed), _BATCH):
+        pause()
+        batch = listed[at : at + _BATCH]
+        encoded = [sorted(rain.pop(row[0].id, ())) for row in batch]
+        decoded = iter(decode_events([data for own in encoded for _, data in own]))
+        yield [
+            Glance(
+                station,
+                now_min,
+                None if start is None else Span(start, end),
+                contact_us,
+                status_min,
+                bool(fault),
+                [Outage(Span(a, b), _CAUSES[cause]) for a, b, cause in down.pop(station.id, ())],
+                list(islice(decoded, len(own))),
+            )
+            for (station, start, end, contact_us, status_min, fault), own in zip(batch, encoded, strict=True)
+        ]
 
 
-def _outages(connection: Connection, ids: tuple[str, str], since_min: int) -> dict[str, list[Outage]]:
-    statement = select(outages.c.station, outages.c.start_min, outages.c.end_min, outages.c.cause).where(
+def _outages(ids: tuple[str, str], since_min: int) -> _Select:
+    return select(outages.c.station, outages.c.start_min, outages.c.end_min, outages.c.cause).where(
         outages.c.end_min > since_min, _among(outages.c.station, ids)
     )
-    found = defaultdict(list)
-    for station, start, end, cause in connection.execute(statement).all():
-        found[station].append(Outage(Span(start, end), Cause(cause)))
-    return found
 
 
-def _events(connection: Connection, ids: tuple[str, str], since_min: int) -> dict[str, list[Event]]:
-    statement = select(events.c.station, events.c.event).where(
+def _events(ids: tuple[str, str], since_min: int) -> _Select:
+    return select(events.c.station, events.c.start_min, events.c.event).where(
         events.c.end_min >= since_min, _among(events.c.station, ids)
     )
-    found = defaultdict(list)
-    for station, data in connection.execute(statement).all():
-        found[station].append(decode_event(data))
-    return found
 
 
 def _among(station: Column[str], ids: tuple[str, str]) -> ColumnElement[bool]:

@@ -1,0 +1,37 @@
+"""A station's present state, written straight into a page of them."""
+
+from hyeto.queries.station_state import GaugeState, Glance
+from hyeto.rain.minutes import DAY_MIN
+from hyeto.v1 import network_pb2 as pb
+
+_NUMBERS = {state: getattr(pb, f"GAUGE_STATE_{state.name}") for state in GaugeState}
+
+
+def add_state(page: pb.ListStationStatesResponse, glance: Glance, days: int, dry_warning: str) -> None:
+    """Field by field, since making messages and copying them in costs several times as much."""
+    station, message = glance.station, page.states.add()
+    message.station, message.name, message.simulated = station.id, station.name, station.simulated
+    if station.latitude is not None and station.longitude is not None:
+        message.latitude, message.longitude = station.latitude, station.longitude
+    message.state, message.fault = _NUMBERS[glance.state], glance.fault
+    if dry_warning and glance.state != GaugeState.SHUT_DOWN:
+        message.dry_warning = dry_warning
+    if glance.last_contact_us is not None:
+        contact = message.last_contact_time
+        contact.seconds, contact.nanos = divmod(glance.last_contact_us * 1000, 10**9)
+    if glance.events:
+        message.rain_hour_mm, message.rain_day_mm = glance.rain_mm(60), glance.rain_mm(DAY_MIN)
+
+    operating, uptime_percent, excluding_planned_percent, outages = glance.availability(days)
+    if operating:
+        message.operating_start_time.seconds = operating.start_min * 60
+        message.operating_end_time.seconds = operating.end_min * 60
+    if uptime_percent is not None:
+        message.uptime_percent = uptime_percent
+    if excluding_planned_percent is not None:
+        message.uptime_excluding_planned_percent = excluding_planned_percent
+    for outage in outages:
+        added = message.outages.add()
+        added.start_time.seconds, added.cause = outage.span.start_min * 60, outage.cause
+        if not outage.lasts:
+            added.end_time.seconds = outage.span.end_min * 60
