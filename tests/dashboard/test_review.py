@@ -48,6 +48,16 @@ def test_an_event_is_rejected_and_then_replaced_from_a_working_neighbour(page, s
     expect(page.locator("#waiting")).to_have_text("No event awaits a decision.")
 
 
+def test_a_replacement_whose_source_has_changed_returns_to_the_queue(site, fetch):
+    url, queue = site.url + add_cloudburst(site.client, "o", 40.0), f"{site.url}/review?station=o-1"
+    form, cookie = own_form(fetch, url, "replace")
+    fetch(url, form | {"source": "o-2"}, cookie)
+    assert "outdated" not in fetch(url).text + fetch(queue).text
+    site.client.send("o-2", [tips(ago(5, -0.5))])
+    assert "outdated replacement" in fetch(queue).text
+    assert "4.0 mm was copied from station o-2, which now has 4.2 mm" in fetch(url).text
+
+
 def test_a_dry_neighbour_replaces_an_event_with_no_rain(site, fetch):
     url = site.url + add_cloudburst(site.client, "h", 57.0)
     add(site.client, "dry", statuses(24), (57.0, 10.01))

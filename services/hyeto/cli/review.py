@@ -11,7 +11,7 @@ from hyeto.cli.files import given
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import Time
 from hyeto.cli.server import open_connection, server_options
-from hyeto.cli.terminal import counted, notice
+from hyeto.cli.terminal import counted, notice, warn
 from hyeto.queries.columns import EVENTS
 from hyeto.queries.events import EventRow
 from hyeto.queries.review_case import decision_text
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from hyeto.remote.connection import Connection
 
 _COLUMNS = {**EVENTS, "peak_um_s": ".1f", "fingerprint": "", "earlier_decision": ""}
+_QUEUE_COLUMNS = {**_COLUMNS, "outdated": ""}
 _CASE_COLUMNS = {"station": "", "distance_km": ".1f", "working": "", "depth_mm": ".1f", "peak_um_s": ".1f"}
 _HISTORY_COLUMNS = {
     "id": "d",
@@ -106,7 +107,7 @@ def _queue(connection: "Connection", station: str, flags: str | None, output_for
     from hyeto.remote.review import review_queue
 
     rows = [row for row in review_queue(connection, station) if not flags or set(flags) & set(row.flags)]
-    write_rows(map(_queue_row, rows), _COLUMNS, output_format)
+    write_rows(map(_queue_row, rows), _QUEUE_COLUMNS, output_format)
     notice(f"{counted(len(rows), 'event')} awaiting review.")
 
 
@@ -126,6 +127,8 @@ def _show(connection: "Connection", station: str, start_time: datetime, output_f
         notice("It has no neighbours, which takes a position for this station and for another.")
     for decision in case.history:
         notice(decision_text(decision))
+    if case.outdated:
+        warn([f"the replacement is outdated: {case.outdated}"])
 
 
 def _history(connection: "Connection", station: str, output_format: str) -> None:

@@ -14,6 +14,7 @@ from hyeto.cli.groups import ListByDefault
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import Number, Time, stacked
 from hyeto.cli.server import connect, open_connection, server_options
+from hyeto.cli.station_effects import warning_of_effects
 from hyeto.cli.terminal import counted, notice, progress_bar, warn
 from hyeto.errors import HyetoError, InputError
 from hyeto.formats.station_settings import parse_tip_changes, read_stations, tip_changes_text
@@ -37,7 +38,6 @@ _COLUMNS = {
     "simulated": "",
 }
 _CHANGE_COLUMNS = {"station": "", "action": "", "setting": "", "before": "", "after": ""}
-_SHAPING_RAIN = ("tip_mm", "tip_changes", "separation_min", "min_tips", "counter_bits", "debounce_ms")
 _CLEARABLE = {"position": ("latitude", "longitude"), "start": ("start_time",), "end": ("end_time",)}
 
 _settings_options = stacked(
@@ -120,9 +120,9 @@ def update(
     with connect(server, wait_s) as client:
         old = client.station(station)
         new = replace(old, **changes, **cleared, tip_changes=_tip_changes(old, new_sizes, removed))
-        client.update_station(new)
-    notice(f"Updated station {station}.")
-    _warn_of_effects(server, [(old, new)])
+        with warning_of_effects(server, [(old, new)]):
+            client.update_station(new)
+            notice(f"Updated station {station}.")
     if "tip_mm" in changes and new.tip_changes:
         warn([f"--tip-mm holds only until the change of {time_text(new.tip_changes[0].start_time)}"])
 
@@ -143,7 +143,8 @@ def load(table: Path, server: str, wait_s: float | None, dry_run: bool, output_f
         listed, warnings = read_stations(table, stored)
         warn(warnings)
         changed = [station for station in listed if station != stored.get(station.id)]
-        with progress_bar() as bar:
+        updates = [(stored[each.id], each) for each in changed if each.id in stored and not dry_run]
+        with warning_of_effects(server, updates), progress_bar() as bar:
             for done, station in enumerate(bar.track([] if dry_run else changed, description="Loading")):
                 try:
                     (client.update_station if station.id in stored else client.create_station)(station)
@@ -159,8 +160,6 @@ def load(table: Path, server: str, wait_s: float | None, dry_run: bool, output_f
     notice(
         f"A dry run, so nothing has changed. It would give {outcome}" if dry_run else f"Stations: {outcome}"
     )
-    if not dry_run:
-        _warn_of_effects(server, [(stored[each.id], each) for each in changed if each.id in stored])
 
 
 @stations.command()
@@ -187,33 +186,6 @@ def faults(
     notice(", ".join(f"{reason}: {count:,}" for reason, count in totals.items()) or "No odd readings.")
     if totals["clock"]:
         notice("If the dates marked `clock` are right, give the station a --start, and they count.")
-
-
-def _warn_of_effects(server: str, changes: list[tuple[Station, Station]]) -> None:
-    """A setting holds for the whole record, which may not be what was meant."""
-    warn(
-        f"station {new.id}: a status every {new.status_interval_min} minutes is now expected of its whole "
-        f"record, so any time in which it sent one every {old.status_interval_min} has become an outage"
-        for old, new in changes
-        if new.status_interval_min < old.status_interval_min
-    )
-    _warn_of_lapses(server, changes)
-
-
-def _warn_of_lapses(server: str, changes: list[tuple[Station, Station]]) -> None:
-    """A correction takes approved cloudbursts out of design rain, and puts rejected rain back."""
-    from hyeto.remote.review import review_queue
-
-    ids = [new.id for old, new in changes if any(getattr(old, n) != getattr(new, n) for n in _SHAPING_RAIN)]
-    if not ids:
-        return
-    with open_connection(server, None) as connection:
-        warn(
-            f"station {id_} has {counted(lapsed, 'event')} whose rain has changed since it was decided, so "
-            f"the decisions no longer hold: see `hyeto review --station {id_}`"
-            for id_ in ids
-            if (lapsed := sum(row.event.earlier_review is not None for row in review_queue(connection, id_)))
-        )
 
 
 def _cells(station: Station) -> dict[str, Any]:

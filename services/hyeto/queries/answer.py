@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Generic, Protocol, TypeVar
 
 from hyeto.errors import InputError
+from hyeto.queries.replacements import replacement_warnings
 from hyeto.queries.status_interval import status_interval_warnings
 from hyeto.rain.minutes import DAY_MIN, YEAR_MIN, Span, between, minute_text, subtract, time_text, total_min
 from hyeto.rain.outages import Cause
@@ -69,7 +70,7 @@ def basis_of(record: Record, policy: Policy, method: str, outages: Sequence[Span
 
 def record_warnings(record: Record, basis: Basis, outages: Sequence[Span] = ()) -> list[str]:
     """What is doubtful in the record, whatever is asked of its series."""
-    warnings = record.warnings() + status_interval_warnings(record)
+    warnings = record.warnings() + status_interval_warnings(record) + replacement_warnings(record)
     if basis.simulated:
         warnings.append(f"the rain of station {record.station.id} is simulated: design nothing from it")
     if basis.awaiting_review:

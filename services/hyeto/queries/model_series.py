@@ -12,6 +12,7 @@ from enum import StrEnum
 
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.events import EventsQuery
+from hyeto.queries.replacements import replacement_warnings
 from hyeto.queries.review_case import decision_text
 from hyeto.queries.series_account import Action, ModelSeries
 from hyeto.queries.series_draft import Donor, Draft, drop_years, fill_outages, total_mm
@@ -213,6 +214,10 @@ class ModelSeriesQuery:
                 f"events that are kept though they were once rejected or replaced: {len(draft.returned):,}, "
                 f"with {total_mm(draft.returned):.1f} mm. Their rain has changed since: review them again"
             )
+        draft.warnings += replacement_warnings(record, [draft.period])
+        for donor in donors:
+            if taken := [change.span for change in draft.changes if change.source == donor.id]:
+                draft.warnings += replacement_warnings(donor.record, taken)
         if self.fill and draft.unfilled and not donors:
             warn(
                 "there is no neighbour to fill the outages from: name one, or give the stations on a server "

@@ -15,6 +15,7 @@ from hyeto.queries.days import day_depths, has_daily_totals
 from hyeto.queries.design import MAX_RETURN_PERIOD_YEARS, METHOD
 from hyeto.queries.events import is_open
 from hyeto.queries.regional import Site
+from hyeto.queries.replacements import replacement_warnings
 from hyeto.queries.selection import (
     DEFAULT_SELECTION,
     Selection,
@@ -148,6 +149,8 @@ class RarityQuery:
                 "this rain does not count in the station's series, and is rated as it was recorded: "
                 "see its status and flags in `hyeto events`"
             )
+        if self.site:  # The station's own fit has warned of all its replacements.
+            warnings += replacement_warnings(record, [event.span for event in events])
         if not self.selection.season.holds(np.array([events[0].start_min])).all():
             warnings.append(f"the event lies outside the {self.selection.season} that it is compared with")
         return warnings

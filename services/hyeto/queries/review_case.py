@@ -24,12 +24,13 @@ class NeighbourRain:
 
 @dataclass(frozen=True)
 class ReviewCase:
-    """`period` is the event's time with a margin."""
+    """`period` is the event's time with a margin. `outdated` says why its replacement is so, if it is."""
 
     event: Event
     history: tuple[Review, ...]
     neighbours: tuple[NeighbourRain, ...]
     period: Span
+    outdated: str = ""
 
 
 def case_period(span: Span) -> Span:

@@ -48,19 +48,19 @@ class Donor:
 
     def __init__(self, record: Record, period: Span, usable: Callable[[Event], bool]) -> None:
         self.id = record.station.id
-        self._record = record
+        self.record = record
         self._usable = usable
         self._period = period
 
     @cached_property
     def events(self) -> Sequence[Event]:
-        return self._record.events(self._period)
+        return self.record.events(self._period)
 
     @cached_property
     def working(self) -> list[Span]:
         """Its working time, less the events that the series would not take as its own."""
         bad = [event.span for event in self.events if not self._usable(event)]
-        return subtract(working_time(self._record), bad)
+        return subtract(working_time(self.record), bad)
 
     @cached_property
     def undecided_extremes(self) -> list[Span]:

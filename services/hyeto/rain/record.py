@@ -70,6 +70,10 @@ class Record(ABC):
         """The days with far less rain than the neighbours had, as from a blocked funnel. A file has none."""
         return []
 
+    def replacements(self, within: Span = ALL_TIME) -> list[tuple[Event, "Record"]]:
+        """The replaced events that overlap a span, each with its source as that is now. A file has none."""
+        return []
+
     def warnings(self) -> list[str]:
         """What was set aside, and why."""
         return [stray_warning(strays)] if (strays := self.strays()) else []

@@ -1,6 +1,6 @@
 """The review queue, one case, a decision, and the history of decisions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from hyeto.queries.events import EventRow
@@ -18,10 +18,17 @@ from hyeto.wire.times import time_to_proto
 
 
 @dataclass(frozen=True)
+class QueueRow(EventRow):
+    """`outdated` says why the replacement in force needs a new decision."""
+
+    outdated: str
+
+
+@dataclass(frozen=True)
 class QueuePage:
     """`total` counts the events of all pages."""
 
-    rows: tuple[EventRow, ...]
+    rows: tuple[QueueRow, ...]
     next_page_token: str
     total: int
 
@@ -31,19 +38,19 @@ def queue_page(
 ) -> QueuePage:
     request = pb.ListReviewQueueRequest(station=station, page_size=page_size, page_token=page_token)
     page = connection.call(ReviewServiceStub(connection.channel).ListReviewQueue, request)
-    rows = tuple(_row(queued.station, queued.event) for queued in page.events)
-    return QueuePage(rows, page.next_page_token, page.total_size)
+    return QueuePage(tuple(map(_queue_row, page.events)), page.next_page_token, page.total_size)
 
 
-def review_queue(connection: Connection, station: str = "") -> list[EventRow]:
-    request = pb.ListReviewQueueRequest(station=station)
+def review_queue(connection: Connection, station: str = "", outdated_only: bool = False) -> list[QueueRow]:
+    request = pb.ListReviewQueueRequest(station=station, outdated_only=outdated_only)
     pages = connection.pages(ReviewServiceStub(connection.channel).ListReviewQueue, request)
-    return [_row(queued.station, queued.event) for page in pages for queued in page.events]
+    return [_queue_row(queued) for page in pages for queued in page.events]
 
 
 def review_case(connection: Connection, station: str, start_time: datetime) -> ReviewCase:
     request = pb.GetReviewCaseRequest(station=station, start_time=time_to_proto(start_time))
-    return case_from_proto(connection.call(ReviewServiceStub(connection.channel).GetReviewCase, request))
+    response = connection.call(ReviewServiceStub(connection.channel).GetReviewCase, request)
+    return replace(case_from_proto(response), outdated=response.outdated)
 
 
 def decide(
@@ -74,6 +81,10 @@ def review_history(connection: Connection, station: str) -> list[Review]:
     request = pb.ListReviewsRequest(station=station)
     pages = connection.pages(ReviewServiceStub(connection.channel).ListReviews, request)
     return [review_from_proto(review) for page in pages for review in page.reviews]
+
+
+def _queue_row(queued: pb.QueuedEvent) -> QueueRow:
+    return QueueRow(**vars(_row(queued.station, queued.event)), outdated=queued.outdated)
 
 
 def _row(station: str, event: Event) -> EventRow:

@@ -7,6 +7,7 @@ from typing import Any
 from hyeto.errors import InputError, NotFoundError, RefusalError
 from hyeto.queries.events import is_open
 from hyeto.queries.model_series import DEFAULT_MAX_DISTANCE_KM, NEAREST_COUNT
+from hyeto.queries.replacements import outdated_replacements
 from hyeto.queries.review_case import ReviewCase, case_period, neighbour_rain, was_working
 from hyeto.rain.event import APPROVED, Decision, Event
 from hyeto.rain.minutes import Span, minute_text, to_minute
@@ -15,6 +16,7 @@ from hyeto.rain.station import check_station_id
 from hyeto.stats.paging import FOREIGN_TOKEN, first_page, page, page_size, token_key
 from hyeto.stats.signature import signature
 from hyeto.store.nearby import nearby
+from hyeto.store.review_queue import load_outdated
 from hyeto.store.stations import load_station
 from hyeto.store.store import Store
 from hyeto.v1 import review_pb2 as pb
@@ -32,22 +34,33 @@ class Decisions:
         self._clock = clock
 
     def list_queue(self, request: pb.ListReviewQueueRequest) -> pb.ListReviewQueueResponse:
-        size = page_size(request.page_size)
-        found = self._store.review_queue(request.station, _queue_key(request.page_token), size + 1)
-        rows, token = first_page(found, size, lambda row: f"{row[0]}/{row[1].start_min}")
-        with self._store.database.reading() as connection:
-            ids = {request.station} if request.station else {station for station, _ in rows}
-            separation_min = {id_: load_station(connection, id_).separation_min for id_ in ids}
+        size, after = page_size(request.page_size), _queue_key(request.page_token)
         now_min = to_minute(self._clock())
+        with self._store.database.reading(by_key=True) as connection:
+            found = load_outdated(connection, request.station, now_min)
+        total = len(found)
+        if after:
+            found = [row for row in found if _place(row[0], row[1].start_min) > _place(*after)]
+        if not request.outdated_only:
+            total += self._store.review_queue_size(request.station)
+            found += [(*row, "") for row in self._store.review_queue(request.station, after, size + 1)]
+        found.sort(key=lambda row: _place(row[0], row[1].start_min))
+        rows, token = first_page(found, size, lambda row: f"{row[0]}/{row[1].start_min}")
+        with self._store.database.reading(by_key=True) as connection:
+            separation_min = {
+                id_: load_station(connection, id_).separation_min for id_ in {r[0] for r in rows}
+            }
         return pb.ListReviewQueueResponse(
             events=[
                 pb.QueuedEvent(
-                    station=id_, event=event_to_proto(e, now_min <= e.end_min + separation_min[id_])
+                    station=id_,
+                    event=event_to_proto(event, now_min <= event.end_min + separation_min[id_]),
+                    outdated=reason,
                 )
-                for id_, e in rows
+                for id_, event, reason in rows
             ],
             next_page_token=token,
-            total_size=self._store.review_queue_size(request.station),
+            total_size=total,
         )
 
     def get_case(self, request: pb.GetReviewCaseRequest) -> pb.GetReviewCaseResponse:
@@ -55,8 +68,12 @@ class Decisions:
             event = _event_at(near.record, _start_min(request))
             rains = [neighbour_rain(other, km, event.span) for other, km in near.nearest(CASE_NEIGHBOURS)]
             lasts = is_open(event, near.record)
+            outdated = next((reason for _, reason in outdated_replacements(near.record, event.span)), "")
         history = self._store.reviews(request.station, event.span)
-        return case_to_proto(ReviewCase(event, tuple(history), tuple(rains), case_period(event.span)), lasts)
+        case = ReviewCase(event, tuple(history), tuple(rains), case_period(event.span))
+        response = case_to_proto(case, lasts)
+        response.outdated = outdated
+        return response
 
     def decide(self, request: ReviewEventRequest) -> ReviewEventResponse:
         check_station_id(request.station)
@@ -64,7 +81,9 @@ class Decisions:
         who, why = signature(request.who, request.why)
         if request.source and decision != Decision.REPLACE:
             raise InputError("source belongs to DECISION_REPLACE only")
-        source = self._source(request, start_min) if decision == Decision.REPLACE else ""
+        source = request.source
+        if decision == Decision.REPLACE and not source:
+            source = self._nearest_source(request, start_min)
         event = self._store.review(
             request.station, start_min, decision, who, why, self._clock(), request.fingerprint, source
         )
@@ -76,13 +95,8 @@ class Decisions:
         rows, token = page(reviews, request.page_size, request.page_token, lambda review: review.id)
         return pb.ListReviewsResponse(reviews=map(review_to_proto, rows), next_page_token=token)
 
-    def _source(self, request: ReviewEventRequest, start_min: int) -> str:
+    def _nearest_source(self, request: ReviewEventRequest, start_min: int) -> str:
         with nearby(self._store, request.station, to_minute(self._clock())) as near:
-            if request.source:
-                (named,) = near.named([request.source])
-                if named.station.simulated and not near.record.station.simulated:
-                    raise InputError(f"the rain of station {request.source} is simulated, and replaces none")
-                return request.source
             event = _event_at(near.record, start_min)
             for other, _ in near.nearest(NEAREST_COUNT, DEFAULT_MAX_DISTANCE_KM):
                 coarser = other.coarsest_resolution_min() > near.record.coarsest_resolution_min()
@@ -109,6 +123,11 @@ def _event_at(record: Record, start_min: int) -> Event:
     raise NotFoundError(
         f"station {record.station.id} has no event that starts at {minute_text(start_min)}: list its events"
     )
+
+
+def _place(station: str, start_min: int) -> tuple[int, str]:
+    """The queue is newest first, and then by station."""
+    return -start_min, station
 
 
 def _queue_key(token: str) -> tuple[str, int] | None:

@@ -24,6 +24,7 @@ from hyeto.store.outages import all_outages
 from hyeto.store.periods import periods_in
 from hyeto.store.reading_rows import heard_in, load_within
 from hyeto.store.readings import StoredReadings
+from hyeto.store.reviews import REPLACEMENTS_SQL, replaced_in
 from hyeto.store.rows import overlapping
 from hyeto.store.schema import events
 from hyeto.store.series import standard_series
@@ -42,7 +43,11 @@ _NOTABLE = Lookup("SELECT start_min, event FROM events WHERE station = :station 
 _TOO_DRY = Lookup(
     "SELECT start_min, end_min FROM deviations WHERE station = :station AND depth_mm < expected_mm"
 )
-_COARSEST = Lookup("SELECT max(resolution_min) FROM events WHERE station = :station AND resolution_min > 1")
+# Design rain needs both, so one look-up asks: the coarsest step, and whether any event was ever replaced.
+_TRAITS = Lookup(
+    f"SELECT coalesce(max(resolution_min), 1), EXISTS (SELECT 1 {REPLACEMENTS_SQL})"
+    " FROM events WHERE station = :station AND resolution_min > 1"
+)
 # Hops from one event to the last that starts within the long silence after it, or else to the next. That
 # visits a few events a year. It gives the end and start around each long hop, and NULL for no event.
 _LONG_HOPS = Lookup(
@@ -126,6 +131,16 @@ class StoredRecord(Record):
     def too_dry(self) -> list[Span]:
         return [Span(*row) for row in sorted(alone(self._connection, _TOO_DRY(self._id)))]
 
+    def replacements(self, within: Span = ALL_TIME) -> list[tuple[Event, Record]]:
+        if not self._traits()[1]:
+            return []
+        replaced = alone(self._connection, replaced_in(self._id, within))
+        sources = {
+            id: StoredRecord(self._connection, load_summary(self._connection, id), self._now_min)
+            for id in {id for _, id in replaced}
+        }
+        return [(event, sources[id]) for event, id in replaced]
+
     def peaks(self, variable: Variable, threshold: float = 0.0, policy: Policy = Policy.DEFAULT) -> Peaks:
         if (
             policy == Policy.DEFAULT
@@ -142,7 +157,7 @@ class StoredRecord(Record):
         return super().notable_events(policy)
 
     def coarsest_resolution_min(self) -> int:
-        return self._once("resolution", lambda: int(alone(self._connection, _COARSEST(self._id))[0][0] or 1))
+        return int(self._traits()[0])
 
     def dry_spans(self, within: Span) -> list[Span]:
         hops = (
@@ -165,6 +180,9 @@ class StoredRecord(Record):
     def _facts(self, within: Span) -> Facts:
         loaded = widened(within, self.station.separation_min + 2)
         return alone(self._connection, facts_in(StoredReadings(self._summary), self._summary, loaded))[0]
+
+    def _traits(self) -> tuple[int, bool]:
+        return self._once("traits", lambda: alone(self._connection, _TRAITS(self._id))[0])
 
     @cached_property
     def _all_events(self) -> list[Event]:

@@ -2,9 +2,13 @@
 
 from sqlalchemy import ColumnElement, Connection, func, literal_column, select
 
+from hyeto.queries.replacements import outdated_replacements
 from hyeto.rain.event import Event
 from hyeto.store.encoding import decode_event
+from hyeto.store.record import StoredRecord
+from hyeto.store.reviews import ever_replaced
 from hyeto.store.schema import events
+from hyeto.store.stations import load_summary
 
 
 def load_queue(
@@ -19,6 +23,15 @@ def load_queue(
 
 def queue_size(connection: Connection, station: str) -> int:
     return connection.execute(select(func.count()).select_from(events).where(_queued(station))).scalar_one()
+
+
+def load_outdated(connection: Connection, station: str, now_min: int) -> list[tuple[str, Event, str]]:
+    """The replacements that need a new decision, and why. No table has them: they depend on two stations."""
+    return [
+        (id, *outdated)
+        for id in ([station] if station else ever_replaced(connection))
+        for outdated in outdated_replacements(StoredRecord(connection, load_summary(connection, id), now_min))
+    ]
 
 
 def _queued(station: str) -> ColumnElement[bool]:

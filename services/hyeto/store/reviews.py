@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from sqlalchemy import Connection, insert
+from sqlalchemy import Connection, insert, select
 
-from hyeto.rain.event import Review
+from hyeto.rain.event import Event, Review
 from hyeto.rain.minutes import Span, to_us
 from hyeto.store.encoding import decode_event, decode_review, encode_event
 from hyeto.store.schema import reviews
@@ -14,6 +14,14 @@ from hyeto.store.steps import Step
 OVERLAPPING_SQL = "FROM reviews WHERE station = :station AND end_min > :start AND start_min < :end"
 _COLUMNS = "id, start_min, end_min, fingerprint, decision, who, time_us, why, source, undoes, rain"
 _OVERLAPPING = Lookup(f"SELECT {_COLUMNS} {OVERLAPPING_SQL}", "start", "end")
+REPLACEMENTS_SQL = "FROM reviews WHERE station = :station AND source <> ''"
+# A decision in force has the start of its event.
+_EVER_REPLACED = Lookup(
+    "SELECT start_min, (SELECT event FROM events WHERE station = :station AND start_min = copies.start_min)"
+    f" FROM (SELECT DISTINCT start_min {REPLACEMENTS_SQL} AND end_min > :start AND start_min < :end)"
+    " AS copies",
+    *("start", "end"),
+)
 
 
 def add_review(connection: Connection, station: str, review: Review) -> None:
@@ -28,3 +36,15 @@ def reviews_in(station: str, within: Span) -> Step[list[Review]]:
     """Those that overlap a span, oldest first."""
     rows = yield from _OVERLAPPING(station, *within)
     return [replace(decode_review(*row), rain=rain and decode_event(rain)) for *row, rain in sorted(rows)]
+
+
+def replaced_in(station: str, within: Span) -> Step[list[tuple[Event, str]]]:
+    """The events that overlap a span and whose replacement is in force, in order, with their sources."""
+    rows = yield from _EVER_REPLACED(station, *within)
+    events = (decode_event(data) for _, data in sorted(rows) if data)
+    return [(e, e.review.source) for e in events if e.review and e.review.source and e.span.overlaps(within)]
+
+
+def ever_replaced(connection: Connection) -> list[str]:
+    """The stations at which an event has been replaced."""
+    return list(connection.scalars(select(reviews.c.station).where(reviews.c.source != "").distinct()))

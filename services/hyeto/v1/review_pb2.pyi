@@ -93,8 +93,11 @@ class QueuedEvent(_message.Message):
 
     STATION_FIELD_NUMBER: _builtins.int
     EVENT_FIELD_NUMBER: _builtins.int
+    OUTDATED_FIELD_NUMBER: _builtins.int
     station: _builtins.str
     """The station's id."""
+    outdated: _builtins.str
+    """Why its replacement, though in force, would not be made so now; empty for any other event."""
     @_builtins.property
     def event(self) -> _events_pb2.Event:
         """The event."""
@@ -104,10 +107,11 @@ class QueuedEvent(_message.Message):
         *,
         station: _builtins.str = ...,
         event: _events_pb2.Event | None = ...,
+        outdated: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "station", b"station"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "outdated", b"outdated", "station", b"station"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -334,22 +338,26 @@ class ListReviewQueueRequest(_message.Message):
     STATION_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    OUTDATED_ONLY_FIELD_NUMBER: _builtins.int
     station: _builtins.str
     """The station's id; every station if empty."""
     page_size: _builtins.int
     """The most rows to give."""
     page_token: _builtins.str
     """Where the last page ended."""
+    outdated_only: _builtins.bool
+    """Whether to list only the outdated replacements."""
     def __init__(
         self,
         *,
         station: _builtins.str = ...,
         page_size: _builtins.int = ...,
         page_token: _builtins.str = ...,
+        outdated_only: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["page_size", b"page_size", "page_token", b"page_token", "station", b"station"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["outdated_only", b"outdated_only", "page_size", b"page_size", "page_token", b"page_token", "station", b"station"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -420,6 +428,9 @@ class GetReviewCaseResponse(_message.Message):
     NEIGHBOURS_FIELD_NUMBER: _builtins.int
     START_TIME_FIELD_NUMBER: _builtins.int
     END_TIME_FIELD_NUMBER: _builtins.int
+    OUTDATED_FIELD_NUMBER: _builtins.int
+    outdated: _builtins.str
+    """As in QueuedEvent."""
     @_builtins.property
     def event(self) -> _events_pb2.Event:
         """The event as it is now."""
@@ -448,10 +459,11 @@ class GetReviewCaseResponse(_message.Message):
         neighbours: _abc.Iterable[Global___NeighbourRain] | None = ...,
         start_time: _timestamp_pb2.Timestamp | None = ...,
         end_time: _timestamp_pb2.Timestamp | None = ...,
+        outdated: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "event", b"event", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "event", b"event", "history", b"history", "neighbours", b"neighbours", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "event", b"event", "history", b"history", "neighbours", b"neighbours", "outdated", b"outdated", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -82,7 +82,7 @@ class ReviewServiceServicer:
     """
 
     def ListReviewQueue(self, request, context):
-        """The flagged events that nobody has decided, and those that changed since, newest first.
+        """The flagged events that nobody has decided, those that changed since, and outdated replacements, newest first.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

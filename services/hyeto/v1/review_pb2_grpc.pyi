@@ -34,7 +34,7 @@ class ReviewServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> ReviewServiceAsyncStub: ...
     ListReviewQueue: _grpc.UnaryUnaryMultiCallable[_review_pb2.ListReviewQueueRequest, _review_pb2.ListReviewQueueResponse]
-    """The flagged events that nobody has decided, and those that changed since, newest first."""
+    """The flagged events that nobody has decided, those that changed since, and outdated replacements, newest first."""
     GetReviewCase: _grpc.UnaryUnaryMultiCallable[_review_pb2.GetReviewCaseRequest, _review_pb2.GetReviewCaseResponse]
     """One event with its history, and the rain of the nearest stations around it."""
     ListReviews: _grpc.UnaryUnaryMultiCallable[_review_pb2.ListReviewsRequest, _review_pb2.ListReviewsResponse]
@@ -56,7 +56,7 @@ class ReviewServiceAsyncStub(ReviewServiceStub):
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     ListReviewQueue: _aio.UnaryUnaryMultiCallable[_review_pb2.ListReviewQueueRequest, _review_pb2.ListReviewQueueResponse]  # type: ignore[assignment]
-    """The flagged events that nobody has decided, and those that changed since, newest first."""
+    """The flagged events that nobody has decided, those that changed since, and outdated replacements, newest first."""
     GetReviewCase: _aio.UnaryUnaryMultiCallable[_review_pb2.GetReviewCaseRequest, _review_pb2.GetReviewCaseResponse]  # type: ignore[assignment]
     """One event with its history, and the rain of the nearest stations around it."""
     ListReviews: _aio.UnaryUnaryMultiCallable[_review_pb2.ListReviewsRequest, _review_pb2.ListReviewsResponse]  # type: ignore[assignment]
@@ -81,7 +81,7 @@ class ReviewServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _review_pb2.ListReviewQueueRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_review_pb2.ListReviewQueueResponse, _abc.Awaitable[_review_pb2.ListReviewQueueResponse]]:
-        """The flagged events that nobody has decided, and those that changed since, newest first."""
+        """The flagged events that nobody has decided, those that changed since, and outdated replacements, newest first."""
 
     @_abc_1.abstractmethod
     def GetReviewCase(

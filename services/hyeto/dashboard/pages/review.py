@@ -27,6 +27,7 @@ class _Case:
     history: tuple[Review, ...]
     neighbours: tuple[NeighbourRain, ...]
     panels: list[Panel]
+    outdated: str
 
     @property
     def version(self) -> str:
@@ -97,7 +98,8 @@ def _start_time(visit: Visit) -> datetime:
 def _load(visit: Visit, station_id: str, start_time: datetime) -> _Case:
     found, station = review_case(visit.connection, station_id, start_time), visit.station(station_id)
     is_open = to_minute(visit.now) <= found.event.end_min + station.separation_min
-    return _Case(station, found.event, is_open, found.history, found.neighbours, panels(station_id, found))
+    drawn = panels(station_id, found)
+    return _Case(station, found.event, is_open, found.history, found.neighbours, drawn, found.outdated)
 
 
 def _following(visit: Visit, found: _Case) -> str:
