@@ -3,6 +3,7 @@
 import json
 import math
 from contextlib import closing
+from dataclasses import replace
 from datetime import UTC, datetime
 from statistics import fmean
 
@@ -98,6 +99,30 @@ def test_the_representative_is_the_like_station_with_u_nearest_the_safety_factor
         assert [row for row in rows if row.chosen] == [min(like, key=lambda row: abs(row.u - factor))]
         chosen.append(rows[0].u)
     assert chosen[0] <= chosen[1]
+
+
+def test_the_representative_comes_with_the_warning_of_its_coarse_steps(records):
+    fit = RegionalFitQuery(MEMBERS, variables=("i10m", "i30m", "i60m", "bv2", "ov2"))
+    site = Site(650, "denmark", fit.run_network(records).rows[0].model_text)
+    coarse = [
+        MemoryRecord(Facts(each.station, archive=[replace(e, resolution_min=10) for e in each.events()]))
+        for each in records
+    ]
+    answer = RepresentativeQuery(site, MEMBERS, "short", "small").run_network(coarse)
+    chosen = answer.rows[0].station
+    assert (
+        f"station {chosen}: some events have steps of 10 minutes, which understates i10m" in answer.warnings
+    )
+
+
+def test_a_rating_warns_of_rain_in_a_stated_outage(records):
+    answer = RatingQuery(SITE, outages=(OUTAGE,)).run(records[0])
+    assert sum("holds rain" in warning for warning in answer.warnings) == 1
+
+
+def test_a_fit_refuses_two_thresholds_for_one_variable():
+    with pytest.raises(InputError, match="two thresholds"):
+        RegionalFitQuery(thresholds=(("i60m", 2), ("i1h", 3)))
 
 
 def test_no_station_stands_for_a_site_in_another_region(records):

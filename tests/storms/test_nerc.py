@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -110,6 +111,26 @@ def test_few_years_give_no_cross_check():
     answer = PmpQuery(Catchment(50)).run(gauge("a", [steady(at(2000), 30)], last=2002))
     assert answer.rows[-1].hershfield_mm is None
     assert any("3 yearly maxima" in text for text in answer.warnings)
+
+
+def test_stated_outages_count_against_the_years_that_m5_rests_on(record):
+    answer = PmpQuery(Catchment(outages=((at(2000, 1), at(2004, 1)),))).run(record)
+    assert "M5 rests on only 8.0 observed years: compare with another source" in answer.warnings
+
+
+def test_fixed_days_warn_of_rain_in_a_stated_outage(record):
+    answer = PmpQuery(Catchment(fixed_days=True, outages=((at(2003, 1), at(2003, 3)),))).run(record)
+    assert sum("holds rain" in text for text in answer.warnings) == 1
+
+
+def test_coarse_steps_are_named_wherever_they_lower_a_maximum():
+    events = [steady(at(2000 + n, hour=0), depth, 720) for n, depth in enumerate(MAXIMA)]
+    coarse = gauge("a", [replace(event, resolution_min=720) for event in events])
+    checked = PmpQuery(Catchment(50, ratios_from=RatiosFrom.REPORT), hours=(6,)).run(coarse)
+    assert "some events have steps of 720 minutes, which understates i6h" in checked.warnings
+    # 06:00 UTC cuts each of these steps in two.
+    days = PmpQuery(Catchment(fixed_days=True)).run(coarse)
+    assert "some events have steps of 720 minutes, which understates dpd" in days.warnings
 
 
 def test_a_station_gives_its_own_ratios(record):

@@ -86,6 +86,11 @@ def record_warnings(record: Record, basis: Basis, outages: Sequence[Span] = ()) 
         for span in subtract(record.silences(), outages)
         if span.end_min - span.start_min > LONG_SILENCE_MIN
     ]
+    warnings += [
+        f"the outage {span} holds rain, which counts though its time does not: check the dates"
+        for span in outages
+        if record.events(span, 1)
+    ]
     return warnings + _rain_in_entered_outages(record, basis.policy)
 
 

@@ -21,7 +21,7 @@ from hyeto.queries.selection import DEFAULT_RATE_PER_YEAR, resolution_warnings
 from hyeto.queries.yearly import MIN_COVERAGE
 from hyeto.rain.arrays import Floats
 from hyeto.rain.event import MM_PER_MIN
-from hyeto.rain.minutes import DAY_MIN
+from hyeto.rain.minutes import DAY_MIN, YEAR_MIN, total_min
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record
 from hyeto.rain.season import WHOLE_YEAR
@@ -94,6 +94,7 @@ class Depths:
             maxima = self._gauge.fixed_day_maxima_mm() * FIXED_DAY_FACTOR * self.ratio(hours).value
         elif self._gauge:
             maxima = self._gauge.yearly_maxima_mm(round(hours * 60))
+            self._warnings += resolution_warnings(self._gauge.record, [intensity(round(hours * 60))])
         else:
             return None
         if len(maxima) < MIN_YEARS:
@@ -151,8 +152,9 @@ class Depths:
             )
         # The wettest 24 hours seldom start when the gauge is read, so an i24h series of days would be low.
         if c.fixed_days or self._daily:
+            self._warnings += resolution_warnings(self._gauge.record, [parse_variable("dpd")])
             return _from_fixed_days(self._gauge.fixed_day_maxima_mm())
-        if (years := self._gauge.record.observed_years()) < MIN_YEARS:
+        if (years := total_min(self._gauge.observed()) / YEAR_MIN) < MIN_YEARS:
             self._warnings.append(f"M5 rests on only {years:.1f} observed years: compare with another source")
         # The published threshold is for whole years.
         rate = c.rate_per_year or (None if c.season == WHOLE_YEAR else DEFAULT_RATE_PER_YEAR)

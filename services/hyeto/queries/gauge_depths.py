@@ -49,8 +49,11 @@ class Gauge:
     season: Season
     outages: tuple[Period, ...]
 
+    def observed(self) -> list[Span]:
+        return subtract(self.record.observed(), outage_spans(self.outages))
+
     def years(self) -> list[Span]:
-        return observed_years_of(subtract(self.record.observed(), outage_spans(self.outages)), self.season)
+        return observed_years_of(self.observed(), self.season)
 
     def yearly_maxima_mm(self, duration_min: int) -> Floats:
         rain = rain_of(self.record, self.policy)

@@ -121,9 +121,11 @@ class RepresentativeQuery(NetworkQuery[CandidateRow]):
         """The best station comes first, and the excluded ones last."""
         rows: list[CandidateRow] = []
         doubts: dict[str, list[str]] = {}
+        variables = [parse_variable(name) for name in CLASSES[self.variable_class]]
         for member, record in member_records(self.members, records):
             rows.append(self._candidate(member, record))
-            doubts[member.station] = record_warnings(record, basis_of(record, self.policy, ""))
+            basis = basis_of(record, self.policy, "")
+            doubts[member.station] = record_warnings(record, basis) + resolution_warnings(record, variables)
         rows.sort(key=lambda r: (bool(r.excluded), abs((r.u or 0) - self.safety_factor), r.station))
         warnings, best = self.site.warnings(CLASSES[self.variable_class]), rows[0]
         if best.excluded:

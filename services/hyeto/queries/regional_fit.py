@@ -18,11 +18,11 @@ from hyeto.design.regional import (
     VariableModel,
 )
 from hyeto.design.trend import SIGNIFICANCE, trend_tests
-from hyeto.errors import InputError, LimitError, RefusalError
+from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Answer, Basis, basis_of, record_warnings
 from hyeto.queries.days import peaks_of
 from hyeto.queries.network import MIN_YEARS, Member, NetworkQuery, member_records
-from hyeto.queries.selection import MAX_VARIABLES, resolution_warnings
+from hyeto.queries.selection import Selection, named_variables, resolution_warnings
 from hyeto.rain.minutes import from_minute
 from hyeto.rain.peaks import Peaks
 from hyeto.rain.policy import Policy
@@ -146,15 +146,14 @@ class RegionalFitQuery(NetworkQuery[FittedModel]):
         return Answer((fitted,), basis, tuple(network.warnings + _trend_warnings(trends)), tuple(refusals))
 
     def _thresholds(self) -> dict[Variable, float]:
+        Selection(self.thresholds)
         given = {parse_variable(name): value for name, value in self.thresholds}
-        variables = list(dict.fromkeys(map(parse_variable, self.variables or STANDARD_THRESHOLDS)))
-        if len(variables) > MAX_VARIABLES:
-            raise LimitError(f"fit at most {MAX_VARIABLES} variables")
+        variables = named_variables(self.variables)
         if unused := [variable.name for variable in given if variable not in variables]:
             raise InputError(f"{unused[0]} has a threshold but is not fitted: add it to the variables")
         thresholds = {v: given.get(v, STANDARD_THRESHOLDS.get(v.name, 0.0)) for v in variables}
         for variable, value in thresholds.items():
-            if not 0 < value < math.inf:
+            if not value:
                 raise InputError(
                     f"{variable.name} needs a threshold above 0: --threshold {variable.name}=VALUE"
                 )

@@ -125,13 +125,7 @@ def examine(
         seasons = season.spans(record.period).values() if record.period else ()
         years = sum(total_min(clip(observed, span)) for span in seasons) / season.mean_length_min
         basis = replace(basis, method=f"{method}, {season}", observed_years=years)
-    warnings = record_warnings(record, basis, spans) + resolution_warnings(record, variables)
-    warnings += [
-        f"the outage {span} holds rain, which counts though its time does not: check the dates"
-        for span in spans
-        if record.events(span, 1)
-    ]
-    return basis, warnings
+    return basis, record_warnings(record, basis, spans) + resolution_warnings(record, variables)
 
 
 def resolution_warnings(record: Record, variables: Sequence[Variable]) -> list[str]:
