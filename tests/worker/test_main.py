@@ -1,5 +1,7 @@
 """The worker as a process, against a broker."""
 
+import os
+import signal
 from contextlib import closing
 from dataclasses import replace
 
@@ -24,6 +26,34 @@ def broken(*args):
     raise RuntimeError("broken")
 
 Store.write = broken
+main()
+"""
+
+# It stops itself in the middle of a COPY, where none of PostgreSQL's timeouts reaches it.
+FREEZING_WORKER = """
+import os, signal
+from hyeto.cli.main import main
+from hyeto.store import feed
+
+insert_rows = feed.insert_rows
+
+def freezing(connection, table, rows):
+    def rows_then_freeze():
+        yield from rows
+        os.kill(os.getpid(), signal.SIGSTOP)
+
+    feed.insert_rows = insert_rows
+    insert_rows(connection, table, rows_then_freeze())
+
+feed.insert_rows = freezing
+main()
+"""
+IMPATIENT_WORKER = """
+from functools import partial
+from hyeto.cli.main import main
+from hyeto.worker import sweeps
+
+sweeps.end_frozen_writes = partial(sweeps.end_frozen_writes, after_s=1.0)
 main()
 """
 
@@ -72,6 +102,25 @@ def test_a_worker_waits_out_a_database_restart_and_stops_cleanly(broker):
             worker.process.terminate()
             assert worker.process.wait(10) == 0
             assert lag(broker) == 1
+
+
+def test_a_worker_takes_over_from_one_that_is_frozen_with_its_locks(broker):
+    with postgres() as server:
+        url = server.new_database()
+        environment = {**broker_environment(broker), "HYETO_DATABASE_URL": url}
+        with hyeto_process("worker", env=environment, program=["-c", FREEZING_WORKER]) as frozen:
+            send_showers(broker, "abc")
+            os.waitid(os.P_PID, frozen.process.pid, os.WSTOPPED)
+            try:
+                with hyeto_process("worker", env=environment, program=["-c", IMPATIENT_WORKER]) as other:
+                    wait_until(lambda: lag(broker) == 0, "the offsets")
+                    assert stored(url) == ("abc", [])
+                    assert "a frozen worker held up writes" in other.log
+            finally:
+                frozen.process.send_signal(signal.SIGCONT)
+
+            send_showers(broker, "d")
+            wait_until(lambda: stored(url) == ("abcd", []), "the woken worker to go on")
 
 
 def test_a_worker_says_what_it_lacks(tmp_path):

@@ -31,7 +31,8 @@ _URL_FORMS = "use sqlite:///PATH or postgresql://USER@HOST/DATABASE"
 class Database:
     """A pool of connections. A database that is down, locked or full raises UnavailableError."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, application: str = "") -> None:
+        """PostgreSQL lists the sessions under the name of their `application`."""
         try:
             parsed = make_url(url)
         except (exc.ArgumentError, ValueError):
@@ -41,7 +42,7 @@ class Database:
         if self.is_sqlite and parsed.database not in (None, "", ":memory:"):
             self._engine = _sqlite_engine(parsed)
         elif parsed.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
-            self._engine = _postgres_engine(parsed)
+            self._engine = _postgres_engine(parsed, application)
         else:
             raise InputError(f"the database URL {self.name} is not supported: {_URL_FORMS}")
         self._sqlite_writer = threading.Lock()
@@ -145,10 +146,11 @@ def _sqlite_engine(url: URL) -> Engine:
     return engine
 
 
-def _postgres_engine(url: URL) -> Engine:
+def _postgres_engine(url: URL, application: str) -> Engine:
     defaults = {"connect_timeout": "5", "keepalives_idle": "30", "tcp_user_timeout": "60000"}
+    named = {"application_name": application} if application else {}
     engine = create_engine(
-        url.set(drivername="postgresql+psycopg", query={**defaults, **url.query}),
+        url.set(drivername="postgresql+psycopg", query={**defaults, **url.query, **named}),
         # Database sends BEGIN itself, with the isolation level.
         connect_args={"autocommit": True},
     )
@@ -157,7 +159,7 @@ def _postgres_engine(url: URL) -> Engine:
     def configure(connection: psycopg.Connection, _: object) -> None:
         connection.execute(f"SET lock_timeout = '{LOCK_TIMEOUT_S}s'")
         connection.execute(f"SET jit = off; {_BY_KEY}")
-        # A frozen process must not hold a station for ever.
+        # A frozen process must not hold a station for ever. frozen.py covers what this does not.
         connection.execute("SET idle_in_transaction_session_timeout = '5min'")
 
     return engine

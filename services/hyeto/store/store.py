@@ -36,8 +36,8 @@ class Store:
     events and dead letters are also kept for `publish_outbox`.
     """
 
-    def __init__(self, url: str, *, outbox: bool = False) -> None:
-        self.database = Database(url)
+    def __init__(self, url: str, *, outbox: bool = False, application: str = "") -> None:
+        self.database = Database(url, application)
         self._outbox = outbox
         self._memory = Memory()
         try:

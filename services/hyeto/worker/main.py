@@ -21,13 +21,14 @@ from hyeto.runtime.lifecycle import alongside, run_service
 from hyeto.runtime.neighbour_sweep import sweep_neighbours
 from hyeto.runtime.producer import producing
 from hyeto.runtime.settings import Settings
+from hyeto.store.frozen import WORKER
 from hyeto.store.store import Store
 from hyeto.worker.app import build_app
 from hyeto.worker.lag import StallWatch, lag_probe
 from hyeto.worker.metrics import WorkerMetrics
 from hyeto.worker.outbox import Publisher
 from hyeto.worker.pacing import pace_fetches
-from hyeto.worker.sweeps import sweep_lag, sweep_outbox
+from hyeto.worker.sweeps import sweep_frozen, sweep_lag, sweep_outbox
 from hyeto.worker.writer import Writer
 
 
@@ -35,7 +36,7 @@ def run_worker(settings: Settings) -> None:
     """Blocks until SIGTERM or SIGINT. Raises if the worker fails; a new one resumes where it stopped."""
     settings.require_brokers()
     try:
-        with closing(Store(settings.require_database_url(), outbox=True)) as store:
+        with closing(Store(settings.require_database_url(), outbox=True, application=WORKER)) as store:
             run_service(settings, partial(_work, settings, store))
     except KafkaError as error:
         raise UnavailableError(f"Kafka at {settings.kafka_brokers} failed: {error}") from error
@@ -77,6 +78,7 @@ async def _work(settings: Settings, store: Store) -> None:
             sweep_outbox(Publisher(settings, store, producer, metrics), metrics, utc_now),
             sweep_lag(probe, partitions, writer, stalls, metrics),
             sweep_neighbours(store),
+            sweep_frozen(store.database),
         ):
             await _consume(app, joined)
 

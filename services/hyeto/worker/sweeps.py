@@ -1,4 +1,4 @@
-"""What a worker does by the clock: empty the outbox, and measure its lag."""
+"""What a worker does by the clock: empty the outbox, measure its lag, and look for frozen workers."""
 
 import asyncio
 import logging
@@ -10,6 +10,8 @@ from aiokafka.errors import KafkaError
 
 from hyeto.errors import UnavailableError
 from hyeto.rain.minutes import to_minute
+from hyeto.store.database import Database
+from hyeto.store.frozen import end_frozen_writes
 from hyeto.worker.lag import LagProbe, StallWatch
 from hyeto.worker.metrics import WorkerMetrics
 from hyeto.worker.outbox import PAGE, Publisher
@@ -20,6 +22,7 @@ _log = logging.getLogger(__name__)
 OUTBOX_INTERVAL_S = 1.0
 LAG_INTERVAL_S = 2.0
 LAG_TIMEOUT_S = 10.0
+FROZEN_INTERVAL_S = 5.0
 
 
 async def sweep_outbox(publisher: Publisher, metrics: WorkerMetrics, clock: Callable[[], datetime]) -> None:
@@ -55,3 +58,15 @@ async def sweep_lag(
         else:
             stalls.note(positions, time.monotonic())
         await asyncio.sleep(LAG_INTERVAL_S)
+
+
+async def sweep_frozen(database: Database) -> None:
+    while True:
+        await asyncio.sleep(FROZEN_INTERVAL_S)
+        try:
+            for pid in await asyncio.to_thread(end_frozen_writes, database):
+                _log.warning("Ended PostgreSQL's process %d, in which a frozen worker held up writes", pid)
+        except UnavailableError as error:
+            _log.warning("The search for frozen workers waits: %s", error)
+        except Exception:  # as when the role may not end sessions; readings must go on being taken
+            _log.exception("The search for frozen workers failed")
