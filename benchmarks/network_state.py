@@ -13,14 +13,13 @@ from tempfile import TemporaryDirectory
 
 import grpc
 import numpy as np
-from prometheus_client import CollectorRegistry, generate_latest
 
 from hyeto.queries.uptime import CalendarUnit, UptimeQuery
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US, to_minute
 from hyeto.rain.readings import Kind, Readings
 from hyeto.remote.connection import Connection
 from hyeto.remote.network import station_states, uptime
-from hyeto.stats.metrics import register_station_metrics
+from hyeto.stats.metrics import StationMetrics
 from hyeto.stats.network import add_network
 from hyeto.store.store import Store
 
@@ -54,15 +53,14 @@ async def measure(store: Store, stations: int, days: int) -> None:
     random = np.random.default_rng(1)
     for first in range(0, stations, 100):
         store.write({f"s{n}": readings(random, days) for n in range(first, min(stations, first + 100))})
-    registry, server = CollectorRegistry(), grpc.aio.server()
-    register_station_metrics(registry, store, lambda: NOW, stations)
+    server = grpc.aio.server()
     add_network(server, store, lambda: NOW)
     port = server.add_insecure_port("127.0.0.1:0")
     await server.start()
     with closing(Connection(f"127.0.0.1:{port}", 600)) as connection:
         calls: dict[str, Callable[[], object]] = {
             "states": lambda: station_states(connection),
-            "scrape": lambda: generate_latest(registry),
+            "scrape": StationMetrics(store, lambda: NOW, stations).scrape,
         }
         if stations <= 1000:  # it reads every record
             calls["network uptime by day"] = lambda: uptime(connection, "", UptimeQuery(CalendarUnit.DAY))

@@ -3,8 +3,10 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
-from prometheus_client import CollectorRegistry
+from prometheus_client.openmetrics import parser as open_metrics
+from prometheus_client.parser import text_string_to_metric_families
 
+from hyeto.errors import InputError
 from hyeto.queries.design import MAX_RETURN_PERIOD_YEARS, DesignQuery
 from hyeto.queries.falling_rain import VARIABLES, exceedances
 from hyeto.rain.event import Decision, Event
@@ -13,7 +15,7 @@ from hyeto.rain.peaks import Hyetograph
 from hyeto.rain.station import Station
 from hyeto.rain.variables import STANDARD_THRESHOLDS
 from hyeto.stats import rare_rain
-from hyeto.stats.metrics import register_station_metrics
+from hyeto.stats.metrics import StationMetrics
 from hyeto.store import network
 from hyeto.store.messages import DeadLetter
 from hyeto.store.quality import check_neighbours
@@ -24,12 +26,21 @@ from tests.uptime.town import NOW, NOW_MIN, STATES, build_town, statuses, tips, 
 
 def scraper(store, max_stations=100, clock=lambda: NOW):
     """Each call is a scrape: every metric's values by their labels, with / between two."""
-    registry = CollectorRegistry()
-    register_station_metrics(registry, store, clock, max_stations)
-    return lambda: {
-        family.name.removeprefix("hyeto_"): {"/".join(s.labels.values()): s.value for s in family.samples}
-        for family in registry.collect()
-    }
+    metrics = StationMetrics(store, clock, max_stations)
+
+    def values(families):
+        return {
+            f.name.removeprefix("hyeto_"): {"/".join(s.labels.values()): s.value for s in f.samples}
+            for f in families
+        }
+
+    def scrape():
+        text = metrics.scrape().decode()
+        found = values(text_string_to_metric_families(text))
+        assert found == values(open_metrics.text_string_to_metric_families(f"{text}# EOF\n"))
+        return found
+
+    return scrape
 
 
 def with_showers(store, station, count=30):
@@ -145,7 +156,16 @@ def test_a_scrape_is_the_same_in_any_batches(store, monkeypatch):
     )
     for size in (1, 4):
         monkeypatch.setattr(network, "_BATCH", size)
+        monkeypatch.setattr("hyeto.stats.metrics._STATIONS_A_STEP", size)
         assert scraper(store)() == whole
+
+
+def test_any_id_is_a_label_as_it_stands(store):
+    store.create_station(Station("Ørå_雨.1:a-b"))
+    assert scraper(store)()["station_state"] == {"Ørå_雨.1:a-b/unknown": 1}
+    for escaped in '"\\\n':
+        with pytest.raises(InputError):
+            Station(f"a{escaped}")
 
 
 def test_a_new_event_at_a_station_gets_a_fit_of_its_own(store):

@@ -28,7 +28,7 @@ from hyeto.runtime.neighbour_sweep import sweep_neighbours
 from hyeto.runtime.ports import check_free
 from hyeto.runtime.settings import Settings
 from hyeto.stats.catalog import stats_services
-from hyeto.stats.metrics import register_station_metrics
+from hyeto.stats.metrics import StationMetrics
 from hyeto.store.store import Store
 
 
@@ -64,7 +64,6 @@ async def serving(
         check_free(host, settings.grpc_port, "gRPC")  # now, and not after the demo's backfill
 
         registry = CollectorRegistry()
-        register_station_metrics(registry, store, clock, settings.max_station_metrics)
         metrics = WriteMetrics(registry)
         inlets = Inlets(StoreSink(store, metrics), metrics, clock)
         # The dashboard calls stats on a socket of its own, since the certificate need not name this machine.
@@ -79,6 +78,7 @@ async def serving(
                 routes=inlets.routes(),
                 pages=pages,
                 guard=guard,
+                gauges=StationMetrics(store, clock, settings.max_station_metrics).scrape,
             )
         )
 

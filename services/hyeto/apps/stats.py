@@ -14,7 +14,7 @@ from hyeto.runtime.keyring import Keyring
 from hyeto.runtime.lifecycle import forever, run_service
 from hyeto.runtime.settings import Settings
 from hyeto.stats.catalog import stats_services
-from hyeto.stats.metrics import register_station_metrics
+from hyeto.stats.metrics import StationMetrics
 from hyeto.store.store import Store
 
 
@@ -26,7 +26,7 @@ def run_stats(settings: Settings) -> None:
 
 async def _stats(settings: Settings, store: Store) -> None:
     registry = CollectorRegistry()
-    register_station_metrics(registry, store, utc_now, settings.max_station_metrics)
+    gauges = StationMetrics(store, utc_now, settings.max_station_metrics).scrape
 
     async def ready() -> None:
         await asyncio.to_thread(store.ping)
@@ -35,6 +35,6 @@ async def _stats(settings: Settings, store: Store) -> None:
         services = stats_services(store, utc_now, guard)
         async with (
             serve_grpc(settings.host, settings.grpc_port, registry, services, ready=ready, guard=guard),
-            serve_http(settings.host, settings.http_port, registry, ready=ready, guard=guard),
+            serve_http(settings.host, settings.http_port, registry, ready=ready, guard=guard, gauges=gauges),
         ):
             await forever()

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
 
 from aiohttp import web
@@ -32,14 +32,19 @@ async def serve_http(
     routes: Sequence[web.RouteDef] = (),
     pages: Sequence[web.RouteDef] = (),
     guard: Guard | None = None,
+    gauges: Callable[[], bytes] = bytes,
 ) -> AsyncIterator[int]:
-    """Serves while the block runs, and yields the port. `pages` check their own users."""
+    """Serves while the block runs, and yields the port. `pages` check their own users.
+
+    `gauges` gives lines for /metrics that are not in the registry.
+    """
     guard = guard or tokenless(host)
     register_log_metrics(registry)
 
     async def metrics(request: web.Request) -> web.Response:
         encode, content_type = choose_encoder(request.headers.get("Accept", ""))
-        body = await asyncio.to_thread(encode, registry)  # a collector may query the store
+        # Either may query the store. The registry is last, since it ends an OpenMetrics page.
+        body = await asyncio.to_thread(lambda: gauges() + encode(registry))
         return web.Response(body=body, headers={"Content-Type": content_type})
 
     app = web.Application(client_max_size=MAX_REQUEST_BYTES)

@@ -15,12 +15,12 @@ from hyeto.rain.station import check_station_id
 from hyeto.stats.giving_way import giving_way
 from hyeto.stats.handlers import add_servicer, threaded
 from hyeto.stats.paging import FOREIGN_TOKEN, page, page_size
-from hyeto.stats.state_messages import add_state
 from hyeto.store.network import all_records, load_glance, load_glances
 from hyeto.store.quality import dry_gauges
 from hyeto.store.store import Store
 from hyeto.v1 import network_pb2 as pb
 from hyeto.v1 import network_pb2_grpc
+from hyeto.wire.station_states import add_state
 from hyeto.wire.times import optional_time, time_to_proto, us_from_proto
 from hyeto.wire.uptime import recent_rain_to_proto, unit_from_proto, uptime_to_proto
 

@@ -1,25 +1,47 @@
 """The present states of stations as protobuf messages."""
 
-from hyeto.queries.station_state import GaugeState, StationState
+from functools import lru_cache
+
+from hyeto.queries.outages import OutageRow
+from hyeto.queries.station_state import GaugeState, Glance, StationState
+from hyeto.rain.minutes import DAY_MIN, from_minute
 from hyeto.v1 import network_pb2 as pb
-from hyeto.wire.answers import outage_from_proto, outage_to_proto
-from hyeto.wire.times import time_from_proto, time_to_proto
+from hyeto.v1.stats_pb2 import Outage
+from hyeto.wire.times import time_from_proto
 
-_NUMBERS = {state: pb.GaugeState.Value(f"GAUGE_STATE_{state.name}") for state in GaugeState}
+_NUMBERS = {state: getattr(pb, f"GAUGE_STATE_{state.name}") for state in GaugeState}
 _STATES = {number: state for state, number in _NUMBERS.items()}
+_minute = lru_cache(maxsize=4096)(from_minute)  # many stations share their times
 
 
-def state_to_proto(row: StationState) -> pb.StationState:
-    return pb.StationState(
-        **{
-            **vars(row),
-            "state": _NUMBERS[row.state],
-            "outages": map(outage_to_proto, row.outages),
-            "last_contact_time": time_to_proto(row.last_contact_time),
-            "operating_start_time": time_to_proto(row.operating_start_time),
-            "operating_end_time": time_to_proto(row.operating_end_time),
-        }
-    )
+def add_state(page: pb.ListStationStatesResponse, glance: Glance, days: int, dry_warning: str) -> None:
+    """Field by field, since making messages and copying them in costs several times as much."""
+    station, message = glance.station, page.states.add()
+    message.station, message.name, message.simulated = station.id, station.name, station.simulated
+    if station.latitude is not None and station.longitude is not None:
+        message.latitude, message.longitude = station.latitude, station.longitude
+    message.state, message.fault = _NUMBERS[glance.state], glance.fault
+    if dry_warning and glance.state != GaugeState.SHUT_DOWN:
+        message.dry_warning = dry_warning
+    if glance.last_contact_us is not None:
+        contact = message.last_contact_time
+        contact.seconds, contact.nanos = divmod(glance.last_contact_us * 1000, 10**9)
+    if glance.events:
+        message.rain_hour_mm, message.rain_day_mm = glance.rain_mm(60), glance.rain_mm(DAY_MIN)
+
+    operating, uptime_percent, excluding_planned_percent, outages = glance.availability(days)
+    if operating:
+        message.operating_start_time.seconds = operating.start_min * 60
+        message.operating_end_time.seconds = operating.end_min * 60
+    if uptime_percent is not None:
+        message.uptime_percent = uptime_percent
+    if excluding_planned_percent is not None:
+        message.uptime_excluding_planned_percent = excluding_planned_percent
+    for outage in outages:
+        added = message.outages.add()
+        added.start_time.seconds, added.cause = outage.span.start_min * 60, outage.cause
+        if not outage.lasts:
+            added.end_time.seconds = outage.span.end_min * 60
 
 
 def state_from_proto(message: pb.StationState) -> StationState:
@@ -36,9 +58,14 @@ def state_from_proto(message: pb.StationState) -> StationState:
         message.rain_day_mm,
         message.uptime_percent if has("uptime_percent") else None,
         message.uptime_excluding_planned_percent if has("uptime_excluding_planned_percent") else None,
-        tuple(map(outage_from_proto, message.outages)),
+        tuple(map(_outage, message.outages)),
         message.dry_warning,
         message.simulated,
-        time_from_proto(message.operating_start_time) if has("operating_start_time") else None,
-        time_from_proto(message.operating_end_time) if has("operating_end_time") else None,
+        _minute(message.operating_start_time.seconds // 60) if has("operating_start_time") else None,
+        _minute(message.operating_end_time.seconds // 60) if has("operating_end_time") else None,
     )
+
+
+def _outage(message: Outage) -> OutageRow:
+    end = _minute(message.end_time.seconds // 60) if message.HasField("end_time") else None
+    return OutageRow(_minute(message.start_time.seconds // 60), end, message.cause)
