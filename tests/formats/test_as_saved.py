@@ -109,7 +109,7 @@ def test_an_option_settles_what_the_file_does_not(read, content, options):
         ("time,rain (cm)\n2020-06-13 10:00,3\n", "line 1: .* is in cm"),
         (
             "time,parameter,mm\n2020-06-13 10:00,rain,3\n2020-06-13 10:00,snow,3\n",
-            "line 1: .* several quantities",
+            "line 3: .* several quantities",
         ),
         ("Local time,tips\n2020-06-13 10:00,3\n", "line 1: .* give --timezone"),
         ("time\n2024-02-03\n", "line 1: no column holds an amount"),
@@ -142,7 +142,7 @@ def test_what_is_not_understood_is_refused_with_its_line(read, content, message)
         (PLAIN + "Total,3\n", "line 4: 'Total 3' is no row of data"),
         (PLAIN + "Licence: CC BY 4.0\n", "line 4: 'Licence: CC BY 4.0' is no row of data"),
         (PLAIN.replace(",2\n", ",2.0\n").rstrip(), "line 3: there is no line end"),
-        ("time,tips,flag\n2020-06-13 10:00,2,ok\n2020-06-13 10:05,1,bad\n", "line 1: 'flag' is not read"),
+        ("time,tips,flag\n2020-06-13 10:00,2,ok\n2020-06-13 10:05,1,bad\n", "line 3: 'flag' is not read"),
     ],
     ids=repr,
 )

@@ -28,6 +28,10 @@ def whole(values: Floats) -> bool:
     return not (np.abs(values - np.rint(values)) > 1e-4).any()
 
 
+def running_shape(counts: bool) -> str:
+    return "running-count" if counts else "running-depth"
+
+
 def is_running(values: Floats, hints: Hints, options: ReadOptions, remarks: Remarks) -> bool:
     """`values` are those that were measured, in order of time."""
     if options.shape is not None:
@@ -69,7 +73,7 @@ def is_running(values: Floats, hints: Hints, options: ReadOptions, remarks: Rema
         remarks.warn(
             hints.line,
             f"{hints.label} never falls, but each row is read as new rain; "
-            f"for a running total give --shape running-{'count' if counts else 'depth'}",
+            f"for a running total give --shape {running_shape(counts)}",
         )
     return False
 

@@ -42,7 +42,8 @@ class Hints:
     sparse: bool = False
 
 
-def header_hints(header: Header, roles: Roles, remarks: Remarks) -> Hints:
+def header_hints(header: Header, roles: Roles, beside: list[str], remarks: Remarks) -> Hints:
+    """`beside` is what a column of units holds."""
     time_roles = [names.role_of(label(header, at)) for at in roles.time]
     stamp = "start" if Role.START in time_roles else "end" if Role.END in time_roles else None
     titles = [" ".join(cells) for _, cells in header.titles]
@@ -51,7 +52,6 @@ def header_hints(header: Header, roles: Roles, remarks: Remarks) -> Hints:
         return Hints(line=header.line, tip_mm=tip_mm)
     name = label(header, roles.rain)
     below = [cells[roles.rain] for cells in header.units if roles.rain < len(cells)]
-    beside = _unit_cells(header, roles)
     told = [title for title in titles if _UNIT_TITLE.search(title) and not names.tip_size_in(title)]
     if any(map(names.unit_in, [name, *below, *beside])) or names.names_counts(name):
         told = []
@@ -86,13 +86,6 @@ def header_hints(header: Header, roles: Roles, remarks: Remarks) -> Hints:
         stamp=stamp,
         sparse=header.format == "HOBO" and (event or roles.other_channels),
     )
-
-
-def _unit_cells(header: Header, roles: Roles) -> list[str]:
-    columns = [at for at, name in enumerate(header.names) if names.role_of(name) == Role.UNIT]
-    if len(columns) > 1:
-        columns = [at for at in columns if at - 1 == roles.rain]
-    return list(dict.fromkeys(cells[at] for at in columns for cells in header.sample if at < len(cells)))
 
 
 def header_zone(

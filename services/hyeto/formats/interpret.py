@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hyeto.formats.amounts import COUNT, evident_tip_mm, is_running, unit_of, whole
+from hyeto.formats.amounts import COUNT, evident_tip_mm, is_running, running_shape, unit_of, whole
+from hyeto.formats.changes import Changes, duration_text
 from hyeto.formats.hints import Hints
 from hyeto.formats.intervals import are_intervals, check_window, warn_of_steady_tips, warn_of_totals
 from hyeto.formats.names import MM_PER
@@ -12,12 +13,14 @@ from hyeto.formats.options import ReadOptions
 from hyeto.formats.part import Part
 from hyeto.formats.placing import Placed, at_their_times, over_intervals
 from hyeto.formats.remarks import Remarks
+from hyeto.formats.resets import find_resets
+from hyeto.formats.rolling import block_min, check_rolling, warn_of_held_values
 from hyeto.formats.rows import Rows
 from hyeto.formats.running import increments
 from hyeto.formats.screening import warn_of_bounce
 from hyeto.formats.station_data import Understood
 from hyeto.formats.zones import DAY_US
-from hyeto.rain.arrays import Floats, Ints, run_starts
+from hyeto.rain.arrays import Bools, Floats, Ints, run_starts
 from hyeto.rain.minutes import union
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import MAX_DEPTH_NM, MAX_TIPS, NM_PER_MM, Kind, Readings
@@ -105,14 +108,13 @@ def _placed(
     if hints.daily and 2 * np.count_nonzero(np.diff(rows.time_us) < DAY_US // 2) >= len(rows):
         # A day's rain that is written many times a day is its total so far.
         hints = replace(hints, running=True)
+    totals = None
     if rows.length_min is None:
         check_window(rows.time_us, hints, options, remarks)
-    held = values if measured.all() else values[measured]
-    running = rows.length_min is None and is_running(held, hints, options, remarks)
-    totals = (float(held[0]), float(held[-1])) if running else None
-    if running:
-        values[measured] = increments(held, rows.line[measured], options.counter_bits, remarks)
-    del held
+        held = slice(None) if measured.all() else measured
+        totals = _to_increments(rows, values, held, hints, options, remarks)
+        measured = ~np.isnan(values)
+    running = totals is not None
     counts = hints.counts or "count" in (options.shape or "")
     spread = rows.length_min is not None
     if hints.sparse and not spread:
@@ -128,6 +130,36 @@ def _placed(
             rows, values = rows.where(measured), values[measured]
         return rows, over_intervals(rows, values, hints, options, remarks, running=running), totals
     return rows, at_their_times(rows, values, remarks, running=running), totals
+
+
+def _to_increments(
+    rows: Rows, values: Floats, held: Bools | slice, hints: Hints, options: ReadOptions, remarks: Remarks
+) -> tuple[float, float] | None:
+    """If the values are a running total, turn them into each row's rain, and give the first and the last."""
+    if options.shape is not None and not options.shape.startswith("running"):
+        return None
+    times, lines, totals = rows.time_us[held], rows.line[held], values[held]
+    changes = Changes.of(times, totals)
+    resets = find_resets(times, totals, changes)
+    plain = resets is not None and resets.plain
+    doubted = not plain and check_rolling(changes, lines, hints, options, remarks)
+    # Coarser intervals that were cut into finer rows rest between their changes, as a total does.
+    cut = options.shape is None and not hints.running and not resets and block_min(changes)
+    running = plain or (not cut and is_running(totals, hints, options, remarks))
+    if resets and options.shape is None and not hints.running and (plain or not running):
+        line, cycle = lines[resets.first.argmax()], duration_text(resets.cycle_min)
+        pattern = f"{hints.label} falls only at one time in each {cycle}, as a total that starts anew does"
+        advice = f"give --shape {running_shape(hints.counts)} if it is one, or else intervals"
+        if plain and hints.running is False:
+            raise remarks.error(line, f"{pattern}; {advice}")
+        remarks.warn(line, f"{pattern}, {'and is read so' if plain else 'but is read as new rain'}; {advice}")
+    elif not (running or doubted):
+        warn_of_held_values(times, totals, changes, lines, hints, remarks)
+    if not running:
+        return None
+    ends = float(totals[0]), float(totals[-1])
+    values[held] = increments(totals, lines, resets, hints, options, remarks)
+    return ends
 
 
 def _blank_sentinels(values: Floats, lines: Ints, remarks: Remarks) -> None:

@@ -65,6 +65,11 @@ _ROLES = {
         Role.TIME: _TIME,
     }.items()
 }
+_PLACE = re.compile(
+    r"id|name|navn|serial(?: no| number)?|dev(?:ice)? ?eui|entity id|mac(?: address)?|"
+    r"(?:location|place|position|city|town|sted|lokalitet|lokation|placering|anlæg|ort|standort|stn|"
+    r"(?:rain ?|weather ?)?(?:gau?ge|station)|regnmåler|site|node)s?(?: ?(?:id|code|no|nr|name|navn))?"
+)
 _COUNTS = re.compile(r"\btips?\b|\bvip|kipp|wipp|count|antal|anzahl|z[äa]e?hler|t[æe]ller|puls")
 _RUNNING = re.compile(
     r"[ck]umul|\bcum\b|\ba[ck][ck]\b|running|counter|z[äa]e?hler|t[æe]ller|\bsince (?!last|prev)"
@@ -113,6 +118,15 @@ def role_of(name: str) -> Role:
 
 def names_time(name: str) -> bool:
     return role_of(name) in (Role.TIME, Role.START, Role.END, Role.YEAR, Role.DAY)
+
+
+def names_place(name: str) -> bool:
+    return bool(_PLACE.fullmatch(words(name)))
+
+
+def names_other_sensor(name: str) -> bool:
+    """For a column of marks, such as temp_flag."""
+    return bool(_ROLES[Role.NOT_RAIN].search(words(name)) and not _ROLES[Role.RAIN].search(words(name)))
 
 
 def names_counts(name: str) -> bool:

@@ -23,7 +23,8 @@ class ReadOptions:
     """`station` names a file's only station, or picks one of several.
 
     `column` and `time_column` are a name or a number from 1; `time_column` may list several, with commas.
-    `missing` lists, with blanks between, more cell values that mean no measurement.
+    `missing` lists, with blanks between, more cell values that mean no measurement, and such quality
+    marks as mark=M.
     """
 
     station: str | None = None

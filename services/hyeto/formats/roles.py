@@ -16,13 +16,15 @@ MIDNIGHT = re.compile(r"[T ](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$")
 # And this to a time of day.
 DAY_ZERO = re.compile(r"^(?:1899-12-3[01]|1900-01-01|1970-01-01|3[01][./-]12[./-]1899|12/3[01]/1899)[T ]")
 _VALUE = re.compile(r"value|værdi|verdi|(?:mess)?wert")
-_PLACE = re.compile(r"id|name|navn|location|place|sted|lokalitet|lokation|ort|standort")
 _PARTS = (Role.YEAR, Role.MONTH, Role.DAY, Role.HOUR, Role.MINUTE, Role.SECOND)
 
 
 @dataclass(frozen=True)
 class Roles:
-    """Column numbers from 0. The cells of `time` fill `pattern`. With a `start`, it ends an interval."""
+    """Column numbers from 0. The cells of `time` fill `pattern`. With a `start`, it ends an interval.
+
+    `worded` are those of the `unread` that hold neither numbers nor times.
+    """
 
     time: tuple[int, ...]
     pattern: str
@@ -34,6 +36,8 @@ class Roles:
     tip_size: int | None
     width: int
     other_channels: bool
+    unread: tuple[int, ...]
+    worded: tuple[int, ...]
 
 
 def label(header: Header, at: int) -> str:
@@ -67,41 +71,14 @@ class _Finder:
         record = next((at for at, name in enumerate(self.names) if words(name) == "record"), None)
         free = [at for at in range(self.width) if at not in (*time, start, zone, station, tip_size)]
         rain = self._rain(free)
-        unread = [at for at in free if at not in (rain, record) and self.cells[at]]
-        if unread:
-            self.remarks.note(f"not read: {self._listed(unread)}")
-        self._check_unread([at for at in free if at != rain], rain)
-        channels = any(self.role[at] != Role.RECORD and self._numeric(at) for at in unread)
-        return Roles(time, pattern, start, rain, zone, station, record, tip_size, self.width, channels)
-
-    def _check_unread(self, columns: list[int], rain: int | None) -> None:
-        """Some columns say what a row means, and those are not passed over in silence."""
-        counted = [row for row in self.header.sample if rain is None or not is_missing(_cell(row, rain))]
-        for at in columns:
-            kinds = len(set(self.cells[at]))
-            place = _PLACE.fullmatch(words(self.names[at])) and Role.STATION not in self.role
-            if place and 1 < kinds <= len(self.cells[at]) / 2:
-                reason = (
-                    f"{self._listed([at])} may tell several gauges apart; "
-                    "name that column station if it does, and note if it does not"
-                )
-                raise self.remarks.error(self.header.line, reason)
-            labels_rows = kinds > 1 and 2 * len(self.cells[at]) > len(counted)
-            if labels_rows and rain is None and self.options.shape is None and self._worded(at):
-                remark = (
-                    f"every row counts as a tip, whatever {self._listed([at])} says; "
-                    "remove the rows that are none, or give --shape tips"
-                )
-                self.remarks.warn(self.header.line, remark)
-            if self.role[at] == Role.QUANTITY and kinds > 1:
-                reason = f"{self._listed([at])} shows rows of several quantities; keep only those of the rain"
-                raise self.remarks.error(self.header.line, reason)
-            if self.role[at] == Role.QUALITY and (
-                len({_cell(row, at) for row in counted}) > 1
-                or (self.cells[at] and "fault" in words(self.names[at]))
-            ):
-                remark = f"{self._listed([at])} is not read, so each row counts whatever its mark"
-                self.remarks.warn(self.header.line, remark)
+        unread = tuple(at for at in free if at != rain)
+        if filled := [at for at in unread if at != record and self.cells[at]]:
+            self.remarks.note(f"not read: {self._listed(filled)}")
+        channels = any(self.role[at] != Role.RECORD and self._numeric(at) for at in filled)
+        worded = tuple(filter(self._worded, unread))
+        return Roles(
+            time, pattern, start, rain, zone, station, record, tip_size, self.width, channels, unread, worded
+        )
 
     def _first(self, role: Role) -> int | None:
         return self.role.index(role) if role in self.role else None
@@ -262,10 +239,6 @@ class _Finder:
         else:
             advice = "name the rain with --column or, if each row is one tip, give --shape tips"
         return self.remarks.error(self.header.line, f"{self._listed(columns)} is no count or depth: {advice}")
-
-
-def _cell(row: list[str], at: int) -> str:
-    return row[at] if at < len(row) else ""
 
 
 def _pattern(parts: int) -> str:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from hyeto.formats.glitches import long_glitches
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.remarks import Remarks
 from hyeto.rain.arrays import Ints
-from hyeto.rain.counters import counter_steps
+from hyeto.rain.counters import JUMP, counter_steps
 from hyeto.rain.readings import Kind, Readings
 from hyeto.rain.registrations import bounces
 
@@ -29,9 +30,24 @@ def warn_of_counters(
 ) -> None:
     counters = readings.of_kind(Kind.COUNTER)
     steps = counter_steps(counters.value, options.counter_bits)
+    costly = steps.restart & (steps.tips >= JUMP)
+    if glitches := long_glitches(counters.value.astype(np.float64), JUMP):
+        start, stop = glitches[0].start, glitches[0].stop
+        before, first, after = counters.value[[start - 1, start, stop]].tolist()
+        remark = (
+            f"the counter jumps from {before} to {first}, and back to {after} after {stop - start} readings. "
+            f"That is too long to be skipped as a glitch, so {steps.tips[start : stop + 1].sum():,} tips "
+            f"count for a rise of {after - before}; if they are false, remove those readings"
+        )
+        _warn(counters.time_us[[each.start for each in glitches]], times, lines, remark, remarks)
     for odd, remark in (
         (steps.glitch, "a count that does not fit between its neighbours is a glitch"),
-        (steps.restart, "the counter falls, which is read as a restart"),
+        (steps.restart & ~costly, "the counter falls, which is read as a restart"),
+        (
+            costly,
+            f"the counter falls, which is read as a restart, so {steps.tips[costly][:1].sum():,} tips count "
+            "at once; if they are false, remove the wrong readings",
+        ),
     ):
         _warn(counters.time_us[odd], times, lines, remark, remarks)
 

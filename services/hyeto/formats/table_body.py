@@ -16,6 +16,7 @@ from hyeto.formats.number_cells import NumberColumn, is_number
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.remarks import Remarks, shown
 from hyeto.formats.roles import DAY_ZERO, MIDNIGHT, Roles
+from hyeto.formats.side_columns import SideColumns
 from hyeto.formats.time_cells import TimeColumn
 from hyeto.formats.time_layout import layout_of
 from hyeto.rain.station import check_station_id
@@ -38,6 +39,7 @@ class Body:
         self.lines, self.station_at = array("i"), array("H")
         self.times, self.starts = TimeColumn(remarks), TimeColumn(remarks)
         self.amounts, self.records, self.tip_sizes = (NumberColumn(options, remarks) for _ in range(3))
+        self.side = SideColumns(header, roles, options, remarks)
         self.stations: dict[str, int] = {}
         self.skipped: list[tuple[int, str]] = []
         self.last_rows: list[list[str]] = []
@@ -66,11 +68,9 @@ class Body:
         self.times.add(times, lines, zones)
         if roles.start is not None:
             self.starts.add(column(roles.start), lines, zones)
-        for at, numbers in (
-            (roles.rain, self.amounts),
-            (roles.record, self.records),
-            (roles.tip_size, self.tip_sizes),
-        ):
+        if rain := self.side.add(column, lines, None if roles.rain is None else column(roles.rain)):
+            self.amounts.add(rain, lines)
+        for at, numbers in ((roles.record, self.records), (roles.tip_size, self.tip_sizes)):
             if at is not None:
                 numbers.add(column(at), lines)
         if roles.station is not None:

@@ -75,6 +75,7 @@ def _gathered(
     body = Body(header, roles, options, remarks)
     for block in rows:
         body.add(block)
+    body.side.check()
     remarks.warn_each(body.skipped, "rows are skipped")
     return roles, body
 
@@ -142,7 +143,7 @@ def _parts(
 
 
 def _hints(header: Header, roles: Roles, body: Body, remarks: Remarks) -> Hints:
-    hints = header_hints(header, roles, remarks)
+    hints = header_hints(header, roles, body.side.units, remarks)
     if roles.tip_size is not None:
         sizes = np.unique(body.tip_sizes.values(counts=False))
         if len(sizes) > 1 or not sizes[0] > 0:

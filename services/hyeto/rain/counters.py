@@ -7,13 +7,13 @@ import numpy as np
 
 from hyeto.rain.arrays import Bools, Ints
 
-_LONGEST_GLITCH = 3
+LONGEST_GLITCH = 3
 # Smaller steps than this are what a daily counter shows in rain, so they convict no run of counts.
-_JUMP = 10
+JUMP = 10
 # Where suspects contradict each other the earliest is convicted, looking back over this many counts.
 _MEMORY = 12
 # The tips of one counter reading follow from at most this many readings on either side of it.
-COUNTER_REACH = _MEMORY + 2 * (_LONGEST_GLITCH + 1)
+COUNTER_REACH = _MEMORY + 2 * (LONGEST_GLITCH + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +34,13 @@ def counter_steps(counts: Ints, bits: int = 0) -> CounterSteps:
         return CounterSteps(tips, restart.copy(), restart)
     glitch = _glitches(counts, bits)
     good = np.flatnonzero(~glitch)
-    linked = np.diff(good) <= _LONGEST_GLITCH + 1
+    linked = np.diff(good) <= LONGEST_GLITCH + 1
     before, at = good[:-1][linked], good[1:][linked]
     steps = _advance(counts[before], counts[at], bits)
     restart[at] = steps < 0
     # After a restart the count is the tips since, once enough readings follow to tell it from a glitch.
     following = len(counts) - 1 - at
-    sure = following >= np.where(counts[at] < _JUMP, 1, _LONGEST_GLITCH)
+    sure = following >= np.where(counts[at] < JUMP, 1, LONGEST_GLITCH)
     tips[:] = 0
     tips[at] = np.where(steps < 0, counts[at] * sure, steps)
     return CounterSteps(tips, glitch, restart)
@@ -57,7 +57,7 @@ def _advance(before: Ints, after: Ints, bits: int) -> Ints:
 
 def _glitches(counts: Ints, bits: int) -> Bools:
     """In 80, 900, 81, 901 both 900 and 81 are suspects, but a glitch cannot convict the count after it."""
-    lengths = range(1, min(_LONGEST_GLITCH, len(counts) - 2) + 1)
+    lengths = range(1, min(LONGEST_GLITCH, len(counts) - 2) + 1)
     # Of the suspects that start together, the one that leaves the least rain comes first.
     suspects = sorted(suspect for length in lengths for suspect in _suspects(counts, bits, length))
     glitch = np.zeros(len(counts), dtype=np.bool_)
@@ -83,5 +83,5 @@ def _suspects(counts: Ints, bits: int, length: int) -> list[tuple[int, int, int]
         suspect &= (into < 0) | (out < 0) | (into + out != across)
         if length > 1:
             jump = np.minimum(np.abs(count - before), np.abs(count - after))
-            suspect &= (jump >= _JUMP) & (jump > across)
+            suspect &= (jump >= JUMP) & (jump > across)
     return [(at + 1, int(across[at]), at + 1 + length) for at in np.flatnonzero(suspect).tolist()]
