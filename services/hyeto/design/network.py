@@ -48,10 +48,16 @@ class ParameterFit:
     explained_share: float
 
 
+def first_and_last_year(gauges: Sequence[Gauge]) -> tuple[int, int]:
+    return (
+        from_minute(min(gauge.observed[0].start_min for gauge in gauges)).year,
+        from_minute(max(gauge.observed[-1].end_min for gauge in gauges) - 1).year,
+    )
+
+
 def year_edges(gauges: Sequence[Gauge]) -> list[int]:
     """The new years around all that the gauges observed."""
-    first = from_minute(min(gauge.observed[0].start_min for gauge in gauges)).year
-    last = from_minute(max(gauge.observed[-1].end_min for gauge in gauges) - 1).year
+    first, last = first_and_last_year(gauges)
     return [to_minute(datetime(year, 1, 1, tzinfo=UTC)) for year in range(first, last + 2)]
 
 
@@ -79,9 +85,10 @@ def fit_network(
     for at, name in enumerate(PARAMETERS):
         correlation = estimate_correlation(errors[:, at], seen, None if name == "rate" else distances)
         sampling = correlation.matrix(distances, overlap) * np.sqrt(np.outer(variances[at], variances[at]))
+        design = np.array([term_values(terms[name], gauge.region, gauge.attributes) for gauge in gauges])
         if name == "rate":
-            sampling = _in_proportion(gauges, terms[name], estimates[:, at], sampling, correlation)
-        fits[name] = _regress(gauges, terms[name], estimates[:, at], sampling, correlation)
+            sampling = _in_proportion(design, estimates[:, at], sampling, correlation)
+        fits[name] = _regress(design, terms[name], estimates[:, at], sampling, correlation)
     return fits
 
 
@@ -111,11 +118,8 @@ def _local(
     return np.array([count / gauge.years, l1, l1 / l2 - 2]), np.array(errors) * (seen > 0), bias
 
 
-def _in_proportion(
-    gauges: Sequence[Gauge], terms: tuple[str, ...], rates: Floats, sampling: Floats, correlation: Correlation
-) -> Floats:
+def _in_proportion(design: Floats, rates: Floats, sampling: Floats, correlation: Correlation) -> Floats:
     """The covariance of the rates, with its shared part scaled by a first fit, as stormy years do."""
-    design = np.array([term_values(terms, gauge.region, gauge.attributes) for gauge in gauges])
     fitted = np.maximum(design @ fit_gls(design, rates, sampling).coefficients, 0)
     own = np.diag((1 - correlation.near) * np.diag(sampling))
     covariance: Floats = own + (sampling - own) * np.outer(fitted, fitted) / rates.mean() ** 2
@@ -147,14 +151,9 @@ def _sampling_variances(
 
 
 def _regress(
-    gauges: Sequence[Gauge],
-    terms: tuple[str, ...],
-    values: Floats,
-    sampling: Floats,
-    correlation: Correlation,
+    design: Floats, terms: tuple[str, ...], values: Floats, sampling: Floats, correlation: Correlation
 ) -> ParameterFit:
-    count = len(gauges)
-    design = np.array([term_values(terms, gauge.region, gauge.attributes) for gauge in gauges])
+    count = len(values)
     fit = fit_gls(design, values, sampling)
     plain = fit if terms == (CONSTANT,) else fit_gls(np.ones((count, 1)), values, sampling)
     # The error that all stations share moves them together, and adds nothing to their scatter.

@@ -6,13 +6,9 @@ from datetime import datetime
 from typing import Generic, Protocol, TypeVar
 
 from hyeto.errors import InputError
-from hyeto.queries.replacements import replacement_warnings
-from hyeto.queries.status_interval import status_interval_warnings
-from hyeto.rain.minutes import DAY_MIN, YEAR_MIN, Span, between, minute_text, subtract, time_text, total_min
-from hyeto.rain.outages import Cause
+from hyeto.rain.minutes import YEAR_MIN, Span, between, subtract, time_text, total_min
 from hyeto.rain.policy import Policy, counts
-from hyeto.rain.record import LONG_SILENCE_MIN, Record
-from hyeto.rain.variables import STANDARD_THRESHOLDS, intensity
+from hyeto.rain.record import Record
 
 Row = TypeVar("Row", covariant=True)
 Period = tuple[datetime, datetime]
@@ -68,49 +64,14 @@ def basis_of(record: Record, policy: Policy, method: str, outages: Sequence[Span
     )
 
 
-def record_warnings(record: Record, basis: Basis, outages: Sequence[Span] = ()) -> list[str]:
-    """What is doubtful in the record, whatever is asked of its series."""
-    warnings = record.warnings() + status_interval_warnings(record) + replacement_warnings(record)
-    if basis.simulated:
-        warnings.append(f"the rain of station {record.station.id} is simulated: design nothing from it")
-    if basis.awaiting_review:
-        warnings.append(
-            f"events that await review: {basis.awaiting_review}, the largest of "
-            f"{basis.largest_awaiting_mm:.1f} mm. By default an extreme is left out until it is approved, "
-            "which lowers the estimate: see `hyeto review`, or compare with the policy `all`"
-        )
-    warnings += [
-        f"neither rain nor status for {(span.end_min - span.start_min) // DAY_MIN} days, {span}, which "
-        "counts as dry and lowers the estimate. If the gauge was down, ask for design rain with "
-        f"--outage {minute_text(span.start_min)}/{minute_text(span.end_min)}"
-        for span in subtract(record.silences(), outages)
-        if span.end_min - span.start_min > LONG_SILENCE_MIN
-    ]
-    warnings += [
-        f"the outage {span} holds rain, which counts though its time does not: check the dates"
-        for span in outages
-        if record.events(span, 1)
-    ]
-    return warnings + _rain_in_entered_outages(record, basis.policy)
-
-
-def _rain_in_entered_outages(record: Record, policy: Policy) -> list[str]:
-    """A shutdown that nobody ended keeps its storms and loses its years, which raises every rate."""
-    entered = [outage.span for outage in record.outages() if outage.cause in (Cause.PLANNED, Cause.MANUAL)]
-    if not entered:
-        return []
-    hour = intensity(60)
-    starts = record.peaks(hour, STANDARD_THRESHOLDS[hour.name], policy).time_min
-    held = {
-        span: count
-        for span in entered
-        if (count := int(((starts >= span.start_min) & (starts + hour.duration_min <= span.end_min)).sum()))
-    }
-    if not held:
-        return []
-    worst = max(held, key=held.__getitem__)
-    return [
-        f"heavy rains in shutdowns or entered outages: {sum(held.values()):,} of {len(starts):,}, the most "
-        f"in the one from {minute_text(worst.start_min)}. They count though their time does not, which "
-        "raises the estimate: correct the outage's dates, or reject the events"
-    ]
+def pooled_basis(bases: Sequence[Basis], method: str, observed_years: float) -> Basis:
+    """Of an answer from several records, under one policy."""
+    return Basis(
+        method,
+        bases[0].policy,
+        observed_years,
+        sum(basis.events_left_out for basis in bases),
+        sum(basis.awaiting_review for basis in bases),
+        max(basis.largest_awaiting_mm for basis in bases),
+        any(basis.simulated for basis in bases),
+    )

@@ -9,7 +9,7 @@ from hyeto.design.area import check_area
 from hyeto.design.regional import ANNUAL_MM
 from hyeto.errors import InputError, LimitError
 from hyeto.queries.answer import Period
-from hyeto.queries.gauge_depths import check_hours
+from hyeto.queries.durations import check_hours
 from hyeto.queries.regional import Site, check_attribute
 from hyeto.queries.selection import Selection
 from hyeto.rain.policy import Policy

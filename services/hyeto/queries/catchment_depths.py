@@ -12,12 +12,13 @@ from hyeto.design.duration_ratios import REFERENCE_ANNUAL_MM, Ratio, ratio_from,
 from hyeto.design.nerc import FIXED_DAY_FACTOR, growth_rate
 from hyeto.design.yearly import MIN_YEARS, fit_gumbel, yearly_value
 from hyeto.errors import InputError, RefusalError
-from hyeto.queries.answer import Basis, basis_of, outage_spans, record_warnings
+from hyeto.queries.answer import Basis, basis_of, outage_spans
 from hyeto.queries.catchment import Catchment, RatiosFrom
 from hyeto.queries.days import has_daily_totals
+from hyeto.queries.doubts import record_warnings, resolution_warnings
 from hyeto.queries.gauge_depths import Gauge
 from hyeto.queries.regional import RegionalQuery
-from hyeto.queries.selection import DEFAULT_RATE_PER_YEAR, resolution_warnings
+from hyeto.queries.selection import DEFAULT_RATE_PER_YEAR
 from hyeto.queries.yearly import MIN_COVERAGE
 from hyeto.rain.arrays import Floats
 from hyeto.rain.event import MM_PER_MIN

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from hyeto.design.windows import Rain
-from hyeto.errors import InputError, LimitError
 from hyeto.queries.answer import Answer, Period, outage_spans
 from hyeto.queries.days import peaks_of
 from hyeto.queries.design import DesignQuery, DesignRow
@@ -17,18 +16,7 @@ from hyeto.rain.minutes import Span, clip, subtract, total_min
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record
 from hyeto.rain.season import WHOLE_YEAR, Season
-from hyeto.rain.variables import MAX_DURATION_MIN, intensity, parse_variable
-
-MAX_DURATIONS = 50  # this project's choice
-
-
-def check_hours(hours: Sequence[float]) -> None:
-    if not 1 <= len(hours) <= MAX_DURATIONS:
-        error = LimitError if hours else InputError
-        raise error(f"give from 1 to {MAX_DURATIONS} durations")
-    for one in hours:
-        if not 1 <= one * 60 <= MAX_DURATION_MIN:
-            raise InputError(f"a duration is {one:g} hours: give from a minute to 240 hours")
+from hyeto.rain.variables import intensity, parse_variable
 
 
 def rain_of(record: Record, policy: Policy) -> Rain:

@@ -11,8 +11,7 @@ from hyeto.queries.answer import Answer
 from hyeto.queries.catchment import Catchment
 from hyeto.queries.catchment_depths import Depths
 from hyeto.queries.design import check_return_periods
-from hyeto.queries.gauge_depths import check_hours
-from hyeto.queries.storm import check_steps
+from hyeto.queries.durations import check_hours, check_steps
 from hyeto.rain.arrays import Floats
 from hyeto.rain.record import Record
 

@@ -9,8 +9,10 @@ import numpy as np
 from hyeto.design.area import area_factor, check_area, fixed_area_ratios, storm_centred_factor
 from hyeto.design.windows import Rain
 from hyeto.errors import InputError, LimitError, RefusalError
-from hyeto.queries.answer import Answer, Basis, basis_of, record_warnings
-from hyeto.queries.gauge_depths import check_hours, observed_years_of, rain_of
+from hyeto.queries.answer import Answer, Basis, basis_of, pooled_basis
+from hyeto.queries.doubts import record_warnings
+from hyeto.queries.durations import check_hours
+from hyeto.queries.gauge_depths import observed_years_of, rain_of
 from hyeto.queries.yearly import MIN_COVERAGE
 from hyeto.rain.minutes import ALL_TIME, YEAR_MIN, Span, between, subtract, total_min
 from hyeto.rain.policy import Policy, counts
@@ -91,7 +93,7 @@ class FixedAreaQuery:
             rows.append(
                 FixedAreaRow(hours, float(np.concatenate(ratios).mean()), formula, len(gauges), len(ratios))
             )
-        basis, warnings = _basis(network, self.policy, "fixed-area factor", total_min(together))
+        basis, warnings = _basis(network, "fixed-area factor", total_min(together))
         if rows[0].years < FEW_YEARS:
             warnings.append(f"the factors rest on few years ({rows[0].years}): compare with the formula")
         return Answer(tuple(rows), basis, tuple(warnings), tuple(refusals))
@@ -141,7 +143,7 @@ class StormCentredQuery:
         if unknown := [station for station, _, _ in self.positions if station not in names]:
             raise InputError(f"{unknown[0][:64]} has a position but is none of {', '.join(names)}")
         storm = between(self.start, self.end)
-        basis, warnings = _basis(network, self.policy, "storm-centred factor", total_min([storm]))
+        basis, warnings = _basis(network, "storm-centred factor", total_min([storm]))
         usable = [gauge for gauge in network if gauge.observed]
         warnings += [
             f"station {gauge.station.id} is left out: it was not observing, or the policy drops its event"
@@ -196,17 +198,7 @@ def check_gauges(names: Sequence[str]) -> None:
         raise InputError(f"station {twice[0][:64]} is given twice: give each gauge once")
 
 
-def _basis(
-    network: Sequence[NetworkGauge], policy: Policy, name: str, minutes: int
-) -> tuple[Basis, list[str]]:
-    each = [gauge.basis for gauge in network]
-    basis = Basis(
-        f"{name} of {len(network)} gauges (DNMI report 23/87)",
-        policy,
-        minutes / YEAR_MIN,
-        sum(one.events_left_out for one in each),
-        sum(one.awaiting_review for one in each),
-        max(one.largest_awaiting_mm for one in each),
-        any(one.simulated for one in each),
-    )
+def _basis(network: Sequence[NetworkGauge], name: str, minutes: int) -> tuple[Basis, list[str]]:
+    method = f"{name} of {len(network)} gauges (DNMI report 23/87)"
+    basis = pooled_basis([gauge.basis for gauge in network], method, minutes / YEAR_MIN)
     return basis, [f"{gauge.station.id}: {warning}" for gauge in network for warning in gauge.warnings]

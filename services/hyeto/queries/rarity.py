@@ -13,17 +13,11 @@ from hyeto.errors import InputError, NotFoundError, RefusalError
 from hyeto.queries.answer import Answer, Period
 from hyeto.queries.days import day_depths, has_daily_totals
 from hyeto.queries.design import MAX_RETURN_PERIOD_YEARS, METHOD
+from hyeto.queries.doubts import resolution_warnings
 from hyeto.queries.events import is_open
 from hyeto.queries.regional import Site
 from hyeto.queries.replacements import replacement_warnings
-from hyeto.queries.selection import (
-    DEFAULT_SELECTION,
-    Selection,
-    named_variables,
-    nothing_answered,
-    resolution_warnings,
-    select,
-)
+from hyeto.queries.selection import DEFAULT_SELECTION, Selection, named_variables, nothing_answered, select
 from hyeto.rain.event import Event
 from hyeto.rain.minutes import Span, between, from_minute, minute_text, time_text, to_minute
 from hyeto.rain.peaks import Hyetograph

@@ -8,11 +8,11 @@ from statistics import fmean
 from hyeto.design.pareto import ParetoFit, fit_pareto, t_year_std, t_year_value
 from hyeto.design.regional import ANNUAL_MM
 from hyeto.errors import InputError, RefusalError
-from hyeto.queries.answer import Answer, Period, basis_of, outage_spans, record_warnings
+from hyeto.queries.answer import Answer, Period, basis_of, outage_spans
 from hyeto.queries.design import check_safety_factor
+from hyeto.queries.doubts import record_warnings, resolution_warnings
 from hyeto.queries.network import MIN_YEARS, Member, NetworkQuery, member_records
 from hyeto.queries.regional import Site
-from hyeto.queries.selection import resolution_warnings
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record
 from hyeto.rain.variables import parse_variable

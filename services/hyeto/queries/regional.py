@@ -61,7 +61,7 @@ class Site:
         method = f"{model.title}; region {self.region}, {self.annual_mm:g} mm a year"
         return Basis(method, Policy.DEFAULT, 0.0, 0, 0, 0.0, model.simulated)
 
-    def range_warnings(self) -> list[str]:
+    def _range_warnings(self) -> list[str]:
         model, values = self.model(), self._values()
         return [
             f"{'the annual precipitation' if name == ANNUAL_MM else name} {values[name]:g} is outside the "
@@ -73,7 +73,7 @@ class Site:
     def warnings(self, variables: Sequence[str]) -> list[str]:
         """What a user of these variables should know of the site and the model."""
         model = self.model()
-        warnings = self.range_warnings()
+        warnings = self._range_warnings()
         if model.simulated:
             warnings.append(f"{model.name} is fitted to simulated rain: design nothing from it")
         if model.remark:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hyeto.design.model_file import model_text
-from hyeto.design.network import Gauge, ParameterFit, fit_network
+from hyeto.design.network import Gauge, first_and_last_year, fit_network
 from hyeto.design.pareto import MIN_PEAKS
 from hyeto.design.regional import (
     ANNUAL_MM,
@@ -19,11 +19,19 @@ from hyeto.design.regional import (
 )
 from hyeto.design.trend import SIGNIFICANCE, trend_tests
 from hyeto.errors import InputError, RefusalError
-from hyeto.queries.answer import Answer, Basis, basis_of, record_warnings
+from hyeto.queries.answer import Answer, Basis, basis_of, pooled_basis
 from hyeto.queries.days import peaks_of
+from hyeto.queries.doubts import record_warnings, resolution_warnings
+from hyeto.queries.fitted_model import (
+    FittedModel,
+    TrendRow,
+    VarianceRow,
+    coefficient_rows,
+    trend_warnings,
+    variance_row,
+)
 from hyeto.queries.network import MIN_YEARS, Member, NetworkQuery, member_records
-from hyeto.queries.selection import Selection, named_variables, resolution_warnings
-from hyeto.rain.minutes import from_minute
+from hyeto.queries.selection import Selection, named_variables
 from hyeto.rain.peaks import Peaks
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record
@@ -32,49 +40,6 @@ from hyeto.rain.variables import STANDARD_THRESHOLDS, Variable, parse_variable
 METHOD = "regional regression by generalised least squares (SVK Skrift 26)"
 REGION = "region"
 WHOLE_REGION = "all"
-
-
-@dataclass(frozen=True)
-class VarianceRow:
-    """`homogeneous` says that sampling error is most of the scatter, so that the region's mean serves."""
-
-    variable: str
-    parameter: str
-    stations: int
-    sampling_share: float
-    model_share: float
-    explained_share: float
-    homogeneous: bool
-    model_variance: float
-    correlation: float
-    range_km: float | None
-
-
-@dataclass(frozen=True)
-class CoefficientRow:
-    variable: str
-    parameter: str
-    term: str
-    estimate: float
-    std: float
-
-
-@dataclass(frozen=True)
-class TrendRow:
-    station: str
-    variable: str
-    series: str
-    tau: float
-    p_value: float
-    significant: bool
-
-
-@dataclass(frozen=True)
-class FittedModel:
-    model_text: str
-    variances: tuple[VarianceRow, ...]
-    coefficients: tuple[CoefficientRow, ...]
-    trends: tuple[TrendRow, ...]
 
 
 @dataclass
@@ -132,7 +97,7 @@ class RegionalFitQuery(NetworkQuery[FittedModel]):
                 continue
             rate, mu, kappa = (fits[name].regression for name in PARAMETERS)
             parts[variable.name] = VariableModel(threshold, rate, mu, kappa)
-            variances += [_variance_row(variable.name, name, len(usable), fit) for name, fit in fits.items()]
+            variances += [variance_row(variable.name, name, len(usable), fit) for name, fit in fits.items()]
             trends += [
                 TrendRow(gauge.id, variable.name, series, tau, p_value, p_value < SIGNIFICANCE)
                 for gauge, peaks in usable
@@ -140,10 +105,11 @@ class RegionalFitQuery(NetworkQuery[FittedModel]):
             ]
         if not parts:
             raise RefusalError(f"the network gives no model. {refusals[0]}")
-        basis = _pooled_basis(network.bases)
+        years = sum(each.observed_years for each in network.bases)
+        basis = pooled_basis(network.bases, f"{METHOD}, {len(network.bases)} stations", years)
         model = _model(self.name, network.gauges, terms, parts, basis.simulated)
-        fitted = FittedModel(model_text(model), tuple(variances), _coefficient_rows(parts), tuple(trends))
-        return Answer((fitted,), basis, tuple(network.warnings + _trend_warnings(trends)), tuple(refusals))
+        fitted = FittedModel(model_text(model), tuple(variances), coefficient_rows(parts), tuple(trends))
+        return Answer((fitted,), basis, tuple(network.warnings + trend_warnings(trends)), tuple(refusals))
 
     def _thresholds(self) -> dict[Variable, float]:
         Selection(self.thresholds)
@@ -239,57 +205,10 @@ def _model(
     parts: Mapping[str, VariableModel],
     simulated: bool,
 ) -> RegionalModel:
-    first = from_minute(min(gauge.observed[0].start_min for gauge in gauges)).year
-    last = from_minute(max(gauge.observed[-1].end_min for gauge in gauges) - 1).year
+    first, last = first_and_last_year(gauges)
     ranges = {}
     for term in sorted({ANNUAL_MM}.union(*terms.values())):
         if values := [gauge.attributes[term] for gauge in gauges if term in gauge.attributes]:
             ranges[term] = min(values), max(values)
     regions = tuple(sorted({gauge.region for gauge in gauges}))
     return RegionalModel(name, f"{first}–{last}", regions, ranges, parts, simulated=simulated)
-
-
-def _variance_row(variable: str, parameter: str, stations: int, fit: ParameterFit) -> VarianceRow:
-    return VarianceRow(
-        variable,
-        parameter,
-        stations,
-        fit.sampling_share,
-        fit.model_share,
-        fit.explained_share,
-        fit.sampling_share > 0.5,
-        fit.regression.model_variance,
-        fit.correlation.near,
-        fit.correlation.range_km,
-    )
-
-
-def _coefficient_rows(parts: Mapping[str, VariableModel]) -> tuple[CoefficientRow, ...]:
-    return tuple(
-        CoefficientRow(variable, parameter, term, fit.coefficients[at], math.sqrt(fit.covariance[at][at]))
-        for variable, part in parts.items()
-        for parameter, fit in zip(PARAMETERS, (part.rate, part.mu, part.kappa), strict=True)
-        for at, term in enumerate(fit.terms)
-    )
-
-
-def _pooled_basis(bases: Sequence[Basis]) -> Basis:
-    return Basis(
-        f"{METHOD}, {len(bases)} stations",
-        bases[0].policy,
-        sum(basis.observed_years for basis in bases),
-        sum(basis.events_left_out for basis in bases),
-        sum(basis.awaiting_review for basis in bases),
-        max(basis.largest_awaiting_mm for basis in bases),
-        any(basis.simulated for basis in bases),
-    )
-
-
-def _trend_warnings(trends: Sequence[TrendRow]) -> list[str]:
-    found = sum(row.significant for row in trends)
-    if not found:
-        return []
-    return [
-        f"{found} of {len(trends)} trend tests are significant at {SIGNIFICANCE:.0%}, where chance gives "
-        f"{SIGNIFICANCE * len(trends):.1f}. Those stations are pooled all the same: see --show trends"
-    ]

@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 
 from hyeto.design.thresholds import threshold_for_rate
 from hyeto.errors import InputError, LimitError, RefusalError
-from hyeto.queries.answer import Basis, Period, basis_of, outage_spans, record_warnings
-from hyeto.queries.days import SHORTEST_DAY_MIN, peaks_of, splits_steps
+from hyeto.queries.answer import Basis, Period, basis_of, outage_spans
+from hyeto.queries.days import peaks_of
+from hyeto.queries.doubts import record_warnings, resolution_warnings
 from hyeto.rain.minutes import clip, subtract, total_min
 from hyeto.rain.peaks import Peaks
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record
 from hyeto.rain.season import WHOLE_YEAR, Season
-from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS, Measure, Variable, parse_variable
+from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS, Variable, parse_variable
 
 # This project's choices. The default rate is near what the thresholds of SVK Skrift 26 give in Denmark.
 DEFAULT_RATE_PER_YEAR = 3.0
 REASONABLE_RATES_PER_YEAR = (1.0, 10.0)
 MAX_RATE_PER_YEAR = 100
 MAX_VARIABLES = 100
-COARSE_FOR_VOLUMES_MIN = 60
 
 
 @dataclass(frozen=True)
@@ -126,22 +126,6 @@ def examine(
         years = sum(total_min(clip(observed, span)) for span in seasons) / season.mean_length_min
         basis = replace(basis, method=f"{method}, {season}", observed_years=years)
     return basis, record_warnings(record, basis, spans) + resolution_warnings(record, variables)
-
-
-def resolution_warnings(record: Record, variables: Sequence[Variable]) -> list[str]:
-    step_min = record.coarsest_resolution_min()
-    short = [variable.name for variable in variables if 0 < variable.duration_min <= step_min]
-    if step_min == 1:
-        return ["rain is known by whole minutes and whole tips, which makes i1m coarse"] if short else []
-    if step_min >= COARSE_FOR_VOLUMES_MIN:
-        short += [variable.name for variable in variables if variable.outflow_um_s]
-    if any(variable.measure == Measure.DAY_DEPTH for variable in variables) and splits_steps(record):
-        short.append("dpd")
-    steps = "daily totals" if step_min >= SHORTEST_DAY_MIN else f"steps of {step_min} minutes"
-    warnings = [f"some events have {steps}, which understates {', '.join(short)}"] if short else []
-    if step_min > record.station.separation_min and any(v.measure == Measure.EVENT_DEPTH for v in variables):
-        warnings.append(f"some events have {steps}, which joins showers into one event and overstates dph")
-    return warnings
 
 
 def nothing_answered(record: Record, what: str, refusals: Sequence[str]) -> RefusalError:

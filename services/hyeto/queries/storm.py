@@ -10,6 +10,7 @@ from hyeto.design.storm import box_intensity_um_s, chicago_storm, fit_curve, fit
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Answer, Period
 from hyeto.queries.design import DesignQuery, DesignRow
+from hyeto.queries.durations import check_steps
 from hyeto.queries.regional import RegionalQuery, RegionalRow, Site
 from hyeto.queries.selection import Selection
 from hyeto.rain.arrays import Floats
@@ -144,19 +145,4 @@ class StormQuery:
         return (
             f"T = {self.return_period_years:g} years, safety factor {self.safety_factor:g}, "
             f"climate factor {self.climate_factor:g}, {area}"
-        )
-
-
-def check_steps(duration: int, step: int, unit: str) -> None:
-    if duration < 1 or step < 1:
-        raise InputError(f"the duration is {duration} and the step {step} {unit}: both must be at least 1")
-    if step > duration:
-        raise InputError(
-            f"the step of {step} {unit} is longer than the storm of {duration}: "
-            "shorten the step or lengthen the duration"
-        )
-    if rest := duration % step:
-        raise InputError(
-            f"{duration} {unit} is no whole number of steps of {step}: "
-            f"make the duration {duration - rest} or {duration - rest + step}, or change the step"
         )

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from hyeto.queries.answer import Answer
+from hyeto.queries.fitted_model import CoefficientRow, FittedModel, TrendRow, VarianceRow
 from hyeto.queries.rating import CandidateRow, RatingQuery, RatingRow, RepresentativeQuery
 from hyeto.queries.regional import RegionalQuery, RegionalRow
-from hyeto.queries.regional_fit import CoefficientRow, FittedModel, RegionalFitQuery, TrendRow, VarianceRow
+from hyeto.queries.regional_fit import RegionalFitQuery
 from hyeto.remote.connection import Connection
 from hyeto.v1 import regional_pb2 as pb
 from hyeto.v1.regional_pb2_grpc import RegionalServiceStub
