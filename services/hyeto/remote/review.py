@@ -1,6 +1,6 @@
 """The review queue, one case, a decision, and the history of decisions."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 from hyeto.queries.events import EventRow
@@ -49,8 +49,7 @@ def review_queue(connection: Connection, station: str = "", outdated_only: bool 
 
 def review_case(connection: Connection, station: str, start_time: datetime) -> ReviewCase:
     request = pb.GetReviewCaseRequest(station=station, start_time=time_to_proto(start_time))
-    response = connection.call(ReviewServiceStub(connection.channel).GetReviewCase, request)
-    return replace(case_from_proto(response), outdated=response.outdated)
+    return case_from_proto(connection.call(ReviewServiceStub(connection.channel).GetReviewCase, request))
 
 
 def decide(

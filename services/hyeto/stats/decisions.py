@@ -70,10 +70,8 @@ class Decisions:
             lasts = is_open(event, near.record)
             outdated = next((reason for _, reason in outdated_replacements(near.record, event.span)), "")
         history = self._store.reviews(request.station, event.span)
-        case = ReviewCase(event, tuple(history), tuple(rains), case_period(event.span))
-        response = case_to_proto(case, lasts)
-        response.outdated = outdated
-        return response
+        case = ReviewCase(event, tuple(history), tuple(rains), case_period(event.span), outdated)
+        return case_to_proto(case, lasts)
 
     def decide(self, request: ReviewEventRequest) -> ReviewEventResponse:
         check_station_id(request.station)

@@ -16,6 +16,7 @@ def case_to_proto(case: ReviewCase, is_open: bool) -> pb.GetReviewCaseResponse:
         ],
         start_time=minute_to_proto(case.period.start_min),
         end_time=minute_to_proto(case.period.end_min),
+        outdated=case.outdated,
     )
 
 
@@ -35,4 +36,5 @@ def case_from_proto(message: pb.GetReviewCaseResponse) -> ReviewCase:
             for n in message.neighbours
         ),
         span_from_proto(message),
+        message.outdated,
     )
