@@ -52,6 +52,8 @@ def read_sheet(tmp_path):
         "Tid (sommertid)",
         "Tidszone: dansk lokaltid\nTid",
         "All times are local time\ntime",
+        "UTC offset: -5\ntime",
+        "utc_offset_seconds,timezone\n7200,Europe/Copenhagen\ntime",
     ],
 )
 def test_a_zone_that_is_not_one_known_offset_is_asked_for(read, above):
@@ -68,6 +70,8 @@ def test_a_zone_that_is_not_one_known_offset_is_asked_for(read, above):
         ("Time (+01:00)", "09:10"),
         ("Time zone: -0400\ntime", "14:10"),
         ("Time (UTC/GMT)", "10:10"),
+        ("UTC offset: -04:00\ntime", "14:10"),
+        ("utc_offset_seconds,timezone\n0,GMT\ntime", "10:10"),
         ("Central station, pipe -0400\ntime", "10:10"),
         ("Period beginning", "10:20"),
         ("Time (interval starting)", "10:20"),
@@ -77,6 +81,22 @@ def test_a_zone_that_is_not_one_known_offset_is_asked_for(read, above):
 def test_the_header_places_the_rain(read, above, first):
     [data] = read(headed(f"{above},rain_mm"))
     assert depths(data)[0] == (f"06-13T{first}", 10, 1.3)
+
+
+def test_titles_that_name_two_zones_are_refused(read):
+    with pytest.raises(InputError, match="the titles name UTC and CET as zones; give --timezone"):
+        read(headed("Server: UTC\nLogger: CET\ntime,rain_mm"))
+
+
+@pytest.mark.parametrize("other", ["Roof", "roof."])
+def test_a_station_that_is_spelled_two_ways_is_not_split_in_silence(read, other):
+    first, _ = read(log("station,rain_mm", ["roof,0.2", f"{other},0.2"]))
+    assert f"line 3: '{other}' and 'roof' are read as two stations" in first.warnings[0]
+
+
+def test_a_stations_accents_may_be_stored_apart(read):
+    [data] = read(log("station,rain_mm", ["A\u030arhus,0.2"]))
+    assert data.station.id == "\u00c5rhus"
 
 
 def test_a_time_of_day_named_from_starts_its_interval(read):
@@ -91,7 +111,15 @@ def test_a_total_over_more_than_the_step_is_not_added_up(read, name):
     assert depths(*read(series(name, SHOWER), shape="intervals")) == PLACED
 
 
-@pytest.mark.parametrize(("name", "step_min"), [("Rain last hour (mm)", 60), ("Regen [mm/10min]", 10)])
+@pytest.mark.parametrize(
+    ("name", "step_min"),
+    [
+        ("Rain last hour (mm)", 60),
+        ("Regen [mm/10min]", 10),
+        ("Rain (mm per interval)", 10),
+        ("Rain mm/day", 1440),
+    ],
+)
 def test_a_total_over_the_step_is_read(read, name, step_min):
     assert total_mm(*read(series(name, SHOWER, step_min))) == 1.7
 
@@ -102,6 +130,12 @@ def test_a_total_over_the_step_is_read(read, name, step_min):
         ("time,Rain (mm h-1)", "intensity"),
         ("time,Regn (mm pr. time)", "intensity"),
         ("time,rain_mmh", "intensity"),
+        ("time,Regen (mm/Stunde)", "intensity"),
+        ("time,Neerslag (mm/uur)", "intensity"),
+        ("time,Rain (mm·h⁻¹)", "intensity"),
+        ("time,Rain (mm per second)", "intensity"),
+        ("time,Rainrate mm", "intensity"),
+        ("time,pr (kg m-2 s-1)", "intensity"),
         ("Rainfall in mm/h\ntime,value", "intensity"),
         ("time,Rain (mm x 10)", "convert it to mm"),
         ("time,Rain (mm*10)", "convert it to mm"),
@@ -111,6 +145,11 @@ def test_a_total_over_the_step_is_read(read, name, step_min):
 def test_a_unit_that_only_holds_mm_or_inches_is_not_taken_for_them(read, header, fault):
     with pytest.raises(InputError, match=fault):
         read(headed(header))
+
+
+def test_a_quantity_that_is_named_as_an_intensity_is_refused(read):
+    with pytest.raises(InputError, match=r"line 2: 'entity_id' says 'sensor\.rain_rate': an intensity"):
+        read(written("time,entity_id,state", "%Y-%m-%d %H:%M,sensor.rain_rate,@"), depth_unit="mm")
 
 
 def test_a_title_gives_tenths_of_a_millimetre(read):

@@ -122,6 +122,29 @@ def test_a_total_that_starts_anew_by_the_clock_gives_each_rows_rain(step_min, cy
     assert told.warnings == ()
 
 
+def test_rows_that_state_their_interval_may_be_totals_too(read):
+    def stated(values):
+        times = NEW_YEAR + np.arange(len(values) + 1) * 600
+        return "from,to,rain_mm\n" + "".join(map("{},{},{}\n".format, times, times[1:], values))
+
+    values = rain(10)
+    for totals, pattern in (rolled(values, 6), "last hour"), (so_far(values, 144), "in each day"):
+        with pytest.raises(InputError, match=pattern):
+            read(stated(totals))
+    [data] = read(stated(so_far(values, 144)), shape="running-depth")
+    assert depths(data) == depths(*read(stated(values.round(1))))
+
+
+def test_an_events_total_so_far_is_not_taken_for_a_rolling_one():
+    values = rain(10)
+    totals = values.cumsum()
+    totals -= np.maximum.accumulate(totals * (rolled(values, 144) == 0))
+    with pytest.raises(InputError, match="may be a running total"):
+        read_values(totals, 10)
+    data = read_values(totals, 10, shape="running-depth")
+    assert (total_mm(data), len(data.warnings)) == (pytest.approx(values.sum()), 1)
+
+
 def test_a_daily_total_may_follow_summer_time():
     values = rain(10)
     half = len(values) // 2
@@ -179,6 +202,7 @@ def test_the_rain_of_a_long_glitch_is_spread_over_it(read):
         ([80, 900, *[81] * 6, 900, 82], 2),
         ([80, 0, *range(1, 69), 81, 81], 81),
         ([0, *[15] * 6, 0, 0], 15),
+        ([250, 0, 60, 60, 130, 200, 252, 252], 252),
     ],
 )
 def test_right_counts_are_not_taken_for_a_long_glitch(read, counts, tips):
@@ -189,6 +213,11 @@ def test_a_glitch_that_may_be_a_restart_and_a_shower_counts_with_a_warning(read)
     [data] = read(series("counter", [15] * 3 + [0] * 5 + [25] * 3, 60))
     assert total_mm(data) == 5
     assert "line 5: the total jumps from 15 to 0, and back to 25 in line 10, which counts" in data.warnings[0]
+
+
+def test_a_shower_after_one_of_many_restarts_is_not_skipped(read):
+    [data] = read(series("counter", [5, 20, 45, 0, 12, 30, 0, 0, 0, 0, 0, 31, 31, 0, 0], 1440))
+    assert total_mm(data) == 20.2
 
 
 def test_a_restart_that_counts_much_rain_says_so(read):

@@ -42,18 +42,20 @@ def long_glitches(totals: Floats, least: float, resets: Bools | None = None) -> 
         if other[first]:
             other[first : last + 1] = False
             found.append((first, last, margin, across))
-    restarts = np.count_nonzero(other & (jumps < 0))
-    habitual = resets is not None or restarts > max(1, len(found))
+    doubtful = sum(margin < _PLAIN_TO_RISE * across for _, _, margin, across in found)
+    restarts = resets is not None or (other & (jumps < 0)).any() or doubtful > 1
     heaviest = max(least, jumps[other].max(initial=0))
-    return [
-        LongGlitch(
-            int(at[first]),
-            int(at[last]),
-            bool(margin > _PLAIN_TO_RAIN * heaviest or (not habitual and margin >= _PLAIN_TO_RISE * across)),
-        )
-        for first, last, margin, across in found
-        if at[last] - at[first] > LONGEST_GLITCH
-    ]
+    glitches = []
+    for first, last, margin, across in found:
+        # Two of the three make it plain: it comes back exactly, no rain is like it, and nothing else falls.
+        signs = (margin >= _PLAIN_TO_RISE * across, margin > _PLAIN_TO_RAIN * heaviest, not restarts)
+        # A fall and then a climb in several jumps is what a restart and some days of rain look like.
+        climbs = last - first > 1 and bool((jumps[first + 1 : last + 1] > 0).all())
+        if at[last] - at[first] > LONGEST_GLITCH:
+            glitches.append(
+                LongGlitch(int(at[first]), int(at[last]), sum(map(bool, signs)) >= 2 and not climbs)
+            )
+    return glitches
 
 
 def _excursions(

@@ -11,7 +11,7 @@ from hyeto.formats.names import Role
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.remarks import Remarks, shown
 from hyeto.formats.roles import Roles, label
-from hyeto.formats.zones import offset_in, parse_zone, written_zone, zone_named_in
+from hyeto.formats.zones import offset_in, parse_zone, speaks_of_offset, written_zone, zone_named_in
 
 _UNIT_TITLE = re.compile(r"unit|enhe[dt]|einheit|rain|precip|regn|regen|nedb|niederschl", re.IGNORECASE)
 _PER_HOUR = re.compile(r"\b(?:mm|in) ?/ ?(?:h|hr|hour|t|time|std)\b", re.IGNORECASE)
@@ -96,7 +96,8 @@ def header_zone(
     titles = [" ".join(cells) for _, cells in header.titles if header.format != "USGS"]
     # A title's own time, such as that of the download, may be in any zone.
     titles = [title for title in titles if not re.search(r"\d:\d\d\S*\s*[A-Z]{3}", title)]
-    about_time = [*above, *filter(names.tells_zone, titles)]
+    offsets = [*filter(speaks_of_offset, titles)]
+    about_time = [*above, *filter(names.tells_zone, titles), *offsets]
     found = (*map(zone_named_in, [*above, *titles]), *map(offset_in, about_time))
     written = next(filter(None, found), None)
     if options.timezone is not None:
@@ -108,10 +109,17 @@ def header_zone(
         ):
             remarks.warn(header.line, f"the header says {written}, but --timezone {zone} is used")
         return zone
-    if written and (stated := _zone(written)):
+    stated = _zone(written) if written else None
+    in_name = any(map(zone_named_in, above))
+    named = [each for each in map(zone_named_in, titles) if each]
+    if not (all_stated or in_name) and len(set(map(_zone, named))) > 1:
+        listed = " and ".join(dict.fromkeys(named))
+        raise remarks.error(header.line, f"the titles name {listed} as zones; give --timezone")
+    # Beside an offset, a zone with summer time leaves open which of the two the times follow.
+    if stated and not (offsets and stated.utcoffset(None) is None):
         remarks.note(f"the header says {written}, which is read as {stated}; --timezone overrides")
         return stated
-    if not all_stated and (written or any(map(names.names_local_time, about_time))):
+    if not all_stated and (written or offsets or any(map(names.names_local_time, about_time))):
         raise remarks.error(header.line, "the times are local, in a zone that is not clear; give --timezone")
     return None
 

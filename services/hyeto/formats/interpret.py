@@ -108,12 +108,16 @@ def _placed(
     if hints.daily and 2 * np.count_nonzero(np.diff(rows.time_us) < DAY_US // 2) >= len(rows):
         # A day's rain that is written many times a day is its total so far.
         hints = replace(hints, running=True)
-    totals = None
     if rows.length_min is None:
         check_window(rows.time_us, hints, options, remarks)
-        held = slice(None) if measured.all() else measured
-        totals = _to_increments(rows, values, held, hints, options, remarks)
-        measured = ~np.isnan(values)
+    else:
+        # Rows that state their interval are a total so far only on request, whatever their name.
+        hints = replace(hints, running=False)
+    totals = _to_increments(
+        rows, values, slice(None) if measured.all() else measured, hints, options, remarks
+    )
+    if totals is not None:
+        rows, measured = replace(rows, length_min=None), ~np.isnan(values)
     running = totals is not None
     counts = hints.counts or "count" in (options.shape or "")
     spread = rows.length_min is not None

@@ -40,7 +40,7 @@ _ROLES = {
         Role.STATION: r"^(?:station|stasjon|site|gauge|måler|messstelle|device|logger|sensor)s? ?"
         r"(?:id|no|nr|number|nummer|name|navn)?$|^monitoring location id$",
         Role.UNIT: r"^(?:units?|enhe[dt]|einheit|unit of measure)$",
-        Role.QUANTITY: r"^(?:parameter|variable|element|channel)(?: ?(?:id|code|name))?$",
+        Role.QUANTITY: r"^(?:parameter|variable|element|channel|field|metric|entity)(?: ?(?:id|code|name))?$",
         Role.RECORD: r"^(?:|record|rec no|no|nr|n|row|index|id|line|unnamed 0)$",
         Role.YEAR: r"^(?:year|yyyy|yr|år|aar|jahr)$",
         Role.MONTH: r"^(?:month|mon|måned|maaned|monat)$",
@@ -51,10 +51,16 @@ _ROLES = {
         Role.TIP_SIZE: r"^(?:tip (?:mm|size)(?: mm)?|mm(?: per |/)tip)$",
         Role.RATE: r"\brate|intensit|/ ?(?:h|hr|hour|t|time|std|min|s)\b|"
         r"\b(?:mm|in|inch|inches) (?:per |pr |pro |i )?(?:h|hr|hour|timen?|stunde)(?: 1)?$|"
-        r"\bmmp?hr?\b|\bum s\b",
+        r"\bmmp?hr?\b|\bum s\b|rainrate|regenrate|\bkg m 2 s\b|\b(?:mm|in) (?:h|hr|s)[¹1]?(?: [¹1])?$|"
+        # Any other divisor is taken for a unit of time, in whatever language.
+        r"\b(?:mm|inch|inches|in(?=/))(?: ?/ ?| per | pr | pro | par | por )"
+        r"(?!\d|(?:dd?|days?|dag|døgn|tag|jour|tips?|vip|puls|count|int|step|row|m|sq|in|mm)\b|"
+        r"interval|period|puls|imp|kipp|wipp|time ?step|tidsskridt|sampl|read|rec|"
+        r"rain|preci|reg[en]|nedb|nieder)\w",
         Role.QUALITY: r"flag|qual|kvalit|status|fault|heater|\bcd$|\bqn\b|\bqc\b",
         Role.NOT_RAIN: r"temp|batt|volt|humid|fugt|feucht|wind\b|vind\b|press|snow|\bsne|snø|schnee|level|"
         r"\bdur|dauer|\bdau\b|varighe|\bind\b|coupler|\bhost\b|stopped|end of file|evap|discharge|°|"
+        r"probab|sandsynl|sannsynl|wahrscheinl|"
         r"^(?:notes?|comments?|remarks?|bemærkning\w*|merknad\w*|bemerkung\w*|kommentar\w*)\b",
         Role.RAIN: r"rain|preci|prcp|\bppt\b|regn|regen|nedb|niederschl|\btips?\b|tipping|\bvip|kipp|wipp|"
         r"event|count|antal|anzahl|z[äa]e?hler|t[æe]ller|puls|depth|"
@@ -66,13 +72,13 @@ _ROLES = {
     }.items()
 }
 _PLACE = re.compile(
-    r"id|name|navn|serial(?: no| number)?|dev(?:ice)? ?eui|entity id|mac(?: address)?|"
-    r"(?:location|place|position|city|town|sted|lokalitet|lokation|placering|anlæg|ort|standort|stn|"
+    r"id|name|navn|serial(?: no| number)?|dev(?:ice)? ?eui|mac(?: address)?|"
+    r"(?:location|place|position|city|town|sted|lokalitet|lokation|placering|anlæg|anlage|ort|standort|stn|"
     r"(?:rain ?|weather ?)?(?:gau?ge|station)|regnmåler|site|node)s?(?: ?(?:id|code|no|nr|name|navn))?"
 )
 _COUNTS = re.compile(r"\btips?\b|\bvip|kipp|wipp|count|antal|anzahl|z[äa]e?hler|t[æe]ller|puls")
 _RUNNING = re.compile(
-    r"[ck]umul|\bcum\b|\ba[ck][ck]\b|running|counter|z[äa]e?hler|t[æe]ller|\bsince (?!last|prev)"
+    r"[ck]umul|\b(?:ac)?cum\b|\ba[ck][ck]\b|running|counter|z[äa]e?hler|t[æe]ller|\bsince (?!last|prev)"
 )
 _DAILY = re.compile(r"daily|today|\bi ?dag\b|heute|\btages|døgn")
 _MM = re.compile(r"(?<![a-z])(?:mm|millimet\w+)(?![a-z])|\b(?:kg|l)/m")

@@ -57,6 +57,10 @@ def _signs(changes: Changes, hints: Hints) -> list[tuple[_Sign, int]]:
     """For each window that the values allow."""
     if changes.falls.all() or not changes.falls.any():
         return []
+    falls = np.count_nonzero(changes.falls)
+    if np.count_nonzero(changes.after == 0) >= MOSTLY * falls and len(changes.at) > 2.5 * falls:
+        # The total of an event so far also ends a fixed time after its last rise, but all at once.
+        return []
     dry_rows = np.diff(changes.at)[changes.after[:-1] == 0]
     if len(dry_rows) > 1 and dry_rows.max() == 1:
         # Steady rain of nearly a tip a row has spells of one length too.

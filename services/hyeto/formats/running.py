@@ -25,8 +25,7 @@ def increments(
     if totals.max() > 1e12:
         raise remarks.error(lines[totals.argmax()], f"{totals.max():g} is too large for a total of rain")
     # Only rows near a change can hold rain or bear on a glitch, and a long record has few of them.
-    changed = totals[1:] != totals[:-1]
-    changes = np.flatnonzero(changed if resets is None else changed | resets.first[1:])
+    changes = np.flatnonzero((totals[1:] != totals[:-1]) | (resets is not None and resets.first[1:]))
     near = np.zeros(len(totals), dtype=np.bool_)
     near[0] = True
     for offset in range(-4, 6):

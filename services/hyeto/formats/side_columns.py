@@ -110,6 +110,11 @@ class SideColumns:
             if change := values.change():
                 reason = f"shows rows of several quantities, {change[1]}; keep only those of the rain"
                 raise remarks.error(change[0], f"{self._name(at)} {reason}")
+            if rates := [
+                (line, name) for (_, name), line in values.lines.items() if role_of(name) == Role.RATE
+            ]:
+                reason = "an intensity is not read, so convert it to a depth a row"
+                raise remarks.error(rates[0][0], f"{self._name(at)} says {shown(rates[0][1])}: {reason}")
         for at, values in self._units.items():
             if (change := values.change()) and len(set(map(unit_in, self.units))) > 1:
                 reason = f"shows rows in several units, {change[1]}; give each unit a file of its own"

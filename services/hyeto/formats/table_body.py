@@ -1,6 +1,7 @@
 """The rows under a header, gathered column by column."""
 
 import re
+import unicodedata
 from array import array
 from collections.abc import Sequence
 from itertools import compress
@@ -41,6 +42,7 @@ class Body:
         self.amounts, self.records, self.tip_sizes = (NumberColumn(options, remarks) for _ in range(3))
         self.side = SideColumns(header, roles, options, remarks)
         self.stations: dict[str, int] = {}
+        self._spellings: dict[str, str] = {}
         self.skipped: list[tuple[int, str]] = []
         self.last_rows: list[list[str]] = []
 
@@ -121,14 +123,25 @@ class Body:
         for name in dict.fromkeys(cells):
             if name not in self.stations:
                 try:
-                    check_station_id("-".join(name.split()))
+                    check_station_id(station_id(name))
                 except InputError as error:
                     raise self._remarks.error(lines[cells.index(name)], str(error)) from None
+                plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+                if (other := self._spellings.setdefault(plain, name)) != name:
+                    self._remarks.warn(
+                        lines[cells.index(name)],
+                        f"{shown(name)} and {shown(other)} are read as two stations; if they are one, "
+                        "write its name one way",
+                    )
                 self.stations[name] = len(self.stations)
                 if len(self.stations) > limits.MAX_STATIONS:
                     reason = f"the file is past the limit of {limits.MAX_STATIONS:,} stations"
                     raise self._remarks.past_limit(lines[cells.index(name)], reason)
         self.station_at.frombytes(np.array(list(map(self.stations.__getitem__, cells)), np.uint16).tobytes())
+
+
+def station_id(cell: str) -> str:
+    return "-".join(unicodedata.normalize("NFC", cell).split())
 
 
 def _signature(cells: list[str]) -> tuple[str, ...]:

@@ -20,7 +20,7 @@ from hyeto.formats.remarks import Remarks, shown
 from hyeto.formats.roles import Roles, find_roles, label
 from hyeto.formats.rows import Rows, in_utc
 from hyeto.formats.station_data import Understood
-from hyeto.formats.table_body import Body
+from hyeto.formats.table_body import Body, station_id
 from hyeto.formats.text import Text
 from hyeto.formats.time_cells import TimeColumn
 from hyeto.formats.workbook import Workbook, listed
@@ -131,9 +131,12 @@ def _parts(
         date_order=body.times.order,
     )
     station_at = np.frombuffer(body.station_at, dtype=np.uint16)
-    stations: dict[str | None, int] = {"-".join(name.split()): at for name, at in body.stations.items()}
+    stations: dict[str | None, int] = {station_id(name): at for name, at in body.stations.items()}
     if len(stations) < len(body.stations):
-        raise remarks.error(None, "two stations' names differ only in blanks and hyphens; write each one way")
+        raise remarks.error(
+            None,
+            "two stations' names differ only in blanks, hyphens or encoding; write each one way",
+        )
     if options.station in stations:
         stations = {options.station: stations[options.station]}
     for station, at in (stations or {_logger_name(header): 0}).items():

@@ -45,6 +45,7 @@ _IN_TITLE = re.compile(
     rf"|(?:Europe|America|Asia|Africa|Australia|Pacific|Atlantic)/[\w/-]+|{_ABBREVIATION}|normaltid)(?![a-z])",
     re.IGNORECASE,
 )
+_OFFSET_WORDS = re.compile(r"(?:UTC|GMT)[ _-]?offset|offset (?:from|to) (?:UTC|GMT)", re.IGNORECASE)
 _BARE_OFFSET = re.compile(r"(?<![\w+-])[+-]\d\d:?\d\d(?!\d)")
 
 
@@ -72,8 +73,13 @@ def written_zone(name: str) -> tzinfo:
     return parse_zone(name) if hours is None else timezone(timedelta(hours=hours))
 
 
+def speaks_of_offset(title: str) -> bool:
+    return bool(_OFFSET_WORDS.search(title))
+
+
 def zone_named_in(title: str) -> str | None:
-    match = _IN_TITLE.search(title.replace("−", "-"))
+    """The UTC of "UTC offset" is no zone."""
+    match = _IN_TITLE.search(_OFFSET_WORDS.sub("offset", title.replace("−", "-")))
     return match[0] if match else None
 
 
