@@ -203,6 +203,7 @@ def test_the_rain_of_a_long_glitch_is_spread_over_it(read):
         ([80, 0, *range(1, 69), 81, 81], 81),
         ([0, *[15] * 6, 0, 0], 15),
         ([250, 0, 60, 60, 130, 200, 252, 252], 252),
+        ([70, 92, 6, 7, 21, 24, 24, 70, 70], 92),
     ],
 )
 def test_right_counts_are_not_taken_for_a_long_glitch(read, counts, tips):

@@ -49,8 +49,9 @@ def long_glitches(totals: Floats, least: float, resets: Bools | None = None) -> 
     for first, last, margin, across in found:
         # Two of the three make it plain: it comes back exactly, no rain is like it, and nothing else falls.
         signs = (margin >= _PLAIN_TO_RISE * across, margin > _PLAIN_TO_RAIN * heaviest, not restarts)
-        # A fall and then a climb in several jumps is what a restart and some days of rain look like.
-        climbs = last - first > 1 and bool((jumps[first + 1 : last + 1] > 0).all())
+        # One fall and then a climb in several jumps is what a restart and some days of rain look like.
+        falls = np.flatnonzero(jumps[first : last + 1] < 0)
+        climbs = len(falls) == 1 and first + falls[0] < last - 1
         if at[last] - at[first] > LONGEST_GLITCH:
             glitches.append(
                 LongGlitch(int(at[first]), int(at[last]), sum(map(bool, signs)) >= 2 and not climbs)
