@@ -27,6 +27,7 @@ from tests.servers.postgres import postgres
 
 # Thresholds of its own make the server go through all the events, and not its stored series.
 _FROM_EVENTS = DesignQuery(selection=Selection(rate_per_year=12))
+_LISTINGS = 3  # the smaller is brief, and the server keeps nothing from one to the next
 _Times = dict[str, list[float]]
 
 
@@ -68,7 +69,7 @@ def _stations(count: int, turns: int) -> _Times:
             times_s["a reading from each"].append(
                 seconds(site.sender.send_many, [(id, reading) for id in ids])
             )
-            times_s["the state of each"].append(seconds(station_states, connection))
+            times_s["the state of each"] += [seconds(station_states, connection) for _ in range(_LISTINGS)]
         states = [state.state for state in station_states(connection).stations]
         check_equal("the states", states, ["raining"] * count)
         check_equal("readings", site.scalar("SELECT count(*) FROM readings"), count * len(rain))

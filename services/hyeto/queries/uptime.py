@@ -175,7 +175,15 @@ def operating_time(
 
 def cut_outages(outages: Sequence[Outage], spans: Sequence[Span]) -> list[Outage]:
     """The parts of ordered outages that lie in ordered spans."""
-    return [Outage(part, outage.cause) for outage in outages for part in clip(spans, outage.span)]
+    parts = []
+    for outage in outages:
+        start, end = outage.span
+        for first, last in spans:
+            if first <= start < end <= last:
+                parts.append(outage)  # as nearly all are, and a new one is slow to make
+            elif first < end and start < last:
+                parts.append(Outage(Span(max(start, first), min(end, last)), outage.cause))
+    return parts
 
 
 def minutes_between(spans: Sequence[Span], edges: Ints) -> Ints:
