@@ -60,6 +60,13 @@ def test_a_late_change_of_place_quantity_or_unit_is_refused(read, name, usual, o
         read(late(name, usual, other))
 
 
+@pytest.mark.parametrize("other", ["ÅBY", "A\N{COMBINING RING ABOVE}by", "Åby."])
+@pytest.mark.parametrize("name", ["location", "parameter"])
+def test_another_spelling_is_no_change(read, name, other):
+    [data] = read(late(name, "Åby", other))
+    assert (total_mm(data), data.warnings) == (1.3, ())
+
+
 def test_ids_of_rows_are_no_places(read):
     [data] = read(series("rain_mm,id", [f"{0.2 * (at == 5)},r{at}" for at in range(ROWS)]))
     assert (total_mm(data), data.warnings) == (0.2, ())

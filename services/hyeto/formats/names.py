@@ -1,6 +1,7 @@
 """What column names mean, in English, Danish, Norwegian and German, and as loggers write them."""
 
 import re
+import unicodedata
 from enum import Enum, auto
 
 
@@ -110,6 +111,11 @@ def words(name: str) -> str:
     """A name in lower case, its words apart, without a HOBO's serial numbers."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _SERIALS.sub("", name[:300]))
     return " ".join(re.findall(r"(?:[^\W_]|[/°])+", spaced.lower()))
+
+
+def spelling(value: str) -> str:
+    """The same for values that differ only in case, in Unicode's form or in a last full stop."""
+    return unicodedata.normalize("NFKC", value).casefold().rstrip(".")
 
 
 def role_of(name: str) -> Role:

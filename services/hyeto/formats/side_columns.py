@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from hyeto.formats import limits
 from hyeto.formats.header import Header
 from hyeto.formats.marks import Marks, voiding_marks
-from hyeto.formats.names import Role, names_other_sensor, names_place, role_of, unit_in, words
+from hyeto.formats.names import Role, names_other_sensor, names_place, role_of, spelling, unit_in, words
 from hyeto.formats.number_cells import is_missing
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.remarks import Remarks, shown
@@ -38,7 +38,7 @@ class _Values:
         """The first line where a station has a second value, and the two in words."""
         first: dict[str, str] = {}
         for (station, value), line in sorted(self.lines.items(), key=lambda item: item[1]):
-            if first.setdefault(station, value) != value:
+            if spelling(first.setdefault(station, value)) != spelling(value):
                 return line, f"{shown(value)} after {shown(first[station])}"
         return None
 

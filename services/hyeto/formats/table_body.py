@@ -12,7 +12,7 @@ from hyeto.errors import InputError
 from hyeto.formats import limits
 from hyeto.formats.blocks import Block
 from hyeto.formats.header import Header
-from hyeto.formats.names import names_time, words
+from hyeto.formats.names import names_time, spelling, words
 from hyeto.formats.number_cells import NumberColumn, is_number
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.remarks import Remarks, shown
@@ -126,8 +126,7 @@ class Body:
                     check_station_id(station_id(name))
                 except InputError as error:
                     raise self._remarks.error(lines[cells.index(name)], str(error)) from None
-                plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
-                if (other := self._spellings.setdefault(plain, name)) != name:
+                if (other := self._spellings.setdefault(spelling(name), name)) != name:
                     self._remarks.warn(
                         lines[cells.index(name)],
                         f"{shown(name)} and {shown(other)} are read as two stations; if they are one, "
