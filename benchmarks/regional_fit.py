@@ -12,8 +12,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from hyeto.design.network import Gauge, fit_network
-from hyeto.design.pareto import ParetoFit, t_year_value
-from hyeto.design.regional import PARAMETERS, RegionalModel, VariableModel, predict
+from hyeto.design.pareto import ParetoFit, t_year_std, t_year_value
+from hyeto.design.regional import ANNUAL_MM, PARAMETERS, RegionalModel, VariableModel, site_fit
 from hyeto.rain.minutes import YEAR_MIN, Span, to_minute
 from hyeto.rain.neighbours import distances_km
 from hyeto.rain.peaks import Peaks
@@ -89,8 +89,9 @@ def measure(truth: Truth, networks: int, seed: int) -> tuple[dict, dict]:
         model = RegionalModel("simulated", "", ("west", "east"), {}, {truth.variable: part})
         for region in ["west", "east"] * (NEW_SITES // 2):
             annual_mm, site = truth.site(rng, region)
+            predicted = site_fit(model, parse_variable(truth.variable), region, {ANNUAL_MM: annual_mm})
             for period in (2, 10, 100):
-                estimate, std = predict(model, parse_variable(truth.variable), annual_mm, region, period)
+                estimate, std = t_year_value(predicted, period), t_year_std(predicted, period)
                 scores[f"new site, T = {period}"].append((t_year_value(site, period) - estimate) / std)
     return dict(estimates), {name: np.array(values) for name, values in scores.items()}
 

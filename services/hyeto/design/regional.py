@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hyeto.design.pareto import MIN_KAPPA, ParetoFit, t_year_std, t_year_value
+from hyeto.design.pareto import MIN_KAPPA, ParetoFit
 from hyeto.errors import InputError, RefusalError
 from hyeto.rain.arrays import Floats
 from hyeto.rain.variables import Variable
@@ -92,11 +92,3 @@ def site_fit(
             f"must be above 0 and κ above {MIN_KAPPA}: check the annual precipitation, or use another model"
         )
     return ParetoFit(part.threshold, rate, mu, kappa, var_rate, var_mu, var_kappa)
-
-
-def predict(
-    model: RegionalModel, variable: Variable, annual_mm: float, region: str, return_period_years: float
-) -> tuple[float, float]:
-    """The T-year value at a site and its standard deviation, in the variable's unit."""
-    fit = site_fit(model, variable, region, {ANNUAL_MM: annual_mm})
-    return t_year_value(fit, return_period_years), t_year_std(fit, return_period_years)
