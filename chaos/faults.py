@@ -11,6 +11,7 @@ from chaos.supervised import Service, Supervised
 from chaos.systems import PARTITIONS, SESSION_S
 from hyeto.runtime.data_folder import DATABASE_FILE
 from hyeto.runtime.kafka import BROKER_TIMEOUT_S
+from hyeto.store.frozen import WORKER
 
 Fault = Callable[[Scene, Random], bool]
 
@@ -56,7 +57,7 @@ def freeze_worker_in_transaction(scene: Scene, random: Random) -> bool:
     with scene.database_turn, scene.connect() as connection:
 
         def writing(state: str) -> bool:
-            return connection.execute(_WRITING, (worker.name, state)).fetchone() != (0,)
+            return connection.execute(_WRITING, (f"{WORKER} {worker.name}", state)).fetchone() != (0,)
 
         while _moment(scene, random, lambda: _share(worker, other)):
             while scene.until(lambda: writing("%"), 3, every_s=0.005) and scene.flowing():

@@ -39,9 +39,17 @@ def blocked_write(store, thread):
     return write
 
 
-def test_a_silent_worker_that_blocks_a_write_is_ended_and_may_try_again(store, postgres_url):
+@pytest.mark.parametrize(("application", "name"), [(WORKER, "hyeto-worker north"), ("", "north")])
+def test_a_name_in_the_url_is_kept(postgres_url, application, name):
+    url = f"{postgres_url}?application_name=north"
+    with closing(Database(url, application)) as database, database.reading() as connection:
+        assert connection.scalar(text("SHOW application_name")) == name
+
+
+@pytest.mark.parametrize("query", ["", "?application_name=north"])
+def test_a_silent_worker_that_blocks_a_write_is_ended_and_may_try_again(store, postgres_url, query):
     def freeze_and_wake():
-        with ThreadPoolExecutor(1) as thread, holding(postgres_url, WORKER) as pid:
+        with ThreadPoolExecutor(1) as thread, holding(postgres_url + query, WORKER) as pid:
             write = blocked_write(store, thread)
             assert end_frozen_writes(store.database, after_s=0) == [pid]
             assert write.result().taken == 1

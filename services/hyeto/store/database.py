@@ -32,7 +32,7 @@ class Database:
     """A pool of connections. A database that is down, locked or full raises UnavailableError."""
 
     def __init__(self, url: str, application: str = "") -> None:
-        """PostgreSQL lists the sessions under the name of their `application`."""
+        """PostgreSQL lists the sessions under `application`, followed by any name in the URL."""
         try:
             parsed = make_url(url)
         except (exc.ArgumentError, ValueError):
@@ -148,7 +148,8 @@ def _sqlite_engine(url: URL) -> Engine:
 
 def _postgres_engine(url: URL, application: str) -> Engine:
     defaults = {"connect_timeout": "5", "keepalives_idle": "30", "tcp_user_timeout": "60000"}
-    named = {"application_name": application} if application else {}
+    names = [application, *url.normalized_query.get("application_name", ())]
+    named = {"application_name": " ".join(names)} if application else {}
     engine = create_engine(
         url.set(drivername="postgresql+psycopg", query={**defaults, **url.query, **named}),
         # Database sends BEGIN itself, with the isolation level.

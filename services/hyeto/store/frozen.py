@@ -15,7 +15,7 @@ FROZEN_AFTER_S = 30.0
 # CASE keeps the planner from ending a session before it has checked the other conditions.
 _END = text(
     "SELECT pid FROM pg_stat_activity WHERE CASE WHEN datname = current_database() AND usename = current_user"
-    " AND application_name = :worker AND wait_event_type = 'Client'"
+    " AND split_part(application_name, ' ', 1) = :worker AND wait_event_type = 'Client'"
     " AND state_change < clock_timestamp() - make_interval(secs => :after_s)"
     " AND pid IN (SELECT unnest(pg_blocking_pids(pid)) FROM pg_stat_activity WHERE wait_event_type = 'Lock')"
     " THEN pg_terminate_backend(pid) END"
