@@ -168,3 +168,25 @@ def test_simulated_gauges_are_no_witnesses_against_a_real_one(store):
     assert flags(store, "a") == [(0, "", 0)]
     store.update_station(replace(TOWN[0], simulated=True))
     assert flags(store, "a") == [(0, "d", 2)]
+
+
+def test_a_share_is_of_stations_that_lie_together_whatever_their_names(database_url, monkeypatch):
+    """Two towns, whose names alternate and whose gauges each report up to a minute of their own."""
+    monkeypatch.setattr(quality, "_STATIONS_AT_ONCE", 16)
+    towns = {f"{number:02}": number % 2 for number in range(32)}
+    read = []
+    daily_depths = quality.daily_depths
+    with closing(Store(database_url)) as store:
+        for id, town in towns.items():
+            store.create_station(Station(id, latitude=55 + town + int(id) / 1000, longitude=12))
+        store.write({id: until(gauge(1, 1), day(1) + 60 * (1 + int(id) % 7)) for id in towns})
+        monkeypatch.setattr(
+            quality,
+            "daily_depths",
+            lambda record, edges: read.append(record.station.id) or daily_depths(record, edges),
+        )
+        for _ in range(2):
+            assert check_neighbours(store) == 16
+            assert len({towns[id] for id in read}) == 1
+            read.clear()
+        assert check_neighbours(store) == 0

@@ -7,7 +7,7 @@ import numpy as np
 from sqlalchemy import Connection, delete, exists, select
 
 from hyeto.rain.arrays import Floats, Ints
-from hyeto.rain.deviation import Deviation, daily_depths, day_edges, deviations
+from hyeto.rain.deviation import CANDIDATES, Deviation, daily_depths, day_edges, deviations
 from hyeto.rain.minutes import ALL_TIME, DAY_MIN, Span, clip, minute_text, union
 from hyeto.rain.record import Record
 from hyeto.store import schema
@@ -19,7 +19,7 @@ from hyeto.store.store import Store
 
 DRY_WARNING_MIN = 30 * DAY_MIN  # how long a warning lasts if no rain ends it; this project's choice
 # A share ends at either bound, so that it takes a second or so, and a service that is stopped need not wait.
-_STATIONS_AT_ONCE = 100
+_STATIONS_AT_ONCE = 250
 _DAYS_AT_ONCE = 10_000
 _DAYS = schema.deviations
 
@@ -103,7 +103,9 @@ def dry_gauges(store: Store, now_min: int) -> dict[str, str]:
 def _waiting(connection: Connection) -> dict[str, dict[int, Span]]:
     """All the checks, by id, of the stations that have waited longest."""
     checks = schema.checks
-    first = set(connection.scalars(select(checks.c.station).order_by(checks.c.id).limit(_STATIONS_AT_ONCE)))
+    # A station has a check for its own change, for a change of neighbours, and for each neighbour's change.
+    oldest = select(checks.c.station).order_by(checks.c.id).limit(_STATIONS_AT_ONCE * (2 + CANDIDATES))
+    first = list(dict.fromkeys(connection.scalars(oldest)))[:_STATIONS_AT_ONCE]
     waiting: dict[str, dict[int, Span]] = defaultdict(dict)
     if first:
         for row in connection.execute(

@@ -42,10 +42,11 @@ def queue_checks(database: Database) -> None:
         work = {(id, ALL_TIME) for id in _update_neighbourhoods(connection, candidates)}
         for id, near in candidates.items():
             work |= {(id, claimed[other]) for other in (id, *near) if other in claimed}
-        if work:
-            connection.execute(
-                insert(checks), [{"station": id, **span._asdict()} for id, span in sorted(work)]
-            )
+        # Stations that lie together are checked together, and so share the reading of their neighbours.
+        places = {id: place for place, id in enumerate(candidates)}
+        in_turn = sorted(work, key=lambda check: (places.get(check[0], -1), check))
+        if in_turn:
+            connection.execute(insert(checks), [{"station": id, **span._asdict()} for id, span in in_turn])
 
 
 def stored_candidates(connection: Connection, station_ids: Iterable[str] | None = None) -> Candidates:
@@ -107,16 +108,18 @@ def _all_candidates(every: Sequence[Station]) -> Candidates:
 
 @lru_cache(maxsize=2)
 def _candidates(placed: tuple[tuple[str, Position], ...]) -> Candidates:
-    """For each station that has any."""
+    """For each station that has any, in an order that keeps near stations together."""
     if len(placed) < 2:
         return {}
     from scipy.spatial import KDTree  # slow to import, and not needed where stations have no positions
 
     points = points_km([position for _, position in placed])
-    _, found = KDTree(points).query(points, list(range(1, CANDIDATES + 2)), distance_upper_bound=MAX_KM)
+    tree = KDTree(points)
+    _, found = tree.query(points, list(range(1, CANDIDATES + 2)), distance_upper_bound=MAX_KM)
     nearest = np.asarray(found).tolist()
+    ids = [id for id, _ in placed]
     near = {
-        id: tuple(placed[other][0] for other in nearest[at] if other not in (at, len(placed)))[:CANDIDATES]
-        for at, (id, _) in enumerate(placed)
+        ids[at]: tuple(ids[other] for other in nearest[at] if other not in (at, len(ids)))[:CANDIDATES]
+        for at in tree.indices.tolist()
     }
     return {id: others for id, others in near.items() if others}
