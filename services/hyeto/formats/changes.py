@@ -1,11 +1,13 @@
 """Where a column's value changes, and how those times lie on the clock."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from hyeto.formats.intervals import Minutes, nearest_minutes
 from hyeto.rain.arrays import Bools, Floats, Ints
-from hyeto.rain.minutes import DAY_MIN, MINUTE_US
+from hyeto.rain.minutes import DAY_MIN
 
 # This project's choices. Logs have gaps and glitches, so a pattern need only hold for this share.
 MOSTLY = 0.9
@@ -21,8 +23,8 @@ class Changes:
     """
 
     at: Ints
-    since: Ints
-    minute: Ints
+    since: Minutes
+    minute: Minutes
     before: Floats
     after: Floats
     step: int
@@ -32,20 +34,20 @@ class Changes:
     def of(cls, time_us: Ints, values: Floats) -> "Changes":
         at = np.flatnonzero(values[1:] != values[:-1])[: _ENOUGH + 1] + 1
         at, stop = (at[:-1], int(at[-1])) if len(at) > _ENOUGH else (at, len(values))
-        since, minute = minutes_of(time_us[at - 1]), minutes_of(time_us[at])
+        since, minute = nearest_minutes(time_us[at - 1]), nearest_minutes(time_us[at])
         step = max(1, round(np.median(minute - since))) if len(at) else 1
         return cls(at, since, minute, values[at - 1], values[at], step, stop)
 
-    @property
+    @cached_property
     def falls(self) -> Bools:
         return self.after < self.before
 
-    @property
+    @cached_property
     def timed(self) -> Bools:
         """Those that follow no gap, so that it is known when they came."""
         return self.minute - self.since <= 1.5 * self.step
 
-    @property
+    @cached_property
     def grain(self) -> int:
         """The step of the changes, which is longer than that of the rows if coarser intervals were cut up."""
         return max(self.step, int(np.gcd.reduce(np.diff(self.minute[self.timed]))))
@@ -67,11 +69,7 @@ class Changes:
         return bool(np.count_nonzero(found) >= MOSTLY * np.count_nonzero(chosen))
 
 
-def minutes_of(time_us: Ints) -> Ints:
-    return (time_us + MINUTE_US // 2) // MINUTE_US
-
-
-def crosses(since: Ints, minute: Ints, phase: int, cycle: int) -> Bools:
+def crosses(since: Minutes, minute: Minutes, phase: int, cycle: int) -> Bools:
     """Whether a cycle starts after `since` and up to `minute`."""
     return (minute - phase) // cycle > (since - phase) // cycle
 

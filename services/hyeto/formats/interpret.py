@@ -66,7 +66,7 @@ def interpret(
             warn_of_totals(rows.time_us, placed.amount.max(initial=0) * mm_each, hints, remarks)
     shape = "counts" if unit == COUNT else "depths"
     if totals is not None:
-        shape = f"running-{shape[:-1]}"
+        shape = running_shape(unit == COUNT)
     elif spread or rows.value is None:
         shape = "intervals" if spread else "tips"
     missing = union([*placed.missing, *rows.lost])

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hyeto.formats.changes import MOSTLY, Changes, crosses, minutes_of
+from hyeto.formats.changes import MOSTLY, Changes, crosses
+from hyeto.formats.intervals import nearest_minutes
 from hyeto.rain.arrays import Bools, Floats, Ints
 from hyeto.rain.minutes import DAY_MIN
 
@@ -70,7 +71,7 @@ def _phases(changes: Changes, cycle: int) -> tuple[list[int], Bools]:
 def _firsts(time_us: Ints, values: Floats, phases: list[int], cycle: int, punctual: bool) -> Bools:
     """Only a total that is never late can be trusted to have started anew where no fall shows it."""
     at = np.flatnonzero(values[:-1] > 0 if punctual else values[1:] < values[:-1]) + 1
-    since, minute = minutes_of(time_us[at - 1]), minutes_of(time_us[at])
+    since, minute = nearest_minutes(time_us[at - 1]), nearest_minutes(time_us[at])
     first = np.zeros(len(values), dtype=np.bool_)
     for phase in phases:
         first[at] |= crosses(since, minute, phase, cycle)

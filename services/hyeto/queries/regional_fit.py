@@ -31,7 +31,7 @@ from hyeto.queries.fitted_model import (
     variance_row,
 )
 from hyeto.queries.network import MIN_YEARS, Member, NetworkQuery, member_records
-from hyeto.queries.selection import Selection, named_variables
+from hyeto.queries.selection import check_thresholds, named_variables
 from hyeto.rain.peaks import Peaks
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record
@@ -112,7 +112,7 @@ class RegionalFitQuery(NetworkQuery[FittedModel]):
         return Answer((fitted,), basis, tuple(network.warnings + trend_warnings(trends)), tuple(refusals))
 
     def _thresholds(self) -> dict[Variable, float]:
-        Selection(self.thresholds)
+        check_thresholds(self.thresholds)
         given = {parse_variable(name): value for name, value in self.thresholds}
         variables = named_variables(self.variables)
         if unused := [variable.name for variable in given if variable not in variables]:

@@ -23,6 +23,15 @@ MAX_RATE_PER_YEAR = 100
 MAX_VARIABLES = 100
 
 
+def check_thresholds(thresholds: Sequence[tuple[str, float]]) -> None:
+    names = [parse_variable(name).name for name, _ in thresholds]
+    if len(set(names)) < len(names):
+        raise InputError("a variable has two thresholds: give it one")
+    for name, value in thresholds:
+        if not (math.isfinite(value) and value > 0):
+            raise InputError(f"the threshold of {name} is {value:g}, and must be above 0")
+
+
 @dataclass(frozen=True)
 class Selection:
     """A variable's threshold is the first there is of: its entry in `thresholds` (µm/s or mm), the one that
@@ -34,12 +43,7 @@ class Selection:
     season: Season = WHOLE_YEAR
 
     def __post_init__(self) -> None:
-        names = [parse_variable(name).name for name, _ in self.thresholds]
-        if len(set(names)) < len(names):
-            raise InputError("a variable has two thresholds: give it one")
-        for name, value in self.thresholds:
-            if not (math.isfinite(value) and value > 0):
-                raise InputError(f"the threshold of {name} is {value:g}, and must be above 0")
+        check_thresholds(self.thresholds)
         if self.rate_per_year is not None and not 0 < self.rate_per_year <= MAX_RATE_PER_YEAR:
             raise InputError(
                 f"the rate is {self.rate_per_year:g}, and must be above 0 and at most "

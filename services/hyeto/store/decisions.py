@@ -8,13 +8,14 @@ from hyeto.errors import ConflictError, InputError
 from hyeto.queries.replacements import rain_to_copy
 from hyeto.rain.event import APPROVED, Decision, Event, Review
 from hyeto.rain.minutes import to_minute
+from hyeto.rain.station import Station
 from hyeto.store.record import StoredRecord
 from hyeto.store.stations import load_station
 
 
-def decided(connection: Connection, station_id: str, event: Event, asked: Review) -> Review:
+def decided(connection: Connection, station: Station, event: Event, asked: Review) -> Review:
     """The review of an event. `asked` has the fingerprint of the rain that the reviewer saw, if any."""
-    about = f"station {station_id}: the event of {event.span}"
+    about = f"station {station.id}: the event of {event.span}"
     if asked.fingerprint and asked.fingerprint != event.fingerprint:
         raise ConflictError(f"{about} has changed since it was listed; look at it again")
     if bool(asked.source) != (asked.decision == Decision.REPLACE):
@@ -37,7 +38,7 @@ def decided(connection: Connection, station_id: str, event: Event, asked: Review
         )
     if asked.decision != Decision.REPLACE:
         return review
-    if asked.source == station_id:
-        raise InputError(f"station {station_id} cannot be the source of its own replacement")
+    if asked.source == station.id:
+        raise InputError(f"station {station.id} cannot be the source of its own replacement")
     source = StoredRecord(connection, load_station(connection, asked.source), to_minute(asked.time))
-    return replace(review, rain=rain_to_copy(load_station(connection, station_id), event.span, source))
+    return replace(review, rain=rain_to_copy(station, event.span, source))

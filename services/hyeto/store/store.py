@@ -113,7 +113,7 @@ class Store:
             station = stations.load_station(writer.connection, station_id, lock=True)
             event = _event_at(writer.connection, station_id, start_min)
             asked = Review(0, event.span, fingerprint, decision, who, time, why, source)
-            review = decided(writer.connection, station_id, event, asked)
+            review = decided(writer.connection, station, event, asked)
             add_review(writer.connection, station_id, review)
             writer.recompute(station, [review.span])
             return _event_at(writer.connection, station_id, start_min)
