@@ -1,15 +1,18 @@
-"""hyeto as a user installs it: in a new environment, with its declared dependencies alone."""
+"""hyeto as a user installs it: in a new environment, with the newest dependencies that it allows."""
 
 import csv
 import re
 import shutil
 import sys
 import zipfile
+from contextlib import ExitStack
 
 import pytest
 
 from tests.release.programs import ROOT, run
-from tests.servers.processes import http_get, hyeto_process
+from tests.servers.kafka import broker_environment, kafka
+from tests.servers.processes import http_get, hyeto_process, wait_until
+from tests.servers.topics import lag
 
 EXEC = "import os, sys; os.execv(sys.argv[1], sys.argv[1:])"
 IMPORT_ALL = """
@@ -46,6 +49,16 @@ def wheel(repository, tmp_path_factory):
     return built
 
 
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def installed(request, repository, tmp_path_factory):
+    """A new environment. No lock file is given, since a user's pip has none."""
+    wanted = request.getfixturevalue("wheel") if request.param == "wheel" else f"git+{repository.as_uri()}"
+    folder = tmp_path_factory.mktemp("installed")
+    run("uv", "venv", "--python", sys.executable, "env", cwd=folder)
+    run("uv", "pip", "install", "--python", folder / "env/bin/python", "--upgrade", wanted, cwd=folder)
+    return folder / "env"
+
+
 @pytest.fixture(scope="module")
 def demo_data(tmp_path_factory):
     """Shared, since simulating the years is the slow part: the second install goes on from the first."""
@@ -58,17 +71,31 @@ def test_the_wheel_holds_the_whole_package_and_nothing_else(repository, wheel):
     assert packed == set(run("git", "ls-files", cwd=repository / "services").stdout.splitlines())
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_install_serves_the_demo(source, repository, demo_data, tmp_path, monkeypatch, request):
-    wanted = request.getfixturevalue("wheel") if source == "wheel" else f"git+{repository.as_uri()}"
-    python, hyeto = tmp_path / "env/bin/python", tmp_path / "env/bin/hyeto"
-    run("uv", "venv", "--python", sys.executable, "env", cwd=tmp_path)
-    # A constraint installs nothing: it only fixes the version of what hyeto asks for.
-    shutil.copy(repository / "requirements/run.txt", tmp_path)
-    run("uv", "pip", "install", "--python", python, "--constraints", "run.txt", wanted, cwd=tmp_path)
+def test_a_reading_goes_through_the_installed_gateway_worker_and_stats(
+    installed, postgres_url, tips_file, tmp_path, monkeypatch
+):
+    hyeto = installed / "bin/hyeto"
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    with kafka() as broker, ExitStack() as stack:
+        environment = {**broker_environment(broker), "HYETO_DATABASE_URL": postgres_url}
+        services = gateway, _, stats = [
+            stack.enter_context(hyeto_process(name, env=environment, program=("-c", EXEC, str(hyeto))))
+            for name in ("gateway", "worker", "stats")
+        ]
+        servers = ("--server", gateway.address, "--stats-server", stats.address)
+        run(hyeto, "send", tips_file, *servers, cwd=tmp_path)
+        wait_until(lambda: lag(broker) == 0, "the worker to store the readings")
+        query = ("events", "--station", "garden", "--server", stats.address, "--format", "csv")
+        events = csv.DictReader(run(hyeto, *query, cwd=tmp_path).stdout.splitlines())
+        assert [float(event["depth_mm"]) for event in events] == [0.6, 2.6, 4.8]
+    assert [service.process.returncode for service in services] == [0, 0, 0]
 
+
+def test_an_install_serves_the_demo(installed, demo_data, tmp_path, monkeypatch):
+    python, hyeto = installed / "bin/python", installed / "bin/hyeto"
     modules = run(python, "-c", IMPORT_ALL, cwd=tmp_path).stdout.splitlines()
-    assert {file.startswith(str(tmp_path)) for file in modules} == {True}
+    assert {file.startswith(str(installed)) for file in modules} == {True}
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("PYTHONPATH", raising=False)

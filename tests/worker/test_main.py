@@ -29,6 +29,18 @@ Store.write = broken
 main()
 """
 
+# It fails just after the lag probe has started.
+UNBUILDABLE_WORKER = """
+from hyeto.cli.main import main
+from hyeto.worker import main as worker
+
+def broken(*args):
+    raise ImportError("no parse_kafka_version")
+
+worker.build_app = broken
+main()
+"""
+
 # It stops itself in the middle of a COPY, where none of PostgreSQL's timeouts reaches it.
 FREEZING_WORKER = """
 import os, signal
@@ -79,6 +91,13 @@ def test_a_worker_that_fails_exits_non_zero_and_commits_nothing(broker, tmp_path
     with hyeto_process("worker", env=environment, wait=False, program=["-c", BROKEN_WORKER]) as worker:
         assert worker.process.wait(120) == 1
     assert lag(broker) == 3
+
+
+def test_an_error_while_a_worker_starts_is_shown_and_is_a_failure(broker, tmp_path):
+    environment = {**broker_environment(broker), "HYETO_DATABASE_URL": f"sqlite:///{tmp_path / 'hyeto.db'}"}
+    with hyeto_process("worker", env=environment, wait=False, program=["-c", UNBUILDABLE_WORKER]) as worker:
+        assert worker.process.wait(120) == 1
+        assert "ImportError: no parse_kafka_version" in worker.log
 
 
 def test_a_worker_waits_out_a_database_restart_and_stops_cleanly(broker):

@@ -11,6 +11,7 @@ from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import asynccontextmanager
 from typing import Any
 
+from hyeto.errors import HyetoError
 from hyeto.runtime.logs import configure_logs
 from hyeto.runtime.redaction import Redacting
 from hyeto.runtime.settings import Settings
@@ -21,7 +22,10 @@ _log = logging.getLogger(__name__)
 
 
 def run_service(settings: Settings, main: Callable[[], Coroutine[Any, Any, None]]) -> None:
-    """Runs `main` until SIGTERM or SIGINT cancels it. A second signal ends the process at once."""
+    """Runs `main` until SIGTERM or SIGINT cancels it. A second signal ends the process at once.
+
+    It returns only if it was asked to stop. Any other end raises, so that a supervisor sees a failure.
+    """
     _tune_interpreter()
     configure_logs(settings.log_format)
     for handler in logging.getLogger().handlers:
@@ -30,9 +34,11 @@ def run_service(settings: Settings, main: Callable[[], Coroutine[Any, Any, None]
 
     async def run() -> None:
         loop = asyncio.get_running_loop()
-        service = asyncio.create_task(main())
+        asked_to_stop = asyncio.Event()
+        service = asyncio.create_task(_until_asked_to_stop(main, asked_to_stop))
 
         def on_signal() -> None:
+            asked_to_stop.set()
             deadline = threading.Timer(STOP_DEADLINE_S, _abandon)
             deadline.daemon = True
             deadline.start()
@@ -49,6 +55,22 @@ def run_service(settings: Settings, main: Callable[[], Coroutine[Any, Any, None]
             service.result()
 
     asyncio.run(run())
+
+
+async def _until_asked_to_stop(main: Callable[[], Coroutine[Any, Any, None]], asked: asyncio.Event) -> None:
+    try:
+        await main()
+    except asyncio.CancelledError as cancellation:
+        if asked.is_set():
+            raise
+        # A library that cancels its own tasks while it closes can put that in place of the error at hand.
+        error: BaseException | None = cancellation
+        while isinstance(error, asyncio.CancelledError):
+            error = error.__context__
+        if error is not None:
+            raise error from error.__cause__
+    if not asked.is_set():
+        raise HyetoError("the service ended though nobody asked it to stop, and must be started again")
 
 
 async def forever() -> None:

@@ -1,5 +1,6 @@
 """Consumer lag, asked of the broker on connections of its own, so that it shows a stall in faust."""
 
+import asyncio
 from collections.abc import AsyncIterator, Collection, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from typing import NamedTuple
@@ -49,8 +50,15 @@ async def lag_probe(settings: Settings) -> AsyncIterator[LagProbe]:
         admin = AIOKafkaAdminClient(**options)
         stack.push_async_callback(admin.close)
         await admin.start()
-        consumer = await stack.enter_async_context(AIOKafkaConsumer(**options))
+        consumer = AIOKafkaConsumer(**options)
+        stack.push_async_callback(_stop, consumer)
+        await consumer.start()
         yield LagProbe(settings, admin, consumer)
+
+
+async def _stop(consumer: AIOKafkaConsumer) -> None:
+    """A consumer that has only just started raises the cancellation of one of its own tasks as it stops."""
+    await asyncio.wait([asyncio.create_task(consumer.stop())])
 
 
 class StallWatch:
