@@ -17,7 +17,7 @@ from typing import Any
 
 from benchmarks.table import Row
 from hyeto.formats.km2_writer import km2_text
-from hyeto.rain.derive import Facts
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import to_minute
 from hyeto.rain.readings import Readings
 from hyeto.rain.record import MemoryRecord

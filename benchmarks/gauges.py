@@ -10,8 +10,8 @@ import numpy as np
 
 from hyeto.formats.read import read_file
 from hyeto.rain.arrays import Floats, Ints
-from hyeto.rain.derive import Facts
 from hyeto.rain.event import MM_PER_MIN
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import MINUTE_US, to_minute
 from hyeto.rain.readings import Kind, Readings
 from hyeto.rain.record import MemoryRecord

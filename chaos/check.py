@@ -10,7 +10,7 @@ from sqlalchemy import select
 from chaos.ledger import Decided, Ledger
 from chaos.stream import PLACED, STATIONS
 from hyeto.rain import deviation
-from hyeto.rain.derive import Facts
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import ALL_TIME, minute_text
 from hyeto.rain.neighbours import nearest
 from hyeto.rain.policy import Policy

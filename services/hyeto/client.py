@@ -18,7 +18,7 @@ from hyeto.rain.readings import Reading, Readings
 from hyeto.rain.station import Station
 from hyeto.remote.ask import ask
 from hyeto.remote.connection import Connection
-from hyeto.remote.readings import counter, depth, status, tips
+from hyeto.remote.readings import counter, depth, status, tips, total
 from hyeto.remote.review import decide
 from hyeto.remote.sending import requests_of_many, requests_of_one, send_requests
 from hyeto.v1 import stats_pb2 as pb
@@ -41,6 +41,7 @@ __all__ = [
     "depth",
     "status",
     "tips",
+    "total",
 ]
 
 _BATCH_EVENTS = 100

@@ -17,7 +17,7 @@ import yaml
 
 from hyeto.client import Client
 from hyeto.errors import ForbiddenError, UnauthenticatedError
-from hyeto.rain.derive import Facts
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import to_minute
 from hyeto.rain.readings import MAX_TIPS, Kind, Reading, Readings
 from hyeto.rain.record import MemoryRecord

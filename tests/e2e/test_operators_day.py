@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from hyeto.apps import demo
 from hyeto.client import Client, DesignQuery, EventsQuery, OutagesQuery, tips
-from hyeto.rain.derive import Facts
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import DAY_MIN, Span, from_minute, to_minute
 from hyeto.rain.readings import Readings
 from hyeto.rain.record import MemoryRecord

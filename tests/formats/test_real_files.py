@@ -5,7 +5,7 @@ import pytest
 from hyeto.errors import InputError
 from hyeto.formats.km2_writer import km2_text
 from hyeto.formats.read import ReadOptions, read_file, read_files
-from hyeto.rain.derive import Facts
+from hyeto.rain.facts import Facts
 from hyeto.rain.record import MemoryRecord
 from tests.formats.logs import total_mm
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from hyeto.formats.km2_writer import km2_text
-from hyeto.rain.derive import Facts
 from hyeto.rain.event import Event
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import MINUTE_US, minute_text
 from hyeto.rain.readings import Kind, Reading, Readings
 from hyeto.rain.record import MemoryRecord

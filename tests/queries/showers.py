@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
-from hyeto.rain.derive import Facts
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import to_us
 from hyeto.rain.readings import Kind, Reading, Readings
 from hyeto.rain.record import MemoryRecord

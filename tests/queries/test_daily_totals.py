@@ -14,7 +14,7 @@ from hyeto.queries.regional import Site
 from hyeto.queries.series import SeriesQuery
 from hyeto.queries.wettest import WettestQuery
 from hyeto.queries.yearly import MaximaQuery
-from hyeto.rain.derive import Facts
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import MINUTE_US, Span, to_minute
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Readings

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hyeto.rain.derive import Facts
 from hyeto.rain.event import Event, depth_of
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import MINUTE_US, Span
 from hyeto.rain.readings import Kind, Reading, Readings
 from hyeto.rain.record import MemoryRecord

@@ -21,8 +21,8 @@ from hyeto.queries.network import Member
 from hyeto.queries.rating import RatingQuery, RepresentativeQuery
 from hyeto.queries.regional import RegionalQuery, Site
 from hyeto.queries.regional_fit import RegionalFitQuery
-from hyeto.rain.derive import Facts
 from hyeto.rain.event import Event
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import to_minute
 from hyeto.rain.record import MemoryRecord
 from hyeto.rain.station import Station

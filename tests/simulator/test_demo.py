@@ -4,7 +4,7 @@ from itertools import pairwise
 import pytest
 
 from hyeto.design.pareto import fit_pareto, t_year_value
-from hyeto.rain.derive import Facts
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import DAY_MIN, to_minute
 from hyeto.rain.readings import Kind, Readings
 from hyeto.rain.record import MemoryRecord

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from hyeto.rain.derive import Facts
 from hyeto.rain.event import Event
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import ALL_TIME, MINUTE_US, to_minute
 from hyeto.rain.policy import Policy
 from hyeto.rain.readings import Kind, Reading, Readings

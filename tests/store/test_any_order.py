@@ -9,8 +9,8 @@ import pytest
 from sqlalchemy import insert, update
 
 from hyeto.errors import ConflictError, RefusalError
-from hyeto.rain.derive import Facts
 from hyeto.rain.event import Decision, Review
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import ALL_TIME, DAY_MIN, MINUTE_US, Span, hull, subtract
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Readings

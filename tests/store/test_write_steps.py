@@ -9,7 +9,7 @@ import pytest
 from sqlalchemy import Connection, select
 
 from hyeto.errors import UnavailableError
-from hyeto.rain.derive import Facts
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import ALL_TIME, Span
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Readings

@@ -4,8 +4,8 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from hyeto.rain.derive import Facts
 from hyeto.rain.event import APPROVED, MM_PER_MIN, Event
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import to_minute
 from hyeto.rain.record import MemoryRecord
 from hyeto.rain.station import Station

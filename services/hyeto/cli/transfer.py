@@ -125,7 +125,7 @@ def _read(files: Sequence[Path], station: str | None, options: Mapping[str, Any]
     """The server asks who states an outage, and why."""
 
     def signed(period: Period) -> Period:
-        if period.kind in (PeriodKind.COVERED, PeriodKind.MISSING_DATA):
+        if period.kind in (PeriodKind.COVERED, PeriodKind.MISSING_DATA, PeriodKind.COUNTER_FAULT):
             return period
         return dataclasses.replace(period, who=period.who or "an outage list", why=period.why or "listed")
 

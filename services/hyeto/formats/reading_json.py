@@ -7,14 +7,20 @@ from datetime import tzinfo
 from hyeto.errors import InputError
 from hyeto.formats.remarks import shown
 from hyeto.formats.times import instant_us, parse_time
-from hyeto.rain.depths import depth_nm
+from hyeto.rain.depths import depth_nm, total_nm
 from hyeto.rain.readings import Kind, Reading, check_reading
 from hyeto.rain.station import check_station_id
 
-_KINDS = {"tips": Kind.TIPS, "status": Kind.STATUS, "counter": Kind.COUNTER, "depth": Kind.DEPTH}
+_KINDS = {
+    "tips": Kind.TIPS,
+    "status": Kind.STATUS,
+    "counter": Kind.COUNTER,
+    "depth": Kind.DEPTH,
+    "total_mm": Kind.TOTAL,
+}
 _FIELDS = ("station", "time", *_KINDS, "heater", "sequence")
 # Protobuf's JSON has both spellings.
-_DEPTH_FIELDS = {"depthMm": "depth_mm", "intervalMin": "interval_min"}
+_SPELLINGS = {"depthMm": "depth_mm", "intervalMin": "interval_min", "totalMm": "total_mm"}
 
 
 def decode_json(text: str | bytes) -> object:
@@ -42,11 +48,15 @@ def parse_reading(
     kinds = [name for name in _KINDS if name in fields]
     if len(kinds) != 1:
         found = " and ".join(kinds) or "none"
-        raise InputError(f"a reading has one of tips, status, counter and depth, and this has {found}")
+        raise InputError(
+            f"a reading has one of tips, status, counter, depth and total_mm, and this has {found}"
+        )
     kind = _KINDS[kinds[0]]
     status = _fields(fields.get("status", {}), "status", ("fault",))
     if kind == Kind.DEPTH:
         value, interval_min = _depth(fields["depth"])
+    elif kind == Kind.TOTAL:
+        value, interval_min = total_nm(_number(fields, "total_mm")), 0
     else:
         value, interval_min = 0 if kind == Kind.STATUS else _whole(fields, kinds[0]), 0
     reading = Reading(
@@ -66,6 +76,8 @@ def _fields(obj: object, what: str, known: tuple[str, ...]) -> dict[str, object]
     """As in protobuf's JSON, a field that is null is absent."""
     if not isinstance(obj, dict):
         raise InputError(f"{what} must be a JSON object with the fields {', '.join(known)}")
+    if not _SPELLINGS.keys().isdisjoint(obj):
+        obj = _without_repeats([(_SPELLINGS.get(name) or name, value) for name, value in obj.items()])
     for name in obj:
         if name not in known:
             raise InputError(f"unknown field {shown(str(name))}: {what} has {', '.join(known)}")
@@ -83,13 +95,15 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 def _depth(obj: object) -> tuple[int, int]:
     """The depth in nanometres, and its interval."""
-    if isinstance(obj, dict):
-        obj = _without_repeats([(_DEPTH_FIELDS.get(name) or name, value) for name, value in obj.items()])
-    fields = _fields(obj, "depth", tuple(_DEPTH_FIELDS.values()))
-    depth_mm = fields.get("depth_mm")
-    if not isinstance(depth_mm, int | float) or isinstance(depth_mm, bool):
-        raise InputError("depth_mm must be given, as a number without quotes")
-    return depth_nm(depth_mm), _whole(fields, "interval_min")
+    fields = _fields(obj, "depth", ("depth_mm", "interval_min"))
+    return depth_nm(_number(fields, "depth_mm")), _whole(fields, "interval_min")
+
+
+def _number(fields: dict[str, object], name: str) -> float:
+    value = fields.get(name)
+    if not isinstance(value, int | float) or isinstance(value, bool):
+        raise InputError(f"{name} must be given, as a number without quotes")
+    return value
 
 
 def _time_us(value: object, zone: tzinfo | None) -> int:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from hyeto.rain.derive import Facts
 from hyeto.rain.event import Event
+from hyeto.rain.facts import Facts
 from hyeto.rain.periods import Period
 from hyeto.rain.readings import Readings
 from hyeto.rain.station import Station

@@ -78,8 +78,8 @@ def _by_station(stations: list[str]) -> dict[str, Ints]:
 
 def _alone(row: Ints) -> Readings:
     """A live gauge's one reading, which needs no sorting and cannot be a jump."""
-    time_us, kind, sequence, value, fault, heater, interval_min = row.reshape(-1, 1).copy()
-    return Readings(time_us, kind, sequence, value, fault != 0, heater != 0, interval_min)
+    time_us, kind, sequence, value, fault, heater, interval_min, source = row.reshape(-1, 1).copy()
+    return Readings(time_us, kind, sequence, value, fault != 0, heater != 0, interval_min, source)
 
 
 def _letters(origin: str, station: str, rows: Ints, fault: str) -> list[DeadLetter]:

@@ -1,7 +1,7 @@
-"""A depth in millimetres as the whole number that a reading holds."""
+"""A depth or a running total in millimetres as the whole number that a reading holds."""
 
 from hyeto.errors import InputError
-from hyeto.rain.readings import MAX_DEPTH_NM, NM_PER_MM
+from hyeto.rain.readings import MAX_DEPTH_NM, MAX_TOTAL_NM, NM_PER_MM
 
 
 def depth_nm(depth_mm: float) -> int:
@@ -11,3 +11,12 @@ def depth_nm(depth_mm: float) -> int:
             "send a status with a fault where a value is missing"
         )
     return round(depth_mm * NM_PER_MM)
+
+
+def total_nm(total_mm: float) -> int:
+    if not 0 <= total_mm <= MAX_TOTAL_NM // NM_PER_MM:
+        raise InputError(
+            f"total_mm is {str(total_mm)[:30]}, and must be from 0 to 10^9; "
+            "send a status with a fault where a value is missing"
+        )
+    return round(total_mm * NM_PER_MM)

@@ -4,9 +4,9 @@ import numpy as np
 
 from hyeto.rain.arrays import Floats, Ints
 from hyeto.rain.counters import counter_steps
-from hyeto.rain.derive import Facts
 from hyeto.rain.event import MM_PER_MIN
 from hyeto.rain.events import unclaimed
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import Span, minute_of
 from hyeto.rain.readings import Kind
 

@@ -13,18 +13,25 @@ from hyeto.rain.readings import EARLIEST_US, LATEST_US
 
 
 class PeriodKind(StrEnum):
-    """The first three are outages. IGNORED holds test tips; COVERED is time that a file shows as observed."""
+    """The first three are outages. IGNORED holds test tips; COVERED is time that a file shows as observed.
+
+    COUNTER_FAULT is where a file's running count or total was not taken at face value, and says how in `why`.
+    """
 
     PLANNED = "planned"
     MANUAL = "manual"
     MISSING_DATA = "missing_data"
     IGNORED = "ignored"
     COVERED = "covered"
+    COUNTER_FAULT = "counter_fault"
 
 
 @dataclass(frozen=True)
 class Period:
-    """One that still lasts ends at `ALL_TIME.end_min`. The store gives the id."""
+    """One that still lasts ends at `ALL_TIME.end_min`. The store gives the id.
+
+    `source` is that of the readings of the file that states it, and 0 if a person does.
+    """
 
     span: Span
     kind: PeriodKind
@@ -32,6 +39,7 @@ class Period:
     why: str = ""
     time: datetime | None = None
     id: int = 0
+    source: int = 0
 
 
 def check_period(period: Period) -> None:

@@ -21,6 +21,8 @@ NM_PER_MM = 10**6
 MAX_DEPTH_NM = 2000 * NM_PER_MM
 MAX_INTERVAL_MIN = 25 * 60  # the day on which the clocks go back
 MAX_SEQUENCE = 2**31 - 1
+MAX_TOTAL_NM = 10**9 * NM_PER_MM
+MAX_SOURCE = 2**53 - 1  # the most that JSON holds exactly
 EARLIEST_US = -5_364_662_400_000_000  # 1800-01-01
 LATEST_US = 7_258_118_400_000_000  # 2200-01-01
 
@@ -30,13 +32,17 @@ class Kind(IntEnum):
     STATUS = 1
     COUNTER = 2
     DEPTH = 3
+    TOTAL = 4
 
 
 class Reading(NamedTuple):
-    """One message of a station. Time, kind and sequence identify it.
+    """One message of a station. Time, kind, sequence and source identify it.
 
-    The value is its tips, its counter, or its depth in nanometres. A depth fell evenly over the
-    `interval_min` minutes that end at its time or, with 0, at that time.
+    The value is its tips, its counter, or its depth or running total in nanometres. A depth fell evenly over
+    the `interval_min` minutes that end at its time or, with 0, at that time.
+
+    `source` is 0 for a live message. A logger's table has a number of its own above 0, and is a second
+    account of the rain. A file of messages has one below 0, and its readings are taken with the live ones.
     """
 
     time_us: int
@@ -46,6 +52,7 @@ class Reading(NamedTuple):
     fault: bool = False
     heater: bool = False
     interval_min: int = 0
+    source: int = 0
 
 
 def check_reading(reading: Reading) -> None:
@@ -63,6 +70,10 @@ def check_reading(reading: Reading) -> None:
         raise InputError(
             f"depth_mm is {reading.value / NM_PER_MM:g}, and must be from 0 to {MAX_DEPTH_NM // NM_PER_MM}"
         )
+    if reading.kind == Kind.TOTAL and not 0 <= reading.value <= MAX_TOTAL_NM:
+        raise InputError(f"total_mm is {reading.value / NM_PER_MM:g}, and must be from 0 to 10^9")
+    if abs(reading.source) > MAX_SOURCE:
+        raise InputError(f"source is {reading.source}, and must lie between -2^53 and 2^53")
     if reading.interval_min and reading.kind != Kind.DEPTH:
         raise InputError("only a depth can have an interval")
     if not 0 <= reading.interval_min <= MAX_INTERVAL_MIN:
@@ -71,7 +82,7 @@ def check_reading(reading: Reading) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """A station's readings, sorted by time, kind and sequence, each identity once. Build with `of`."""
+    """A station's readings, in order of time, kind, sequence and source, each once. Build with `of`."""
 
     time_us: Ints
     kind: Ints
@@ -80,6 +91,7 @@ class Readings:
     fault: Bools
     heater: Bools
     interval_min: Ints
+    source: Ints
 
     @classmethod
     def of(cls, readings: Iterable[Sequence[int]] = ()) -> "Readings":
@@ -99,20 +111,22 @@ class Readings:
         fault: ArrayLike = False,
         heater: ArrayLike = False,
         interval_min: ArrayLike = 0,
+        source: ArrayLike = 0,
     ) -> "Readings":
         """From columns or single values. Of two with one identity, larger numbers and any true flag win."""
         columns = np.broadcast_arrays(
             *(
                 np.asarray(column, dtype=np.int64)
-                for column in (time_us, kind, sequence, value, fault, heater, interval_min)
+                for column in (time_us, kind, sequence, value, fault, heater, interval_min, source)
             )
         )
-        order = np.lexsort((columns[2], columns[1], columns[0]))
+        order = np.lexsort((columns[7], columns[2], columns[1], columns[0]))
         sort = [column[order] for column in columns]
         new = (np.diff(sort[0]) != 0) | (np.diff(sort[1]) != 0) | (np.diff(sort[2]) != 0)
+        new |= np.diff(sort[7]) != 0
         if not new.all():
             sort = [np.maximum.reduceat(column, run_starts(new)) for column in sort]
-        return cls(sort[0], sort[1], sort[2], sort[3], sort[4] != 0, sort[5] != 0, sort[6])
+        return cls(sort[0], sort[1], sort[2], sort[3], sort[4] != 0, sort[5] != 0, sort[6], sort[7])
 
     @classmethod
     def merge(cls, parts: Sequence["Readings"]) -> "Readings":
@@ -137,7 +151,12 @@ class Readings:
             self.fault[keep],
             self.heater[keep],
             self.interval_min[keep],
+            self.source[keep],
         )
+
+    def from_source(self, source: int) -> "Readings":
+        """The same readings, as those of one source."""
+        return Readings.from_columns(*self.columns()[:-1], source=source)
 
     def within(self, span: Span) -> "Readings":
         """Those whose minute lies in a span."""
@@ -173,5 +192,6 @@ class Readings:
     def __iter__(self) -> Iterator[Reading]:
         return map(Reading, *(column.tolist() for column in self.columns()))
 
-    def columns(self) -> tuple[Ints, Ints, Ints, Ints, Bools, Bools, Ints]:
-        return self.time_us, self.kind, self.sequence, self.value, self.fault, self.heater, self.interval_min
+    def columns(self) -> tuple[Ints, Ints, Ints, Ints, Bools, Bools, Ints, Ints]:
+        identity = self.time_us, self.kind, self.sequence
+        return *identity, self.value, self.fault, self.heater, self.interval_min, self.source

@@ -8,8 +8,9 @@ from itertools import compress
 import numpy as np
 
 from hyeto.rain.arrays import Floats, Ints
-from hyeto.rain.derive import Facts, derive_events
+from hyeto.rain.derive import derive_events
 from hyeto.rain.event import Event
+from hyeto.rain.facts import Facts
 from hyeto.rain.measured import counter_faults, measured
 from hyeto.rain.minutes import ALL_TIME, DAY_MIN, YEAR_MIN, Span, clip, hull_of_any, subtract, total_min
 from hyeto.rain.outages import Outage, disjoint, reported_outages

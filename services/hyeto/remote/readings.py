@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from hyeto.errors import InputError
-from hyeto.rain.depths import depth_nm
+from hyeto.rain.depths import depth_nm, total_nm
 from hyeto.rain.minutes import to_us
 from hyeto.rain.readings import Kind, Reading
 
@@ -21,6 +21,11 @@ def status(time: datetime, *, fault: bool = False, heater: bool = False) -> Read
 def counter(time: datetime, count: int) -> Reading:
     """A running count of tips."""
     return Reading(_time_us(time), Kind.COUNTER, value=count)
+
+
+def total(time: datetime, total_mm: float) -> Reading:
+    """A running total of rain, which may start anew, as at midnight."""
+    return Reading(_time_us(time), Kind.TOTAL, value=total_nm(total_mm))
 
 
 def depth(time: datetime, depth_mm: float, interval_min: int = 0, *, sequence: int = 0) -> Reading:

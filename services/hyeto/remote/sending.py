@@ -18,7 +18,7 @@ from hyeto.wire.readings import MAX_BATCH_READINGS, encode_batch, reading_to_pro
 _MIXED_READINGS = 5000
 # A request may have 4 MiB, and each reading holds its station's id and at most this much more.
 _REQUEST_BYTES = 4_000_000
-_READING_BYTES = 64
+_READING_BYTES = 80
 
 
 def requests_of_one(station: str, readings: Readings) -> Iterator[StreamReadingsRequest]:

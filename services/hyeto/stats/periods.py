@@ -20,7 +20,7 @@ from hyeto.wire.periods import MAX_PERIODS, period_from_proto, period_to_proto
 from hyeto.wire.times import optional_time, time_to_proto
 
 # What a file says of itself, as against what a person states.
-_OF_FILES = (PeriodKind.COVERED, PeriodKind.MISSING_DATA)
+_OF_FILES = (PeriodKind.COVERED, PeriodKind.MISSING_DATA, PeriodKind.COUNTER_FAULT)
 
 
 class Periods:

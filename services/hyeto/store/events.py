@@ -6,8 +6,9 @@ import numpy as np
 from sqlalchemy import ColumnElement, Connection, select
 
 from hyeto.rain.counters import COUNTER_REACH
-from hyeto.rain.derive import Facts, derive_events
+from hyeto.rain.derive import derive_events
 from hyeto.rain.event import Event
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import Span, union
 from hyeto.rain.outages import Outage
 from hyeto.rain.policy import Policy, counts

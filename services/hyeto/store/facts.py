@@ -1,6 +1,6 @@
 """The part of a station's facts that decides the rain and events of a span."""
 
-from hyeto.rain.derive import Facts
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import Span
 from hyeto.rain.outages import Cause, Outage
 from hyeto.rain.periods import Period, PeriodKind

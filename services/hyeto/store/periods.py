@@ -13,6 +13,7 @@ from hyeto.store.statements import Lookup
 from hyeto.store.steps import Step, alone
 
 _MAX_ID = 2**31 - 1
+_Identity = tuple[Span, PeriodKind, int]
 
 
 def periods_sql(columns: str, kinds: Sequence[PeriodKind]) -> str:
@@ -24,7 +25,7 @@ def periods_sql(columns: str, kinds: Sequence[PeriodKind]) -> str:
 
 
 _OVERLAPPING = Lookup(
-    periods_sql("start_min, end_min, id, kind, who, why, time_us", list(PeriodKind)), "start", "end"
+    periods_sql("start_min, end_min, id, kind, who, why, time_us, source", list(PeriodKind)), "start", "end"
 )
 
 
@@ -33,35 +34,45 @@ def periods_in(station: str, within: Span) -> Step[list[Period]]:
     rows = yield from _OVERLAPPING(station, *within)
     return [
         Period(
-            Span(start, end), PeriodKind(kind), who, why, None if time_us is None else from_us(time_us), id
+            Span(start, end),
+            PeriodKind(kind),
+            who,
+            why,
+            None if time_us is None else from_us(time_us),
+            id,
+            source,
         )
-        for start, end, id, kind, who, why, time_us in sorted(rows)
+        for start, end, id, kind, who, why, time_us, source in sorted(rows)
     ]
 
 
 def add_periods(
     connection: Connection, station: str, given: Sequence[Period]
 ) -> tuple[list[Period], list[Period]]:
-    """Span and kind identify a period. Returns each given one as it is stored, and those that are new."""
+    """Span, kind and source identify a period. Returns each as it is stored, and those that are new."""
 
-    def stored() -> dict[tuple[Span, PeriodKind], Period]:
+    def stored() -> dict[_Identity, Period]:
         found = alone(connection, periods_in(station, hull(period.span for period in given)))
-        return {(period.span, period.kind): period for period in found}
+        return {_identity(period): period for period in found}
 
     known = stored()
-    new: dict[tuple[Span, PeriodKind], Period] = {}
+    new: dict[_Identity, Period] = {}
     for period in given:
-        if (period.span, period.kind) not in known:
-            new.setdefault((period.span, period.kind), period)
+        if _identity(period) not in known:
+            new.setdefault(_identity(period), period)
     if new:
         rows = [
             {"station": station, **p.span._asdict(), "kind": p.kind.value, "who": p.who, "why": p.why}
-            | {"time_us": p.time and to_us(p.time)}
+            | {"time_us": p.time and to_us(p.time), "source": p.source}
             for p in new.values()
         ]
         connection.execute(insert(periods), rows)
         known = stored()
-    return [known[period.span, period.kind] for period in given], list(new.values())
+    return [known[_identity(period)] for period in given], list(new.values())
+
+
+def _identity(period: Period) -> _Identity:
+    return period.span, period.kind, period.source
 
 
 def remove_period(

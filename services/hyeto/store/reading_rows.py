@@ -20,7 +20,7 @@ _PACKED = (
     "CAST(sequence AS bigint) * 65536 + interval_min * 32"
     " + CAST(heater AS integer) * 16 + CAST(fault AS integer) * 8 + kind"
 )
-_COLUMNS = f"time_us, value, {_PACKED} AS packed"
+_COLUMNS = f"time_us, value, {_PACKED} AS packed, source"
 # One scan of the key for each kind. Asked for a list of kinds, PostgreSQL may scan the whole station.
 _OF_KINDS = [
     f"FROM readings WHERE station = :station AND kind = {kind.value}"
@@ -30,8 +30,8 @@ _OF_KINDS = [
 _WITHIN = " UNION ALL ".join(f"SELECT {_COLUMNS} {of_kind}" for of_kind in _OF_KINDS)
 _ROWS = Lookup(_WITHIN, "after", "until")
 _ARRAYS = Lookup(
-    "SELECT array_send(array_agg(time_us)), array_send(array_agg(value)), array_send(array_agg(packed))"
-    f" FROM ({_WITHIN}) AS within_span",
+    "SELECT array_send(array_agg(time_us)), array_send(array_agg(value)), array_send(array_agg(packed)),"
+    f" array_send(array_agg(source)) FROM ({_WITHIN}) AS within_span",
     *("after", "until"),
 )
 _ENDS = Lookup(
@@ -67,7 +67,7 @@ def load_within(station: str, span: Span) -> Step[Readings]:
 def load_nearest(station: str, kind: Kind, minute: int, count: int, later: bool) -> Step[Readings]:
     """The first few of a kind after a minute, or the last few up to and including it."""
     rows = yield from (_AFTER if later else _UNTIL)(station, kind.value, minute * MINUTE_US, count)
-    return _unpacked(np.array(rows, dtype=np.int64).reshape(-1, 3).T, [len(rows)])[0]
+    return _unpacked(np.array(rows, dtype=np.int64).reshape(-1, 4).T, [len(rows)])[0]
 
 
 def first_and_last_us(station: str, span: Span) -> Step[tuple[int, int] | None]:
@@ -83,7 +83,7 @@ def heard_in(station: str, span: Span) -> Step[Span | None]:
 
 @batched
 def save_readings(connection: Connection, requests: list[tuple[str, Readings, list[Row]]]) -> list[None]:
-    """Takes a station, readings, and the kind, time and sequence of the stored ones that they replace."""
+    """Takes a station, readings, and the keys of the stored ones that they replace."""
     replaced = [(station, *key) for station, _, keys in requests for key in keys]
     delete_rows(connection, table, table.primary_key.columns.keys(), replaced)
     insert_rows(connection, table, chain.from_iterable(_rows(station, new) for station, new, _ in requests))
@@ -98,19 +98,19 @@ def _load(connection: Connection, requests: list[Row]) -> list[Readings]:
         ]
         flat = np.frombuffer(b"".join(chain.from_iterable(zip(*arrays, strict=True))), _ELEMENT)["value"]
         return _unpacked(
-            flat.astype(np.int64).reshape(3, -1), [len(row[0]) // _ELEMENT.itemsize for row in arrays]
+            flat.astype(np.int64).reshape(4, -1), [len(row[0]) // _ELEMENT.itemsize for row in arrays]
         )
     with closing(connection.connection.cursor()) as cursor:
         parts = [
             np.fromiter(chain.from_iterable(cursor.execute(_ROWS.on_sqlite, request)), dtype=np.int64)
             for request in requests
         ]
-    return _unpacked(np.concatenate(parts).reshape(-1, 3).T, [len(part) // 3 for part in parts])
+    return _unpacked(np.concatenate(parts).reshape(-1, 4).T, [len(part) // 4 for part in parts])
 
 
 def _unpacked(columns: Ints, lengths: list[int]) -> list[Readings]:
-    time_us, value, packed = columns
-    order = np.lexsort((packed >> 16, packed & 7, time_us, np.arange(len(lengths)).repeat(lengths)))
+    time_us, value, packed, source = columns
+    order = np.lexsort((source, packed >> 16, packed & 7, time_us, np.arange(len(lengths)).repeat(lengths)))
     packed = packed[order]
     every = Readings(
         time_us[order],
@@ -120,6 +120,7 @@ def _unpacked(columns: Ints, lengths: list[int]) -> list[Readings]:
         packed & 8 != 0,
         packed & 16 != 0,
         packed >> 5 & 2047,
+        source[order],
     )
     return [every.where(slice(*edges)) for edges in pairwise([0, *np.cumsum(lengths).tolist()])]
 
@@ -127,7 +128,7 @@ def _unpacked(columns: Ints, lengths: list[int]) -> list[Readings]:
 def _rows(station: str, new: Readings) -> Iterator[Row]:
     # Flags go as 0 and 1, which both databases take, and sqlite3 binds without looking for an adapter.
     columns = np.array(
-        (new.kind, new.time_us, new.sequence, new.value, new.fault, new.heater, new.interval_min)
+        (new.kind, new.time_us, new.sequence, new.value, new.fault, new.heater, new.interval_min, new.source)
     )
     for at in range(0, len(new), _ROWS_AT_ONCE):
         yield from zip(repeat(station), *columns[:, at : at + _ROWS_AT_ONCE].tolist())

@@ -13,6 +13,7 @@ from hyeto.store.stations import Summary
 from hyeto.store.steps import Step
 
 _NONE = Readings.of()
+_KEY = [1, 0, 2, 7]  # kind, time, sequence and source, among a reading's columns
 
 
 class Merged(NamedTuple):
@@ -121,10 +122,11 @@ class StoredReadings:
 
 
 def _against(stored: Readings, batch: Readings) -> tuple[Merged, list[Row]]:
-    """What a batch changes, and the kind, time and sequence of the stored readings that it raises."""
+    """What a batch changes, and the keys of the stored readings that it raises."""
     table = np.concatenate((np.array(stored.columns()), np.array(batch.columns())), axis=1)
-    order = np.lexsort(table[2::-1])
-    same = (table[:3, order[1:]] == table[:3, order[:-1]]).all(axis=0)
+    identity = table[_KEY]
+    order = np.lexsort(identity)
+    same = (identity[:, order[1:]] == identity[:, order[:-1]]).all(axis=0)
     # The sort is stable, so of two with one identity the stored one comes first.
     old, repeats = table[:, order[:-1][same]], order[1:][same]
     conflicts = int((table[:, repeats] != old).any(axis=0).sum())
@@ -133,4 +135,4 @@ def _against(stored: Readings, batch: Readings) -> tuple[Merged, list[Row]]:
     changed = np.arange(table.shape[1]) >= len(stored)
     changed[repeats] = raised
     merged = Merged(Readings.from_columns(*table[:, changed]), len(batch) - len(repeats), conflicts)
-    return merged, list(map(tuple, old[[1, 0, 2]][:, raised].T.tolist()))
+    return merged, list(map(tuple, old[_KEY][:, raised].T.tolist()))

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 from sqlalchemy import Connection
 
-from hyeto.rain.derive import Facts
 from hyeto.rain.event import Event
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import ALL_TIME, Span, clip, minute_of
 from hyeto.rain.outages import Outage, disjoint, open_outage
 from hyeto.rain.peaks import Peaks

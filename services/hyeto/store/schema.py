@@ -16,7 +16,7 @@ from sqlalchemy import (
 )
 
 # The newest of the migrations. A database that has it is opened without a look at them.
-REVISION = "1"
+REVISION = "2"
 
 metadata = MetaData()
 
@@ -51,6 +51,10 @@ stations = Table(
     # The time that has changed since it was last compared with the neighbours.
     Column("unchecked_from_min", BigInteger),
     Column("unchecked_to_min", BigInteger),
+    Column("files_start_min", BigInteger),
+    Column("files_end_min", BigInteger),
+    Column("status_step_min", BigInteger),
+    Column("patience_min", BigInteger),
 )
 
 # Kind comes before time in the key, so that the neighbouring status or counter is one index look-up.
@@ -65,6 +69,7 @@ readings = Table(
     Column("fault", Boolean, nullable=False),
     Column("heater", Boolean, nullable=False),
     Column("interval_min", SmallInteger, nullable=False),
+    Column("source", BigInteger, primary_key=True, server_default=text("0")),
     sqlite_with_rowid=False,
 )
 
@@ -109,6 +114,7 @@ periods = Table(
     Column("removed_us", BigInteger),
     Column("removed_by", Text),
     Column("removed_why", Text),
+    Column("source", BigInteger, nullable=False, server_default=text("0")),
     Index("periods_by_end", "station", "kind", "end_min"),
 )
 
@@ -125,6 +131,38 @@ tokens = Table(
 )
 
 # Derived from the facts.
+
+# The time that the readings of each logger's table span.
+sources = Table(
+    "sources",
+    metadata,
+    Column("station", _ID, primary_key=True),
+    Column("source", BigInteger, primary_key=True),
+    Column("start_min", BigInteger, nullable=False),
+    Column("end_min", BigInteger, nullable=False),
+)
+
+# Each reading at which a counter or a running total changed, and the rain that this stands for.
+counter_steps = Table(
+    "counter_steps",
+    metadata,
+    Column("station", _ID, primary_key=True),
+    Column("kind", SmallInteger, primary_key=True),
+    Column("time_us", BigInteger, primary_key=True),
+    Column("step", LargeBinary, nullable=False),
+)
+
+# Where readings were not taken at face value, or sources disagree.
+corrections = Table(
+    "corrections",
+    metadata,
+    Column("station", _ID, primary_key=True),
+    Column("kind", Text, primary_key=True),
+    Column("end_min", BigInteger, primary_key=True),
+    Column("start_min", BigInteger, nullable=False),
+    Column("counted_mm", Double, nullable=False),
+    Column("other_mm", Double, nullable=False),
+)
 
 outages = Table(
     "outages",

@@ -15,7 +15,7 @@ from hyeto.store.rows import insert_if_absent
 from hyeto.store.schema import stations
 from hyeto.store.statements import Lookup, Row, update_numbers
 
-_NUMBERS = stations.columns.keys()[2:]
+_NUMBERS = stations.columns.keys()[2:-4]
 _SELECT = f"SELECT settings, {', '.join(_NUMBERS)} FROM stations WHERE id = :station"
 _READ, _LOCK = Lookup(_SELECT), Lookup(_SELECT, lock=True)
 _EXISTS = Lookup("SELECT 1 FROM stations WHERE id = :station")

@@ -31,18 +31,26 @@ class Reading(_message.Message):
     STATUS_FIELD_NUMBER: _builtins.int
     COUNTER_FIELD_NUMBER: _builtins.int
     DEPTH_FIELD_NUMBER: _builtins.int
+    TOTAL_MM_FIELD_NUMBER: _builtins.int
     HEATER_FIELD_NUMBER: _builtins.int
     SEQUENCE_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
     station: _builtins.str
     """The station's id. An unknown station is created with the defaults."""
     tips: _builtins.int
     """The number of tips at this time."""
     counter: _builtins.int
     """A running count of tips."""
+    total_mm: _builtins.float
+    """A running total of rain. It may start anew, as at midnight."""
     heater: _builtins.bool
     """Whether the heater was on."""
     sequence: _builtins.int
     """Tells apart readings of one kind that share a time."""
+    source: _builtins.int
+    """Which file it was loaded from; a gauge leaves it 0. Above 0 for a logger's table, which is a second account
+    of the rain, and below 0 for a file of messages, which are taken with the live ones.
+    """
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """When the gauge made the reading."""
@@ -64,14 +72,16 @@ class Reading(_message.Message):
         status: Global___Status | None = ...,
         counter: _builtins.int = ...,
         depth: Global___Depth | None = ...,
+        total_mm: _builtins.float = ...,
         heater: _builtins.bool = ...,
         sequence: _builtins.int = ...,
+        source: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["counter", b"counter", "depth", b"depth", "kind", b"kind", "status", b"status", "time", b"time", "tips", b"tips"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["counter", b"counter", "depth", b"depth", "kind", b"kind", "status", b"status", "time", b"time", "tips", b"tips", "total_mm", b"total_mm"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["counter", b"counter", "depth", b"depth", "heater", b"heater", "kind", b"kind", "sequence", b"sequence", "station", b"station", "status", b"status", "time", b"time", "tips", b"tips"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["counter", b"counter", "depth", b"depth", "heater", b"heater", "kind", b"kind", "sequence", b"sequence", "source", b"source", "station", b"station", "status", b"status", "time", b"time", "tips", b"tips", "total_mm", b"total_mm"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["tips", "status", "counter", "depth"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["tips", "status", "counter", "depth", "total_mm"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 

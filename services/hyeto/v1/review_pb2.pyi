@@ -39,6 +39,8 @@ class _PeriodKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_PeriodKind
     """Test tips, which are no rain."""
     PERIOD_KIND_COVERED: _PeriodKind.ValueType  # 5
     """Time that a file shows as observed, dry or wet."""
+    PERIOD_KIND_COUNTER_FAULT: _PeriodKind.ValueType  # 6
+    """Where a file's running count or total was not taken at face value; why says how."""
 
 class PeriodKind(_PeriodKind, metaclass=_PeriodKindEnumTypeWrapper):
     """What a period says about a station."""
@@ -55,6 +57,8 @@ PERIOD_KIND_IGNORED: PeriodKind.ValueType  # 4
 """Test tips, which are no rain."""
 PERIOD_KIND_COVERED: PeriodKind.ValueType  # 5
 """Time that a file shows as observed, dry or wet."""
+PERIOD_KIND_COUNTER_FAULT: PeriodKind.ValueType  # 6
+"""Where a file's running count or total was not taken at face value; why says how."""
 Global___PeriodKind: _TypeAlias = PeriodKind  # noqa: Y015
 
 class _Undecided:
@@ -174,6 +178,7 @@ class Period(_message.Message):
     WHO_FIELD_NUMBER: _builtins.int
     WHY_FIELD_NUMBER: _builtins.int
     TIME_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
     id: _builtins.int
     """Names it within the station. Output only."""
     kind: Global___PeriodKind.ValueType
@@ -182,6 +187,8 @@ class Period(_message.Message):
     """Who stated it. The name of the caller's token takes its place, if there is one."""
     why: _builtins.str
     """The reason."""
+    source: _builtins.int
+    """The source of the file that states it, as in a Reading; 0 if a person does."""
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """Its start, a whole minute."""
@@ -204,10 +211,11 @@ class Period(_message.Message):
         who: _builtins.str = ...,
         why: _builtins.str = ...,
         time: _timestamp_pb2.Timestamp | None = ...,
+        source: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "start_time", b"start_time", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "id", b"id", "kind", b"kind", "start_time", b"start_time", "time", b"time", "who", b"who", "why", b"why"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "id", b"id", "kind", b"kind", "source", b"source", "start_time", b"start_time", "time", b"time", "who", b"who", "why", b"why"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

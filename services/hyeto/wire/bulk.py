@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hyeto.rain.arrays import Bools, Ints
-from hyeto.rain.readings import MAX_DEPTH_NM, NM_PER_MM, Kind
+from hyeto.rain.readings import MAX_DEPTH_NM, MAX_TOTAL_NM, NM_PER_MM, Kind
 
 _Bytes = NDArray[np.uint8]
 # A row of bytes for each reading, and which of them it has.
@@ -18,6 +18,7 @@ _Piece = tuple[_Bytes, Bools]
 # Each tag is a field's number times eight, plus 0 for a varint, 1 for a double and 2 for a length.
 _READINGS = _STATION = 0x0A
 _TIME, _TIPS, _STATUS, _COUNTER, _HEATER, _SEQUENCE, _DEPTH = 0x12, 0x18, 0x22, 0x28, 0x30, 0x38, 0x42
+_SOURCE, _TOTAL_MM = 0x48, 0x51
 _SECONDS, _NANOS = 0x08, 0x10
 _FAULT = 0x08
 _DEPTH_MM, _INTERVAL = 0x09, 0x10
@@ -26,7 +27,7 @@ _LONGEST_VARINT = 10
 
 def encode_rows(station: str, rows: Ints) -> bytes:
     """`rows` has a column for each field of a `Reading`."""
-    time_us, kind, sequence, value, fault, heater, interval_min = rows.T
+    time_us, kind, sequence, value, fault, heater, interval_min, source = rows.T
     every, is_status, is_depth = np.ones(len(rows), dtype=np.bool_), kind == Kind.STATUS, kind == Kind.DEPTH
     seconds, micros = np.divmod(time_us, 1_000_000)
     time = [*_number(_SECONDS, seconds, seconds != 0), *_number(_NANOS, micros * 1000, micros != 0)]
@@ -43,6 +44,8 @@ def encode_rows(station: str, rows: Ints) -> bytes:
         *_number(_HEATER, heater, heater != 0),
         *_number(_SEQUENCE, sequence, sequence != 0),
         *_message(_DEPTH, depth, is_depth),
+        *_number(_SOURCE, (source << 1) ^ (source >> 63), source != 0),
+        *_double(_TOTAL_MM, value / NM_PER_MM, kind == Kind.TOTAL),
     ]
     pieces = _message(_READINGS, reading, every)
     if not pieces:
@@ -67,17 +70,23 @@ def decode_rows(station: str, data: bytes, count: int) -> Ints | None:
     is_status, fault = fields.number(_STATUS)[0], fields.number(_FAULT)[0]
     is_counter, counter = fields.number(_COUNTER)
     heater, sequence = fields.number(_HEATER)[0], fields.number(_SEQUENCE)[1]
-    is_depth, depth_mm = fields.number(_DEPTH)[0], fields.double(_DEPTH_MM)
+    is_depth, depth_mm = fields.number(_DEPTH)[0], fields.double(_DEPTH_MM)[1]
     interval_min = fields.number(_INTERVAL)[1]
-    if not ((depth_mm >= 0) & (depth_mm <= MAX_DEPTH_NM / NM_PER_MM)).all():
-        return None
-    others = [is_status, is_counter, is_depth]
-    kind = np.select(others, [Kind.STATUS, Kind.COUNTER, Kind.DEPTH], Kind.TIPS)
-    value = np.select(others, [0, counter, np.rint(depth_mm * NM_PER_MM).astype(np.int64)], tips)
+    zigzag = fields.number(_SOURCE)[1]
+    is_total, total_mm = fields.double(_TOTAL_MM)
+    for mm, most_nm in ((depth_mm, MAX_DEPTH_NM), (total_mm, MAX_TOTAL_NM)):
+        if not ((mm >= 0) & (mm <= most_nm / NM_PER_MM)).all():
+            return None
+    others = [is_status, is_counter, is_depth | is_total]
+    kind = np.select(
+        others, [Kind.STATUS, Kind.COUNTER, np.where(is_total, Kind.TOTAL, Kind.DEPTH)], Kind.TIPS
+    )
+    value = np.select(others, [0, counter, np.rint((depth_mm + total_mm) * NM_PER_MM).astype(np.int64)], tips)
     # What a kind does not have is not written, and so would pass the comparison unseen.
     fault, interval_min = fault & (kind == Kind.STATUS), interval_min * (kind == Kind.DEPTH)
     time_us = seconds * 1_000_000 + nanos // 1000
-    rows: Ints = np.array((time_us, kind, sequence, value, fault, heater, interval_min)).T
+    source = (zigzag >> 1) ^ -(zigzag & 1)
+    rows: Ints = np.array((time_us, kind, sequence, value, fault, heater, interval_min, source)).T
     return rows if data.startswith(encode_rows(station, rows)) else None
 
 
@@ -100,14 +109,14 @@ class _Fields:
             going = byte >= 0x80
         return there, values
 
-    def double(self, tag: int) -> NDArray[np.float64]:
+    def double(self, tag: int) -> tuple[Bools, NDArray[np.float64]]:
         there = self._passed(tag)
         values = np.zeros(len(there))
         values[there] = self._data.take(self._places[there, None] + np.arange(8), mode="clip").view("<f8")[
             :, 0
         ]
         self._places += 8 * there
-        return values
+        return there, values
 
     def _passed(self, tag: int) -> Bools:
         there: Bools = self._data.take(self._places, mode="clip") == tag

@@ -21,6 +21,7 @@ def period_to_proto(period: Period) -> pb.Period:
         who=period.who,
         why=period.why,
         time=time_to_proto(period.time),
+        source=period.source,
     )
 
 
@@ -33,6 +34,5 @@ def period_from_proto(message: pb.Period) -> Period:
         minute_from_proto(message.start_time, "start_time"),
         minute_from_proto(message.end_time, "end_time") if message.HasField("end_time") else ALL_TIME.end_min,
     )
-    return Period(
-        span, _KINDS[message.kind], message.who, message.why, optional_time(message, "time"), message.id
-    )
+    time = optional_time(message, "time")
+    return Period(span, _KINDS[message.kind], message.who, message.why, time, message.id, message.source)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hyeto.errors import InputError
 from hyeto.rain.arrays import Ints
-from hyeto.rain.depths import depth_nm
+from hyeto.rain.depths import depth_nm, total_nm
 from hyeto.rain.readings import (
     EARLIEST_US,
     LATEST_US,
@@ -52,17 +52,25 @@ def reading_from_proto(message: pb.Reading) -> tuple[str, Reading]:
                 raise InputError("depth_mm is missing")
             kind, value = Kind.DEPTH, depth_nm(message.depth.depth_mm)
             interval_min = message.depth.interval_min
+        case "total_mm":
+            kind, value = Kind.TOTAL, total_nm(message.total_mm)
         case _:
-            raise InputError("give one of tips, status, counter and depth")
+            raise InputError("give one of tips, status, counter, depth and total_mm")
     time_us = us_from_proto(message.time)
-    reading = Reading(time_us, kind, message.sequence, value, fault, message.heater, interval_min)
+    reading = Reading(
+        time_us, kind, message.sequence, value, fault, message.heater, interval_min, message.source
+    )
     check_reading(reading)
     return message.station, reading
 
 
 def reading_to_proto(station: str, reading: Reading) -> pb.Reading:
     message = pb.Reading(
-        station=station, time=us_to_proto(reading.time_us), heater=reading.heater, sequence=reading.sequence
+        station=station,
+        time=us_to_proto(reading.time_us),
+        heater=reading.heater,
+        sequence=reading.sequence,
+        source=reading.source,
     )
     match Kind(reading.kind):
         case Kind.TIPS:
@@ -74,6 +82,8 @@ def reading_to_proto(station: str, reading: Reading) -> pb.Reading:
         case Kind.DEPTH:
             message.depth.depth_mm = reading.value / NM_PER_MM
             message.depth.interval_min = reading.interval_min
+        case Kind.TOTAL:
+            message.total_mm = reading.value / NM_PER_MM
     return message
 
 
@@ -116,9 +126,11 @@ def rows_from_protos(messages: Iterable[pb.Reading]) -> tuple[list[str], Ints, d
             value = message.status.fault
         elif kind == "counter":
             value = 0 <= message.counter <= MAX_COUNTER
+        elif kind == "total_mm":
+            value = message.total_mm
         else:
             value = message.depth.SerializeToString()
-        shape = (message.station, kind, value, message.sequence, message.heater)
+        shape = (message.station, kind, value, message.sequence, message.heater, message.source)
         number = shapes.get(shape)
         time = message.time
         nanos = time.nanos
