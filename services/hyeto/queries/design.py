@@ -81,25 +81,27 @@ class DesignQuery:
         """Each variable by itself, with no regard to curves that cross."""
         variables = named_variables(self.variables)
         selected = select(record, variables, self.selection, self.policy, self.outages, METHOD)
-        basis, years = selected.basis, selected.basis.observed_years
         rows: list[DesignRow] = []
         refusals = list(selected.refusals)
         for series in selected.series:
-            answered, refused = self._fitted(series, years)
+            answered, refused = self._fitted(series)
             rows += answered
             refusals += [f"{series.variable.name}: {refusal}" for refusal in refused]
         if not rows:
             raise nothing_answered(record, "design rain", refusals)
         warnings = list(selected.warnings)
-        if beyond := sorted({row.return_period_years for row in rows if row.return_period_years > years}):
+        if unseen := [row for row in rows if row.return_period_years > row.observed_years]:
+            beyond = sorted({row.return_period_years for row in unseen})
+            years = min(row.observed_years for row in unseen)
             warnings.append(
                 f"T = {', '.join(f'{period:g}' for period in beyond)} lies beyond the {years:.1f} observed "
                 "years. There SVK Skrift 26 advises a regional model, and std is optimistic"
             )
-        return Answer(tuple(rows), basis, tuple(warnings), tuple(refusals))
+        return Answer(tuple(rows), selected.basis, tuple(warnings), tuple(refusals))
 
-    def _fitted(self, series: Series, years: float) -> tuple[list[DesignRow], list[RefusalError]]:
+    def _fitted(self, series: Series) -> tuple[list[DesignRow], list[RefusalError]]:
         name, unit, count = series.variable.name, series.variable.unit, len(series.peaks)
+        years = series.observed_years
         try:
             fit = fit_pareto(series.peaks.value, series.threshold, years)
         except RefusalError as refusal:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from hyeto.queries.answer import Basis
+from hyeto.queries.cloudbursts import cloudburst_warnings
 from hyeto.queries.days import SHORTEST_DAY_MIN, splits_steps
 from hyeto.queries.replacements import replacement_warnings
 from hyeto.queries.status_interval import status_interval_warnings
@@ -20,12 +21,7 @@ def record_warnings(record: Record, basis: Basis, outages: Sequence[Span] = ()) 
     warnings = record.warnings() + status_interval_warnings(record) + replacement_warnings(record)
     if basis.simulated:
         warnings.append(f"the rain of station {record.station.id} is simulated: design nothing from it")
-    if basis.awaiting_review:
-        warnings.append(
-            f"events that await review: {basis.awaiting_review}, the largest of "
-            f"{basis.largest_awaiting_mm:.1f} mm. By default an extreme is left out until it is approved, "
-            "which lowers the estimate: see `hyeto review`, or compare with the policy `all`"
-        )
+    warnings += cloudburst_warnings(record, basis)
     warnings += [
         f"neither rain nor status for {(span.end_min - span.start_min) // DAY_MIN} days, {span}, which "
         "counts as dry and lowers the estimate. If the gauge was down, ask for design rain with "

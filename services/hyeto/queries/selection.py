@@ -56,9 +56,12 @@ DEFAULT_SELECTION = Selection()
 
 @dataclass(frozen=True)
 class Series:
+    """`observed_years` is the time in which the record could have shown these peaks."""
+
     variable: Variable
     threshold: float
     peaks: Peaks
+    observed_years: float
 
 
 @dataclass(frozen=True)
@@ -105,11 +108,11 @@ def select(
             except RefusalError as refusal:
                 refusals.append(f"{variable.name}: {refusal}")
                 continue
-        series.append(Series(variable, threshold, peaks.above(threshold)))
+        series.append(Series(variable, threshold, peaks.above(threshold), basis.observed_years))
     if own := [s for s in series if s.threshold != STANDARD_THRESHOLDS.get(s.variable.name)]:
         listed = ", ".join(f"{s.variable.name} {s.threshold:.4g} {s.variable.unit}" for s in own)
         basis = replace(basis, method=f"{basis.method}, with thresholds of its own ({listed})")
-    warnings += _rate_warnings(series, basis.observed_years)
+    warnings += _rate_warnings(series)
     return Selected(tuple(series), basis, tuple(warnings), tuple(refusals))
 
 
@@ -137,12 +140,10 @@ def nothing_answered(record: Record, what: str, refusals: Sequence[str]) -> Refu
     return RefusalError(f"station {record.station.id} gives no {what}. {refusals[0]}{others}")
 
 
-def _rate_warnings(series: Sequence[Series], observed_years: float) -> list[str]:
-    # Part of a year says nothing of the rate in a whole one.
-    if observed_years < 1:
-        return []
+def _rate_warnings(series: Sequence[Series]) -> list[str]:
     low, high = REASONABLE_RATES_PER_YEAR
-    rates = {s.variable.name: len(s.peaks) / observed_years for s in series}
+    # Part of a year says nothing of the rate in a whole one.
+    rates = {s.variable.name: len(s.peaks) / s.observed_years for s in series if s.observed_years >= 1}
     odd = [f"{name} {rate:.3g}" for name, rate in rates.items() if not low <= rate <= high]
     if not odd:
         return []
