@@ -10,8 +10,9 @@ from hyeto.errors import InputError
 from hyeto.queries.design import MAX_RETURN_PERIOD_YEARS, DesignQuery
 from hyeto.queries.falling_rain import VARIABLES, exceedances
 from hyeto.rain.event import Decision, Event
-from hyeto.rain.minutes import DAY_MIN
+from hyeto.rain.minutes import DAY_MIN, Span
 from hyeto.rain.peaks import Hyetograph
+from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.station import Station
 from hyeto.rain.variables import STANDARD_THRESHOLDS
 from hyeto.stats import rare_rain
@@ -57,7 +58,7 @@ def test_a_gauge_that_is_shut_down_is_neither_silent_nor_faulty(database_url):
         store.write({}, [DeadLetter("test", "bad", b"x")])
         metrics = scraper(store)()
     assert set(metrics["station_state"]) == {f"{id}/{state}" for id, state in STATES.items()}
-    assert metrics["stations"] == {"raining": 1, "dry": 2, "silent": 1, "shut_down": 2, "unknown": 3}
+    assert metrics["stations"] == {"raining": 1, "dry": 1, "silent": 1, "shut_down": 2, "unknown": 4}
     assert metrics["station_silent_seconds"] == {"silent": 6 * 3600}
     assert metrics["station_fault"] == {"faulty": 1}
     assert metrics["station_rain_last_hour_mm"] == {"wet": 0.4}
@@ -68,7 +69,7 @@ def test_a_gauge_that_is_shut_down_is_neither_silent_nor_faulty(database_url):
 def test_the_cap_keeps_trouble_first_and_counts_what_it_hides(store):
     build_town(store)
     two, one = scraper(store, 2)(), scraper(store, 1)()
-    assert set(two["station_state"]) == {"silent/silent", "faulty/dry"}
+    assert set(two["station_state"]) == {"silent/silent", "faulty/unknown"}
     assert {name: n for name, n in two["stations_omitted"].items() if n} == {"none": 7}
     assert (one["station_fault"], one["stations_omitted"]["fault"]) == ({}, 1)
     assert scraper(store, 0)()["stations_omitted"]["silent"] == one["stations_in_trouble"]["silent"] == 1
@@ -100,6 +101,21 @@ def test_falling_rain_is_rated_by_the_design_rain_from_before_it(store):
     assert design.estimate == pytest.approx(1.4 / 0.06, rel=1e-4)
     now[0] += timedelta(minutes=61)
     assert scrape()["station_return_period_years"] == {}
+
+
+def test_the_return_period_follows_an_entered_outage_though_other_stations_keep_changing(store, monkeypatch):
+    monkeypatch.setattr(rare_rain, "FITS_PER_SCRAPE", 1)
+    with_showers(store, "old")
+    write(store, old=tips(*range(10), count=7), heavier=tips(*range(10), count=9))
+    scrape = scraper(store)
+    scrape()
+    before = scrape()["station_return_period_years"]["old"]
+    between_showers = Span(NOW_MIN - 230 * DAY_MIN, NOW_MIN - 130 * DAY_MIN)
+    store.add_periods("old", [Period(between_showers, PeriodKind.MANUAL, "test", "", NOW)])
+    for ago in (11, 12):
+        write(store, heavier=statuses(ago, ago))
+        after = scrape()["station_return_period_years"]["old"]
+    assert after == pytest.approx(before * 3500 / 3600, rel=1e-3)
 
 
 def test_absurd_rain_alerts_until_it_is_rejected(store):

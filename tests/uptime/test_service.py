@@ -58,6 +58,23 @@ def test_a_silent_gauge_loses_uptime_up_to_now_until_its_backlog_comes(served):
     assert uptime(served.connection, "a", WHOLE).rows[0].uptime_percent == 100
 
 
+@on_sqlite
+def test_no_rain_is_no_value_where_the_gauge_reported_a_fault(served):
+    write(
+        served.store,
+        faulty=statuses(last_ago=60) + statuses(0, fault=True),
+        mended=statuses(last_ago=180, fault=True) + statuses(120),
+        sound=statuses(),
+    )
+    rows = station_states(served.connection).stations
+    assert [(row.state, row.known_hour_mm, row.known_day_mm) for row in rows] == [
+        ("unknown", None, None),
+        ("dry", 0, None),
+        ("dry", 0, 0),
+    ]
+    assert recent_rain(served.connection, "faulty").observed_min[-7:] == (10, 0, 0, 0, 0, 0, 0)
+
+
 def random_station(store, id, random):
     def ago(most_days=4):
         return int(random.integers(-120, most_days * DAY_MIN))
@@ -197,9 +214,9 @@ def test_the_commands_list_states_and_outages(served, hyeto):
     result = hyeto("network", "--server", served.address, "--format", "csv")
     assert {row["station"]: row["state"] for row in rows_of(result)} == STATES
     hours = {row["station"]: row["rain_hour_mm"] for row in rows_of(result)}
-    assert (hours["wet"], hours["dry"], hours["silent"]) == ("0.4", "0.0", "")
+    assert (hours["wet"], hours["dry"], hours["silent"], hours["faulty"]) == ("0.4", "0.0", "", "")
     assert "'=Østerbro" in result.stdout
-    assert "9 stations, 1 raining, 2 dry, 1 silent, 2 shut down, 3 unknown" in result.stderr
+    assert "9 stations, 1 raining, 1 dry, 1 silent, 2 shut down, 4 unknown" in result.stderr
     table = hyeto("network", "--server", served.address, "--state", "silent").stdout.splitlines()
     assert [line.split()[:2] for line in table[2:]] == [["silent", "silent"]]
     options = ["--server", served.address, "--start", "2024-06-02T23:30"]

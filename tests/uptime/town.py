@@ -15,7 +15,7 @@ STATES = {
     "broken": "unknown",
     "closed": "shut_down",
     "dry": "dry",
-    "faulty": "dry",
+    "faulty": "unknown",
     "new": "unknown",
     "retired": "shut_down",
     "silent": "silent",

@@ -147,7 +147,7 @@ def network_state(
 
 
 def _with_known_rain(row: StationState) -> SimpleNamespace:
-    rain = {name: row.known_mm(getattr(row, name)) for name in ("rain_hour_mm", "rain_day_mm")}
+    rain = {"rain_hour_mm": row.known_hour_mm, "rain_day_mm": row.known_day_mm}
     return SimpleNamespace(**vars(row) | rain)
 
 

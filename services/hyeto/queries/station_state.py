@@ -18,10 +18,11 @@ from hyeto.rain.station import Station
 
 DEFAULT_DAYS = 30
 MAX_DAYS = 366
+_MOST_UNSEEN_SHARE = 0.2  # of a time that is still called dry; this project's choice
 
 
 class GaugeState(StrEnum):
-    """UNKNOWN is a gauge that shows no rain, but sends no statuses or is entered as out of order."""
+    """UNKNOWN is a gauge that shows no rain, but reports a fault, sends no statuses or is entered as down."""
 
     RAINING = "raining"
     DRY = "dry"
@@ -32,7 +33,10 @@ class GaugeState(StrEnum):
 
 @dataclass(frozen=True)
 class StationState:
-    """Uptime, outages and the time in operation are those of the last days. Rain is that of events."""
+    """Uptime, outages and the time in operation are those of the last days. Rain is that of events.
+
+    A depth is unknown if it is 0 only because the gauge did not work, which is not the same as dry.
+    """
 
     station: str
     name: str
@@ -50,10 +54,16 @@ class StationState:
     simulated: bool
     operating_start_time: datetime | None
     operating_end_time: datetime | None
+    rain_hour_unknown: bool = False
+    rain_day_unknown: bool = False
 
-    def known_mm(self, depth_mm: float) -> float | None:
-        """A gauge that is not heard from has no rain to show, which is not the same as none."""
-        return depth_mm if depth_mm or self.state in (GaugeState.RAINING, GaugeState.DRY) else None
+    @property
+    def known_hour_mm(self) -> float | None:
+        return None if self.rain_hour_unknown else self.rain_hour_mm
+
+    @property
+    def known_day_mm(self) -> float | None:
+        return None if self.rain_day_unknown else self.rain_day_mm
 
 
 @dataclass(frozen=True)
@@ -82,7 +92,7 @@ class Glance:
     """The little of a record that its present state rests on, which can be loaded for many stations at once.
 
     `outages` are the recent ones, but for that of a present silence; `events` the recent ones, and
-    any that is open. `fault` is that of the latest status.
+    any that is open. `fault` is that of the latest status. `version` changes with each write to the station.
     """
 
     station: Station
@@ -93,6 +103,7 @@ class Glance:
     fault: bool
     outages: Sequence[Outage]
     events: Sequence[Event]
+    version: int
     silence: Outage | None = field(init=False)
     open_event: Event | None = field(init=False)
     state: GaugeState = field(init=False)
@@ -115,6 +126,15 @@ class Glance:
             if 0 < elapsed < minutes + len(event.intensities_um_s):
                 total += float(np.add.reduce(event.intensities_um_s[max(0, elapsed - minutes) : elapsed]))
         return total and round(total * MM_PER_MIN, 6)
+
+    def watched(self, minutes: int) -> bool:
+        """Whether it works now and did for most of the last minutes, so that no rain means dry."""
+        if self.state not in (GaugeState.RAINING, GaugeState.DRY) or self.fault:
+            return False
+        if not self.outages:
+            return True
+        down = clip((outage.span for outage in self.outages), Span(self.now_min - minutes, self.now_min))
+        return total_min(down) <= _MOST_UNSEEN_SHARE * minutes
 
     def availability(self, days: int) -> Availability:
         """`outages` must reach as many days back. In the answer, one that covers now lasts."""
@@ -158,7 +178,7 @@ class Glance:
             return GaugeState.SILENT
         if self.open_event:
             return GaugeState.RAINING
-        if heard_min is None or Cause.MANUAL in causes or Cause.MISSING_DATA in causes:
+        if heard_min is None or self.fault or Cause.MANUAL in causes or Cause.MISSING_DATA in causes:
             return GaugeState.UNKNOWN
         if (
             self.last_status_min is None

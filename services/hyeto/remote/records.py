@@ -20,19 +20,17 @@ def _outages(connection: Connection, station: str, _: OutagesQuery) -> Answer[Ou
     pages = connection.pages(
         StatsServiceStub(connection.channel).ListOutages, pb.ListOutagesRequest(station=station)
     )
-    return Answer(tuple(answers.outage_from_proto(outage) for page in pages for outage in page.outages))
+    rows = tuple(answers.outage_from_proto(outage) for page in pages for outage in page.outages)
+    return Answer(rows, warnings=tuple(pages[-1].warnings))
 
 
 def _events(connection: Connection, station: str, query: EventsQuery) -> Answer[EventRow]:
     request = pb.ListEventsRequest(
         station=station, start_time=time_to_proto(query.start), end_time=time_to_proto(query.end)
     )
-    events = [
-        event
-        for page in connection.pages(StatsServiceStub(connection.channel).ListEvents, request)
-        for event in page.events
-    ]
-    return Answer(tuple(EventRow.of(station, event_from_proto(event), event.open) for event in events))
+    pages = connection.pages(StatsServiceStub(connection.channel).ListEvents, request)
+    rows = tuple(EventRow.of(station, event_from_proto(e), e.open) for page in pages for e in page.events)
+    return Answer(rows, warnings=tuple(pages[-1].warnings))
 
 
 def _series(connection: Connection, station: str, query: SeriesQuery) -> Answer[PeakRow]:

@@ -25,14 +25,16 @@ class Calls:
             answer = query.run(record, token_key(request.page_token), size + 1)
         rows, token = first_page(answer.rows, size, lambda row: row.event.end_min)
         events = [event_to_proto(row.event, row.open) for row in rows]
-        return pb.ListEventsResponse(events=events, next_page_token=token)
+        return pb.ListEventsResponse(events=events, next_page_token=token, warnings=answer.warnings)
 
     def list_outages(self, request: pb.ListOutagesRequest) -> pb.ListOutagesResponse:
         answer = self._records.ask(request.station, OutagesQuery())
         rows, token = page(
             answer.rows, request.page_size, request.page_token, lambda r: to_minute(r.start_time)
         )
-        return pb.ListOutagesResponse(outages=map(answers.outage_to_proto, rows), next_page_token=token)
+        return pb.ListOutagesResponse(
+            outages=map(answers.outage_to_proto, rows), next_page_token=token, warnings=answer.warnings
+        )
 
     def list_peaks(self, request: pb.ListPeaksRequest) -> pb.ListPeaksResponse:
         query = SeriesQuery(

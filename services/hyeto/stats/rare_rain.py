@@ -3,8 +3,10 @@
 import heapq
 import threading
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
+from hyeto.errors import NotFoundError
 from hyeto.queries.falling_rain import THRESHOLDS, Fits, exceedances, fits_before, highest_return_period
 from hyeto.queries.station_state import Glance
 from hyeto.rain.event import APPROVED
@@ -19,6 +21,16 @@ class HeavyRain(NamedTuple):
     start_min: int
     weight: float
     values: list[float]
+    version: int
+
+
+class _Fitted(NamedTuple):
+    """The fits from before an event, by one version of its station, and the scrape that made them."""
+
+    fits: Fits
+    start_min: int
+    version: int
+    scrape: int
 
 
 class Rating(NamedTuple):
@@ -34,45 +46,59 @@ _WAITING = Rating(None, "waiting")
 def heavy_rain(glances: Iterable[Glance]) -> dict[str, HeavyRain]:
     """Only the stations whose open event passes a threshold, and has not been rejected."""
     events = {
-        glance.station.id: event
+        glance.station.id: (event, glance.version)
         for glance in glances
         if (event := glance.open_event) and (event.review is None or event.status == APPROVED)
     }
-    values = exceedances(list(events.values()))
+    values = exceedances([event for event, _ in events.values()])
     weights = (values / THRESHOLDS).max(axis=1)
     return {
-        id: HeavyRain(event.start_min, weight, own)
-        for (id, event), weight, own in zip(events.items(), weights.tolist(), values.tolist(), strict=True)
+        id: HeavyRain(event.start_min, weight, own, version)
+        for (id, (event, version)), weight, own in zip(
+            events.items(), weights.tolist(), values.tolist(), strict=True
+        )
         if weight
     }
 
 
 class RareRain:
-    """A station is fitted once for each event that passes a threshold, and the heaviest rain goes first."""
+    """A station is fitted when its event passes a threshold, and again when it has changed.
+
+    Those with no fit go first, the heaviest rain leading, and then those whose fit is oldest.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._fits: dict[tuple[str, int], Fits] = {}
+        self._fitted: dict[str, _Fitted] = {}
+        self._scrapes = 0
         self._lock = threading.Lock()
 
     def rate(
         self, heavy: Mapping[str, HeavyRain], now_min: int, pause: Callable[[], None]
     ) -> dict[str, Rating]:
         with self._lock:
-            fits = self._fits = {
-                (id, start_min): fit
-                for (id, start_min), fit in self._fits.items()
-                if id in heavy and heavy[id].start_min == start_min
+            self._scrapes += 1
+            fitted = self._fitted = {
+                id: fit
+                for id, fit in self._fitted.items()
+                if id in heavy and heavy[id].start_min == fit.start_min
             }
-            waiting = ((-rain.weight, id) for id, rain in heavy.items() if (id, rain.start_min) not in fits)
-            for _, id in heapq.nsmallest(FITS_PER_SCRAPE, waiting):
+            waiting = (
+                (fitted[id].scrape if id in fitted else 0, -rain.weight, id)
+                for id, rain in heavy.items()
+                if id not in fitted or fitted[id].version != rain.version
+            )
+            for _, _, id in heapq.nsmallest(FITS_PER_SCRAPE, waiting):
                 pause()
-                with self._store.record(id, now_min) as record:
-                    fits[id, heavy[id].start_min] = fits_before(record, heavy[id].start_min)
+                rain = heavy[id]
+                # A station can be deleted in the middle of a scrape.
+                with suppress(NotFoundError), self._store.record(id, now_min) as record:
+                    fits = fits_before(record, rain.start_min)
+                    fitted[id] = _Fitted(fits, rain.start_min, rain.version, self._scrapes)
         ratings = dict.fromkeys(heavy, _WAITING)
-        for (id, _), fit in fits.items():
+        for id, fit in fitted.items():
             pause()
-            ratings[id] = _rating(heavy[id].values, fit)
+            ratings[id] = _rating(heavy[id].values, fit.fits)
         return ratings
 
 

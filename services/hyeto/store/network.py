@@ -36,6 +36,7 @@ _STATIONS = select(
     stations.c.last_reading_us,
     stations.c.last_status_min,
     _FAULT,
+    stations.c.version,
 ).order_by(stations.c.id)
 
 
@@ -101,8 +102,11 @@ def _glances(
                 bool(fault),
                 [Outage(Span(a, b), _CAUSES[cause]) for a, b, cause in down.pop(station.id, ())],
                 list(islice(decoded, len(own))),
+                version,
             )
-            for (station, start, end, contact_us, status_min, fault), own in zip(batch, encoded, strict=True)
+            for (station, start, end, contact_us, status_min, fault, version), own in zip(
+                batch, encoded, strict=True
+            )
         ]
 
 

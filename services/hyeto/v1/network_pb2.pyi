@@ -38,7 +38,9 @@ class _GaugeStateEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_GaugeState
     GAUGE_STATE_SHUT_DOWN: _GaugeState.ValueType  # 4
     """A planned shutdown lasts, or it is outside its period of operation."""
     GAUGE_STATE_UNKNOWN: _GaugeState.ValueType  # 5
-    """No rain is seen, which does not show that it is dry: the gauge sends no statuses, or is entered as out of order."""
+    """No rain is seen, which does not show that it is dry: the gauge reports a fault, sends no statuses, or is entered
+    as out of order.
+    """
 
 class GaugeState(_GaugeState, metaclass=_GaugeStateEnumTypeWrapper):
     """What a gauge is doing now."""
@@ -54,7 +56,9 @@ GAUGE_STATE_SILENT: GaugeState.ValueType  # 3
 GAUGE_STATE_SHUT_DOWN: GaugeState.ValueType  # 4
 """A planned shutdown lasts, or it is outside its period of operation."""
 GAUGE_STATE_UNKNOWN: GaugeState.ValueType  # 5
-"""No rain is seen, which does not show that it is dry: the gauge sends no statuses, or is entered as out of order."""
+"""No rain is seen, which does not show that it is dry: the gauge reports a fault, sends no statuses, or is entered
+as out of order.
+"""
 Global___GaugeState: _TypeAlias = GaugeState  # noqa: Y015
 
 class _CalendarUnit:
@@ -107,6 +111,8 @@ class StationState(_message.Message):
     SIMULATED_FIELD_NUMBER: _builtins.int
     OPERATING_START_TIME_FIELD_NUMBER: _builtins.int
     OPERATING_END_TIME_FIELD_NUMBER: _builtins.int
+    RAIN_HOUR_UNKNOWN_FIELD_NUMBER: _builtins.int
+    RAIN_DAY_UNKNOWN_FIELD_NUMBER: _builtins.int
     station: _builtins.str
     """Its id."""
     name: _builtins.str
@@ -131,6 +137,10 @@ class StationState(_message.Message):
     """Why its funnel may be blocked; empty unless it stays dry among wet neighbours."""
     simulated: _builtins.bool
     """Whether its rain is made up."""
+    rain_hour_unknown: _builtins.bool
+    """Whether rain_hour_mm is no value: it is 0, but the gauge does not work now or missed over a fifth of the hour."""
+    rain_day_unknown: _builtins.bool
+    """The same for rain_day_mm."""
     @_builtins.property
     def last_contact_time(self) -> _timestamp_pb2.Timestamp:
         """The time of its latest reading; not set if it has none."""
@@ -166,10 +176,12 @@ class StationState(_message.Message):
         simulated: _builtins.bool = ...,
         operating_start_time: _timestamp_pb2.Timestamp | None = ...,
         operating_end_time: _timestamp_pb2.Timestamp | None = ...,
+        rain_hour_unknown: _builtins.bool = ...,
+        rain_day_unknown: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_latitude", b"_latitude", "_longitude", b"_longitude", "_uptime_excluding_planned_percent", b"_uptime_excluding_planned_percent", "_uptime_percent", b"_uptime_percent", "last_contact_time", b"last_contact_time", "latitude", b"latitude", "longitude", b"longitude", "operating_end_time", b"operating_end_time", "operating_start_time", b"operating_start_time", "uptime_excluding_planned_percent", b"uptime_excluding_planned_percent", "uptime_percent", b"uptime_percent"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_latitude", b"_latitude", "_longitude", b"_longitude", "_uptime_excluding_planned_percent", b"_uptime_excluding_planned_percent", "_uptime_percent", b"_uptime_percent", "dry_warning", b"dry_warning", "fault", b"fault", "last_contact_time", b"last_contact_time", "latitude", b"latitude", "longitude", b"longitude", "name", b"name", "operating_end_time", b"operating_end_time", "operating_start_time", b"operating_start_time", "outages", b"outages", "rain_day_mm", b"rain_day_mm", "rain_hour_mm", b"rain_hour_mm", "simulated", b"simulated", "state", b"state", "station", b"station", "uptime_excluding_planned_percent", b"uptime_excluding_planned_percent", "uptime_percent", b"uptime_percent"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_latitude", b"_latitude", "_longitude", b"_longitude", "_uptime_excluding_planned_percent", b"_uptime_excluding_planned_percent", "_uptime_percent", b"_uptime_percent", "dry_warning", b"dry_warning", "fault", b"fault", "last_contact_time", b"last_contact_time", "latitude", b"latitude", "longitude", b"longitude", "name", b"name", "operating_end_time", b"operating_end_time", "operating_start_time", b"operating_start_time", "outages", b"outages", "rain_day_mm", b"rain_day_mm", "rain_day_unknown", b"rain_day_unknown", "rain_hour_mm", b"rain_hour_mm", "rain_hour_unknown", b"rain_hour_unknown", "simulated", b"simulated", "state", b"state", "station", b"station", "uptime_excluding_planned_percent", b"uptime_excluding_planned_percent", "uptime_percent", b"uptime_percent"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__latitude: _TypeAlias = _typing.Literal["latitude"]  # noqa: Y015
     _WhichOneofArgType__latitude: _TypeAlias = _typing.Literal["_latitude", b"_latitude"]  # noqa: Y015

@@ -28,6 +28,10 @@ def add_state(page: pb.ListStationStatesResponse, glance: Glance, days: int, dry
         contact.seconds, contact.nanos = divmod(glance.last_contact_us * 1000, 10**9)
     if glance.events:
         message.rain_hour_mm, message.rain_day_mm = glance.rain_mm(60), glance.rain_mm(DAY_MIN)
+    if not glance.watched(60) and not message.rain_hour_mm:
+        message.rain_hour_unknown = True
+    if not glance.watched(DAY_MIN) and not message.rain_day_mm:
+        message.rain_day_unknown = True
 
     operating, uptime_percent, excluding_planned_percent, outages = glance.availability(days)
     if operating:
@@ -63,6 +67,8 @@ def state_from_proto(message: pb.StationState) -> StationState:
         message.simulated,
         _minute(message.operating_start_time.seconds // 60) if has("operating_start_time") else None,
         _minute(message.operating_end_time.seconds // 60) if has("operating_end_time") else None,
+        message.rain_hour_unknown,
+        message.rain_day_unknown,
     )
 
 
