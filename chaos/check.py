@@ -151,7 +151,8 @@ def _batch_states(aftermath: Aftermath) -> dict[str, _State]:
             own, *others = (deviation.daily_depths(measured[each.id], edges) for each in (station, *near))
             days = deviation.deviations(edges, own, others)
         reviews = store.reviews(station.id) if station.id in known else []
-        whole = replace(facts[station.id], reviews=reviews, deviant=[day.span for day in days])
+        deviant, wet_alone = [day.span for day in days], [day.span for day in days if day.wet_alone]
+        whole = replace(facts[station.id], reviews=reviews, deviant=deviant, wet_alone=wet_alone)
         states[station.id] = _state(MemoryRecord(whole), days)
     return states
 

@@ -18,7 +18,7 @@ def state(readings, *reviews: Review):
     return event.status, event.awaits_review, counts(event, Policy.DEFAULT, ALL_TIME)
 
 
-def test_a_cloudburst_stays_out_until_it_is_approved():
+def test_a_burst_that_looks_poured_stays_out_until_it_is_approved():
     assert state(CLOUDBURST) == (2, True, False)
     assert state(CLOUDBURST, review(CLOUDBURST, Decision.APPROVE)) == (1, False, True)
 
@@ -41,12 +41,19 @@ def test_a_late_tip_sends_a_reviewed_event_back_with_the_earlier_decision():
 
 
 @pytest.mark.parametrize(
-    ("status", "flags", "by_default"),
-    [(1, "e", True), (0, "", True), (2, "dtas", True), (2, "e", False), (0, "e", False), (2, "", False)],
+    ("status", "flags", "policies"),
+    [
+        (1, "e", "default approved all reviewed unchecked"),
+        (0, "", "default all reviewed unchecked"),
+        (2, "dtas", "default all reviewed unchecked"),
+        (2, "e", "default all unchecked"),
+        (0, "e", "default all unchecked"),
+        (2, "", "all"),
+    ],
 )
-def test_which_imported_events_count(status, flags, by_default):
+def test_which_imported_events_count(status, flags, policies):
     event = steady(0, 10, 1, status=status, flags=flags, imported=True)
-    assert [counts(event, policy, ALL_TIME) for policy in Policy] == [by_default, status == 1, True]
+    assert [policy for policy in Policy if counts(event, policy, ALL_TIME)] == policies.split()
 
 
 def test_an_event_outside_the_period_of_operation_never_counts():

@@ -72,7 +72,7 @@ def test_a_silent_gauge_has_an_open_outage_until_the_statuses_come(store: Store)
         assert record.outages() == []
 
 
-def test_a_review_counts_until_late_tips_change_the_event(store: Store) -> None:
+def test_a_review_holds_until_late_tips_change_the_event(store: Store) -> None:
     def peaks() -> int:
         return len(stored_state(store)["i10m"][0])
 
@@ -85,7 +85,7 @@ def test_a_review_counts_until_late_tips_change_the_event(store: Store) -> None:
     (changed,) = events_of(store)
     assert (changed.status, changed.review, changed.earlier_review) == (SUSPECT, None, approved.review)
     assert changed.awaits_review
-    assert peaks() == 0
+    assert (changed.verdict, peaks()) == ("credible", 1)
     with pytest.raises(NotFoundError):
         store.review("a", T0 - 1, Decision.APPROVE, "ann", "", NOON)
     with pytest.raises(ConflictError):

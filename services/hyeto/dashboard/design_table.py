@@ -9,6 +9,8 @@ from hyeto.rain.policy import Policy
 
 POLICIES = {
     Policy.DEFAULT: "default",
+    Policy.REVIEWED: "extremes only if approved",
+    Policy.UNCHECKED: "extremes even if they look false",
     Policy.APPROVED: "only approved",
     Policy.ALL: "all, even rejected",
 }

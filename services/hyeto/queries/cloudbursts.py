@@ -9,6 +9,5 @@ def cloudburst_warnings(record: Record, basis: Basis) -> list[str]:
         return []
     return [
         f"events that await review: {basis.awaiting_review}, the largest of "
-        f"{basis.largest_awaiting_mm:.1f} mm. By default an extreme is left out until it is approved, "
-        "which lowers the estimate: see `hyeto review`, or compare with the policy `all`"
+        f"{basis.largest_awaiting_mm:.1f} mm. By default an extreme counts unless something shows it false"
     ]

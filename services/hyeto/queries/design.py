@@ -41,6 +41,8 @@ class DesignRow:
     observed_years: float
     upper_84: float | None = None
     upper_97_5: float | None = None
+    without_doubtful: float | None = None
+    with_doubtful: float | None = None
 
 
 @dataclass(frozen=True)

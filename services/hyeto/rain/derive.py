@@ -10,10 +10,15 @@ from hyeto.rain.minutes import Span, union
 from hyeto.rain.outages import Cause, Outage
 from hyeto.rain.readings import Kind
 from hyeto.rain.reviews import reviewed, standing
+from hyeto.rain.verdict import judged
 
 
 def derive_events(facts: Facts, reported: Sequence[Outage]) -> list[Event]:
-    """The events with flags and status, given the outages that the statuses report."""
+    """The events with flags, status and verdict, given the outages that the statuses report."""
+    return [judged(event, facts) for event in _flagged_events(facts, reported)]
+
+
+def _flagged_events(facts: Facts, reported: Sequence[Outage]) -> list[Event]:
     station, tips, archive_span = facts.station, facts.registrations, facts.whole_archive
     if archive_span is None:
         events = build_events(tips, station)

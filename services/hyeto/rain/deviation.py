@@ -24,6 +24,7 @@ MIN_DIFFERENCE_MM = 3.0
 DRY_FACTOR = 3.0
 WET_FACTOR = 4.0  # larger, since one shower can wet a single gauge but seldom misses just one
 MAX_UNSEEN_MIN = 60
+DRY_DAY_MM = 1.0  # a day with less is dry, as in the climate index SDII
 
 _DAY_ENDS = time(23, tzinfo=ZoneInfo("Europe/Copenhagen"))
 
@@ -34,6 +35,11 @@ class Deviation(NamedTuple):
     span: Span
     depth_mm: float
     expected_mm: float
+
+    @property
+    def wet_alone(self) -> bool:
+        """Whether every neighbour was dry, which speaks against a cloudburst. Less rain there does not."""
+        return self.expected_mm < DRY_DAY_MM
 
 
 @lru_cache(maxsize=4096)

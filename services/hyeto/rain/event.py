@@ -11,6 +11,8 @@ from hyeto.rain.arrays import Floats
 from hyeto.rain.minutes import Span
 
 MM_PER_MIN = 0.06  # of 1 µm/s
+# 2 mm in a minute. The slack lets exactly ten 0.2 mm tips count, also as KM2 prints them.
+EXTREME_UM_S = 33.3325
 FLAG_ORDER = "edtas"
 UNCHECKED, APPROVED, SUSPECT = 0, 1, 2
 MEASURED, MODIFIED, ARTIFICIAL = 1, 2, 3
@@ -43,12 +45,47 @@ class Review:
     rain: "Event | None" = field(default=None, compare=False, repr=False)
 
 
+class Reason(StrEnum):
+    """What shows that rain is false."""
+
+    POURED = "poured"
+    DUMP = "dump"
+    BOUNCE = "bounce"
+    STUCK = "stuck"
+    INCREDIBLE = "incredible"
+    DRY_NEIGHBOURS = "dry_neighbours"
+    REJECTED_BEFORE = "rejected_before"
+
+
+CREDIBLE = "credible"
+VERDICTS: dict[str, str] = {
+    CREDIBLE: "nothing shows that it is false",
+    Reason.POURED: "it starts and stops at once, like water poured through the gauge",
+    Reason.DUMP: "it came in one lone reading, like a counter's glitch or poured water",
+    Reason.BOUNCE: "its tips follow each other too closely, as from a bouncing switch",
+    Reason.STUCK: "one high value repeats for an hour or more, as from a stuck sensor",
+    Reason.INCREDIBLE: "it is more rain than is physically credible",
+    Reason.DRY_NEIGHBOURS: "the nearest gauges were dry all that day",
+    Reason.REJECTED_BEFORE: "a person rejected or replaced it before its rain changed",
+}
+
+
+@dataclass(frozen=True)
+class FalseRain:
+    """The parts of an event that are shown to be false, their depth, and the reason for most of it."""
+
+    reason: Reason
+    depth_mm: float
+    spans: tuple[Span, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Event:
     """Rain with one intensity for each minute after `start_min`.
 
     `review` is the decision in force; `earlier_review` one that lapsed because the rain changed.
     `resolution_min` is the step of the source, over which the intensities are constant.
+    Only an event that nobody has decided has `false_rain`.
     """
 
     start_min: int
@@ -61,6 +98,7 @@ class Event:
     imported: bool = False
     review: Review | None = None
     earlier_review: Review | None = None
+    false_rain: FalseRain | None = None
 
     @property
     def duration_min(self) -> int:
@@ -82,14 +120,37 @@ class Event:
 
     @property
     def queued(self) -> bool:
-        """Whether it is in the review queue: undecided, and flagged or changed since it was decided."""
+        """Whether it is in the review queue: undecided, and flagged, false or changed since a decision."""
         undecided = self.review is None and self.status != APPROVED
-        return undecided and (bool(self.flags) or self.earlier_review is not None)
+        return undecided and bool(self.flags or self.earlier_review or self.false_rain)
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether it is an undecided extreme, or holds false rain."""
+        return ("e" in self.flags or self.false_rain is not None) and self.queued
+
+    @property
+    def verdict(self) -> str:
+        """A key of `VERDICTS` for a doubtful event, and empty for any other."""
+        if not self.doubtful:
+            return ""
+        return self.false_rain.reason.value if self.false_rain else CREDIBLE
 
     @property
     def awaits_review(self) -> bool:
-        """Whether it is an undecided extreme, or has changed since it was decided."""
-        return ("e" in self.flags or self.earlier_review is not None) and self.queued
+        """Whether it is doubtful, or has changed since it was decided."""
+        return bool("e" in self.flags or self.earlier_review or self.false_rain) and self.queued
+
+    def less_false_rain(self) -> "Event | None":
+        """With its false minutes dry, or None if no rain is left."""
+        if self.false_rain is None:
+            return self
+        kept = self.intensities_um_s.copy()
+        for start, end in self.false_rain.spans:
+            kept[max(start - self.start_min, 0) : max(end - self.start_min, 0)] = 0
+        if not kept.any():
+            return None
+        return replace(self, intensities_um_s=kept, depth_mm=depth_of(kept), false_rain=None)
 
     def flagged(self, flags: str) -> "Event":
         """With more flags, which make an unchecked event suspect."""

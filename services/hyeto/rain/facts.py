@@ -18,7 +18,7 @@ class Facts:
 
     `archive` is in order and without overlaps. `archive_span` is the extent of the station's whole
     archive; give it only if `archive` is a part. `deviant` is the time in which the station's rain
-    deviates from its neighbours'.
+    deviates from its neighbours', and `wet_alone` the days of it on which they were all dry.
     """
 
     station: Station
@@ -28,6 +28,7 @@ class Facts:
     periods: Sequence[Period] = ()
     reviews: Sequence[Review] = ()
     deviant: Sequence[Span] = ()
+    wet_alone: Sequence[Span] = ()
 
     @property
     def whole_archive(self) -> Span | None:

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from hyeto.rain.minutes import ALL_TIME, DAY_MIN, YEAR_MIN, Span, clip, hull_of_
 from hyeto.rain.outages import Outage, disjoint, reported_outages
 from hyeto.rain.peaks import Hyetograph, Peaks
 from hyeto.rain.periods import Period, PeriodKind, spans_of, stated_outages
-from hyeto.rain.policy import Policy, counts
+from hyeto.rain.policy import Policy, counted_rain, counts
 from hyeto.rain.readings import Kind, Readings
 from hyeto.rain.station import Station
 from hyeto.rain.strays import stray_warning, trust
@@ -33,7 +32,7 @@ class Record(ABC):
         self.extent = extent
         self.now_min = now_min
         self._hyetographs: dict[Policy, Hyetograph] = {}
-        self._verdicts: dict[Policy, list[bool]] = {}
+        self._notable: dict[Policy, list[Event]] = {}
 
     @abstractmethod
     def events(self, within: Span = ALL_TIME, limit: int | None = None) -> Sequence[Event]:
@@ -82,7 +81,9 @@ class Record(ABC):
     def hyetograph(self, policy: Policy = Policy.DEFAULT) -> Hyetograph:
         """The rain of the events that count."""
         if policy not in self._hyetographs:
-            self._hyetographs[policy] = Hyetograph(list(compress(self.events(), self._counted(policy))))
+            self._hyetographs[policy] = Hyetograph(
+                counted_rain(self.events(), policy, self.station.operation)
+            )
         return self._hyetographs[policy]
 
     def peaks(self, variable: Variable, threshold: float = 0.0, policy: Policy = Policy.DEFAULT) -> Peaks:
@@ -90,14 +91,14 @@ class Record(ABC):
 
     def notable_events(self, policy: Policy) -> Sequence[Event]:
         """The events that the policy leaves out, or that await review."""
-        judged = zip(self.events(), self._counted(policy), strict=True)
-        return [event for event, counted in judged if not counted or event.awaits_review]
-
-    def _counted(self, policy: Policy) -> list[bool]:
-        if policy not in self._verdicts:
+        if policy not in self._notable:
             operation = self.station.operation
-            self._verdicts[policy] = [counts(event, policy, operation) for event in self.events()]
-        return self._verdicts[policy]
+            self._notable[policy] = [
+                event
+                for event in self.events()
+                if event.awaits_review or not counts(event, policy, operation)
+            ]
+        return self._notable[policy]
 
     def coarsest_resolution_min(self) -> int:
         return max((event.resolution_min for event in self.events()), default=1)

@@ -78,6 +78,7 @@ def _piece(event: Event, span: Span) -> list[Event]:
             imported=False,
             review=None,
             earlier_review=None,
+            false_rain=None,
         )
     ]
 

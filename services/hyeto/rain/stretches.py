@@ -1,5 +1,6 @@
 """The standard series, cut into stretches that can each be worked out alone."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -8,11 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hyeto.rain.event import Event
-from hyeto.rain.minutes import DAY_MIN, Span
-from hyeto.rain.peaks import SLOWEST_OUTFLOW_UM_S, Hyetograph
-from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS
+from hyeto.rain.minutes import ALL_TIME, DAY_MIN, Span
+from hyeto.rain.peaks import SLOWEST_OUTFLOW_UM_S, Hyetograph, Peaks
+from hyeto.rain.policy import DOUBT_POLICIES, Policy, counted_rain
+from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS, Variable
 
-# `variable` is a position in STANDARD.
+# `variable` is a position in STANDARD. A stretch with a doubtful event has its peaks once for each of
+# DOUBT_POLICIES, and there the positions count on through one more STANDARD for each.
 PEAK = np.dtype([("variable", "u1"), ("time_min", "<i8"), ("value", "<f8")])
 # One time line stays short enough for the basins' whole numbers, and its arrays for the processor's cache.
 _LINE_MIN = 10**9
@@ -53,6 +56,45 @@ def standard_stretches(stations: Sequence[Sequence[Event]]) -> list[list[Stretch
         for (start, end), at, (first, stop) in zip(spans, owner.tolist(), pairwise(edges), strict=True):
             found[owners[at]].append(Stretch(Span(start - shifts[at], end - shifts[at]), peaks[first:stop]))
     return found
+
+
+def policy_stretches(stations: Sequence[Sequence[Event]]) -> list[list[Stretch]]:
+    """As `standard_stretches`, with the peaks of all DOUBT_POLICIES. The events are those that any counts."""
+    found = standard_stretches(stations)
+    doubted: list[tuple[list[Stretch], int]] = []
+    rains = []
+    for events, stretches in zip(stations, found, strict=True):
+        if not (doubtful := [event.start_min for event in events if event.doubtful]):
+            continue
+        starts = [event.start_min for event in events]
+        ends = [stretch.span.end_min for stretch in stretches]
+        for at in sorted({bisect_left(ends, start + 1) for start in doubtful}):
+            own = events[slice(*(bisect_left(starts, edge) for edge in stretches[at].span))]
+            doubted.append((stretches, at))
+            rains += [counted_rain(own, policy, ALL_TIME) for policy in DOUBT_POLICIES]
+    # Less rain never reaches further, so these lie within the stretches that all the rain makes.
+    variants = iter(standard_stretches(rains))
+    for stretches, at in doubted:
+        parts = [np.empty(0, PEAK)]
+        for number in range(1, len(DOUBT_POLICIES) + 1):
+            for _, peaks in next(variants):
+                peaks["variable"] += number * len(STANDARD)
+                parts.append(peaks)
+        stretches[at] = Stretch(stretches[at].span, np.concatenate(parts))
+    return found
+
+
+def policy_series(peaks: NDArray[np.void]) -> dict[Policy, dict[Variable, Peaks]]:
+    """The series of each of DOUBT_POLICIES, from the peaks of a station's stretches in order."""
+    numbers, positions = np.divmod(peaks["variable"], len(STANDARD))
+
+    def series(keep: NDArray[np.bool_]) -> dict[Variable, Peaks]:
+        time_min, value, position = peaks["time_min"][keep], peaks["value"][keep], positions[keep]
+        return {v: Peaks(time_min, value).where(position == at) for at, v in enumerate(STANDARD)}
+
+    if not numbers.any():
+        return dict.fromkeys(DOUBT_POLICIES, series(numbers == 0))
+    return {policy: series((numbers == 0) | (numbers == n)) for n, policy in enumerate(DOUBT_POLICIES, 1)}
 
 
 def _lines(stations: Sequence[Sequence[Event]]) -> Iterator[list[tuple[int, int]]]:

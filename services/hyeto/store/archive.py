@@ -78,4 +78,4 @@ def _checked(station: str, events: Sequence[Event]) -> list[Event]:
     for first, second in pairwise(ordered):
         if first.span.overlaps(second.span):
             raise InputError(f"station {station}: the events of {first.span} and {second.span} overlap")
-    return [replace(event, imported=True, review=None, earlier_review=None) for event in ordered]
+    return [replace(e, imported=True, review=None, earlier_review=None, false_rain=None) for e in ordered]

@@ -12,7 +12,7 @@ import numpy as np
 
 from hyeto.errors import UnavailableError
 from hyeto.rain.arrays import Floats
-from hyeto.rain.event import Decision, Event, Review
+from hyeto.rain.event import Decision, Event, FalseRain, Reason, Review
 from hyeto.rain.minutes import Span, from_us, to_us
 from hyeto.rain.station import Station, TipSize
 
@@ -50,6 +50,9 @@ def encode_event(event: Event) -> bytes:
         _review_fields(event.review),
         _review_fields(event.earlier_review),
     ]
+    # Only where there is any, so that an imported event has the bytes that it had in earlier versions.
+    if false := event.false_rain:
+        head.append([false.reason, false.depth_mm, false.spans])
     intensities = event.intensities_um_s
     edges = np.concatenate((_EDGE, intensities[1:] != intensities[:-1], _EDGE)).nonzero()[0]
     runs = np.empty(len(edges) - 1, _RUN)
@@ -95,7 +98,7 @@ def decode_events(encoded: Sequence[bytes]) -> list[Event]:
 
 
 def _event(fields: list[Any], intensities: Floats) -> Event:
-    start, _, depth, status, flags, rain_type, resolution, imported, review, earlier = fields
+    start, _, depth, status, flags, rain_type, resolution, imported, review, earlier, *false = fields
     return Event(
         start,
         intensities,
@@ -107,7 +110,12 @@ def _event(fields: list[Any], intensities: Floats) -> Event:
         imported,
         review and decode_review(*review),
         earlier and decode_review(*earlier),
+        _false_rain(*false[0]) if false else None,
     )
+
+
+def _false_rain(reason: str, depth_mm: float, spans: list[list[int]]) -> FalseRain:
+    return FalseRain(Reason(reason), depth_mm, tuple(Span(*span) for span in spans))
 
 
 def decode_review(

@@ -1,5 +1,6 @@
 """The part of a station's facts that decides the rain and events of a span."""
 
+from hyeto.rain.deviation import DRY_DAY_MM
 from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import Span
 from hyeto.rain.outages import Cause, Outage
@@ -18,7 +19,8 @@ from hyeto.store.steps import Step
 _MARKS = Lookup(
     f"{reported_sql('cause, start_min, end_min')}"
     f" UNION ALL {periods_sql('kind, start_min, end_min', [PeriodKind.IGNORED])}"
-    f" UNION ALL SELECT 'deviant', start_min, end_min {overlapping_sql('deviations')}"
+    f" UNION ALL SELECT CASE WHEN expected_mm < {DRY_DAY_MM} THEN 'wet alone' ELSE 'deviant' END,"
+    f" start_min, end_min {overlapping_sql('deviations')}"
     f" UNION ALL SELECT 'reviewed', start_min, end_min {reviews.OVERLAPPING_SQL}",
     *("start", "end"),
 )
@@ -39,6 +41,7 @@ def facts_in(stored: StoredReadings, summary: Summary, span: Span) -> Step[tuple
         summary.archive,
         [Period(marked, PeriodKind.IGNORED) for mark, marked in marks if mark == PeriodKind.IGNORED],
         (yield from reviews.reviews_in(station.id, span)) if any(m == "reviewed" for m, _ in marks) else (),
-        [marked for mark, marked in marks if mark == "deviant"],
+        [marked for mark, marked in marks if mark in ("deviant", "wet alone")],
+        [marked for mark, marked in marks if mark == "wet alone"],
     )
     return facts, [Outage(marked, Cause(mark)) for mark, marked in marks if mark in REPORTED]

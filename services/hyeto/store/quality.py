@@ -163,4 +163,5 @@ def _save(
         starts = [day.span.start_min for day in gone]
         connection.execute(delete(_DAYS).where(_DAYS.c.station == station_id, _DAYS.c.start_min.in_(starts)))
         insert_rows(connection, _DAYS, [(station_id, *day.span, *day[1:]) for day in sorted(new)])
-        writer.recompute(station, sorted({day.span for day in gone} ^ {day.span for day in new}))
+        before, after = ({(day.span, day.wet_alone) for day in days} for days in (gone, new))
+        writer.recompute(station, sorted({span for span, _ in before ^ after}))

@@ -12,7 +12,7 @@ from hyeto.rain.minutes import ALL_TIME, Span, clip, minute_of
 from hyeto.rain.outages import Outage, disjoint, open_outage
 from hyeto.rain.peaks import Peaks
 from hyeto.rain.periods import Period
-from hyeto.rain.policy import Policy
+from hyeto.rain.policy import DOUBT_POLICIES, Policy
 from hyeto.rain.readings import Readings
 from hyeto.rain.record import LONG_SILENCE_MIN, Record
 from hyeto.rain.station import Station
@@ -143,16 +143,16 @@ class StoredRecord(Record):
 
     def peaks(self, variable: Variable, threshold: float = 0.0, policy: Policy = Policy.DEFAULT) -> Peaks:
         if (
-            policy == Policy.DEFAULT
+            policy in DOUBT_POLICIES
             and variable in STANDARD
             and threshold >= STANDARD_THRESHOLDS[variable.name]
         ):
             series = self._once("series", lambda: alone(self._connection, standard_series(self._id)))
-            return series[variable].above(threshold)
+            return series[policy][variable].above(threshold)
         return super().peaks(variable, threshold, policy)
 
     def notable_events(self, policy: Policy) -> Sequence[Event]:
-        if policy == Policy.DEFAULT:
+        if policy in DOUBT_POLICIES:
             return self._once("notable", lambda: self._events(_NOTABLE))
         return super().notable_events(policy)
 

@@ -1,4 +1,4 @@
-"""The stored series: the 14 standard variables, at their standard thresholds and the default policy."""
+"""The stored series: the 14 standard variables, at their standard thresholds, for DOUBT_POLICIES."""
 
 from collections.abc import Sequence
 
@@ -8,9 +8,9 @@ from sqlalchemy import Connection
 from hyeto.rain.event import Event
 from hyeto.rain.minutes import Span, hull
 from hyeto.rain.peaks import Peaks
-from hyeto.rain.policy import Policy, counts
-from hyeto.rain.stretches import PEAK, Stretch, standard_stretches
-from hyeto.rain.variables import STANDARD, Variable
+from hyeto.rain.policy import Policy, counted_rain
+from hyeto.rain.stretches import PEAK, Stretch, policy_series, policy_stretches
+from hyeto.rain.variables import Variable
 from hyeto.store.events import events_starting
 from hyeto.store.schema import stretches
 from hyeto.store.statements import Lookup, overlapping_sql, replacer
@@ -22,13 +22,9 @@ _OVERLAPPING = Lookup(f"SELECT start_min, end_min, peaks {overlapping_sql('stret
 _replace = replacer(stretches)
 
 
-def standard_series(station: str) -> Step[dict[Variable, Peaks]]:
+def standard_series(station: str) -> Step[dict[Policy, dict[Variable, Peaks]]]:
     peaks = np.frombuffer(b"".join(data for _, data in sorted((yield from _PEAKS(station)))), PEAK)
-    parts = (peaks[peaks["variable"] == at] for at in range(len(STANDARD)))
-    return {
-        variable: Peaks(part["time_min"].copy(), part["value"].copy())
-        for variable, part in zip(STANDARD, parts, strict=True)
-    }
+    return policy_series(peaks)
 
 
 def update_series(summary: Summary, changed: Span) -> Step[None]:
@@ -38,7 +34,7 @@ def update_series(summary: Summary, changed: Span) -> Step[None]:
     while True:
         window = hull([changed, *(Span(*row[:2]) for row in old)])
         events = yield from events_starting(station, window)
-        new = yield from _stretches([event for event in events if counts(event, Policy.DEFAULT, operation)])
+        new = yield from _stretches(counted_rain(events, Policy.UNCHECKED, operation))
         # The last stretch may now run into later ones.
         changed = hull([window, *(stretch.span for stretch in new[-1:])])
         if changed == window or summary.extent is None or summary.extent.end_min <= window.end_min:
@@ -57,4 +53,4 @@ def update_series(summary: Summary, changed: Span) -> Step[None]:
 
 @batched
 def _stretches(_: Connection, stations: list[Sequence[Event]]) -> list[list[Stretch]]:
-    return standard_stretches(stations)
+    return policy_stretches(stations)

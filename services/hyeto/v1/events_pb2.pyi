@@ -72,6 +72,9 @@ class Event(_message.Message):
     FINGERPRINT_FIELD_NUMBER: _builtins.int
     OPEN_FIELD_NUMBER: _builtins.int
     AWAITS_REVIEW_FIELD_NUMBER: _builtins.int
+    VERDICT_FIELD_NUMBER: _builtins.int
+    VERDICT_TEXT_FIELD_NUMBER: _builtins.int
+    FALSE_RAIN_FIELD_NUMBER: _builtins.int
     depth_mm: _builtins.float
     """The total depth."""
     status: _builtins.int
@@ -89,7 +92,14 @@ class Event(_message.Message):
     open: _builtins.bool
     """Whether a tip now would still extend it. Output only."""
     awaits_review: _builtins.bool
-    """Whether it is an undecided extreme, or has changed since it was decided. Output only."""
+    """Whether it has a verdict, or has changed since it was decided. Output only."""
+    verdict: _builtins.str
+    """What the checks make of an extreme that nobody has decided; empty for other events. It is "credible",
+    or why rain is false: poured, dump, bounce, stuck, incredible, dry_neighbours or rejected_before.
+    More reasons may come. Output only.
+    """
+    verdict_text: _builtins.str
+    """The verdict in words. Output only."""
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """The start of its first minute. With the station, it identifies the event."""
@@ -110,6 +120,10 @@ class Event(_message.Message):
     def earlier_review(self) -> Global___Review:
         """A decision that lapsed because the rain changed. Output only."""
 
+    @_builtins.property
+    def false_rain(self) -> Global___FalseRain:
+        """The rain that the default policy leaves out for that reason. Output only."""
+
     def __init__(
         self,
         *,
@@ -127,14 +141,73 @@ class Event(_message.Message):
         fingerprint: _builtins.str = ...,
         open: _builtins.bool = ...,
         awaits_review: _builtins.bool = ...,
+        verdict: _builtins.str = ...,
+        verdict_text: _builtins.str = ...,
+        false_rain: Global___FalseRain | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["earlier_review", b"earlier_review", "end_time", b"end_time", "review", b"review", "start_time", b"start_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["earlier_review", b"earlier_review", "end_time", b"end_time", "false_rain", b"false_rain", "review", b"review", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["awaits_review", b"awaits_review", "depth_mm", b"depth_mm", "earlier_review", b"earlier_review", "end_time", b"end_time", "fingerprint", b"fingerprint", "flags", b"flags", "imported", b"imported", "intensities_um_s", b"intensities_um_s", "open", b"open", "rain_type", b"rain_type", "resolution_min", b"resolution_min", "review", b"review", "start_time", b"start_time", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["awaits_review", b"awaits_review", "depth_mm", b"depth_mm", "earlier_review", b"earlier_review", "end_time", b"end_time", "false_rain", b"false_rain", "fingerprint", b"fingerprint", "flags", b"flags", "imported", b"imported", "intensities_um_s", b"intensities_um_s", "open", b"open", "rain_type", b"rain_type", "resolution_min", b"resolution_min", "review", b"review", "start_time", b"start_time", "status", b"status", "verdict", b"verdict", "verdict_text", b"verdict_text"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Event: _TypeAlias = Event  # noqa: Y015
+
+@_typing.final
+class FalseRain(_message.Message):
+    """The part of an event that is shown not to be rain, which may be all of it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class Part(_message.Message):
+        """Minutes in a row."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        START_TIME_FIELD_NUMBER: _builtins.int
+        END_TIME_FIELD_NUMBER: _builtins.int
+        @_builtins.property
+        def start_time(self) -> _timestamp_pb2.Timestamp:
+            """The start of the first."""
+
+        @_builtins.property
+        def end_time(self) -> _timestamp_pb2.Timestamp:
+            """The end of the last."""
+
+        def __init__(
+            self,
+            *,
+            start_time: _timestamp_pb2.Timestamp | None = ...,
+            end_time: _timestamp_pb2.Timestamp | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "start_time", b"start_time"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "start_time", b"start_time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    DEPTH_MM_FIELD_NUMBER: _builtins.int
+    PARTS_FIELD_NUMBER: _builtins.int
+    depth_mm: _builtins.float
+    """The depth of all its parts."""
+    @_builtins.property
+    def parts(self) -> _containers.RepeatedCompositeFieldContainer[Global___FalseRain.Part]:
+        """In order of time."""
+
+    def __init__(
+        self,
+        *,
+        depth_mm: _builtins.float = ...,
+        parts: _abc.Iterable[Global___FalseRain.Part] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["depth_mm", b"depth_mm", "parts", b"parts"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FalseRain: _TypeAlias = FalseRain  # noqa: Y015
 
 @_typing.final
 class Review(_message.Message):

@@ -28,21 +28,29 @@ class _Policy:
 class _PolicyEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Policy.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     POLICY_UNSPECIFIED: _Policy.ValueType  # 0
-    """All but rejected events, extremes that are not approved, and imported status 2 with no flag."""
+    """All but rejected events, rain that is shown to be false, and imported status 2 with no flag."""
     POLICY_APPROVED: _Policy.ValueType  # 1
     """Status 1 only."""
     POLICY_ALL: _Policy.ValueType  # 2
     """Every event."""
+    POLICY_REVIEWED: _Policy.ValueType  # 3
+    """As the default, but an extreme counts only once it is approved."""
+    POLICY_UNCHECKED: _Policy.ValueType  # 4
+    """As the default, but every extreme that nobody has rejected counts, even if it is shown to be false."""
 
 class Policy(_Policy, metaclass=_PolicyEnumTypeWrapper):
     """Which events count in a series."""
 
 POLICY_UNSPECIFIED: Policy.ValueType  # 0
-"""All but rejected events, extremes that are not approved, and imported status 2 with no flag."""
+"""All but rejected events, rain that is shown to be false, and imported status 2 with no flag."""
 POLICY_APPROVED: Policy.ValueType  # 1
 """Status 1 only."""
 POLICY_ALL: Policy.ValueType  # 2
 """Every event."""
+POLICY_REVIEWED: Policy.ValueType  # 3
+"""As the default, but an extreme counts only once it is approved."""
+POLICY_UNCHECKED: Policy.ValueType  # 4
+"""As the default, but every extreme that nobody has rejected counts, even if it is shown to be false."""
 Global___Policy: _TypeAlias = Policy  # noqa: Y015
 
 @_typing.final
@@ -286,9 +294,9 @@ class Basis(_message.Message):
     observed_years: _builtins.float
     """The time in operation less the outages."""
     events_left_out: _builtins.int
-    """How many events did not count."""
+    """How many events did not count, or counted only in part."""
     awaiting_review: _builtins.int
-    """How many events await review."""
+    """How many events await review, whether they counted or not."""
     largest_awaiting_mm: _builtins.float
     """The depth of the largest of those."""
     simulated: _builtins.bool
@@ -398,6 +406,8 @@ class DesignValue(_message.Message):
     OBSERVED_YEARS_FIELD_NUMBER: _builtins.int
     UPPER_84_FIELD_NUMBER: _builtins.int
     UPPER_97_5_FIELD_NUMBER: _builtins.int
+    WITHOUT_DOUBTFUL_FIELD_NUMBER: _builtins.int
+    WITH_DOUBTFUL_FIELD_NUMBER: _builtins.int
     variable: _builtins.str
     """The variable's name."""
     return_period_years: _builtins.float
@@ -418,6 +428,10 @@ class DesignValue(_message.Message):
     """The calibrated 84 % upper limit, if intervals were asked for."""
     upper_97_5: _builtins.float
     """The calibrated 97.5 % upper limit, likewise."""
+    without_doubtful: _builtins.float
+    """The design value with no undecided extreme. Set where those move it by over 5 %."""
+    with_doubtful: _builtins.float
+    """The design value with every undecided extreme, false ones too. Set with without_doubtful."""
     def __init__(
         self,
         *,
@@ -431,19 +445,29 @@ class DesignValue(_message.Message):
         observed_years: _builtins.float = ...,
         upper_84: _builtins.float | None = ...,
         upper_97_5: _builtins.float | None = ...,
+        without_doubtful: _builtins.float | None = ...,
+        with_doubtful: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_upper_84", b"_upper_84", "_upper_97_5", b"_upper_97_5", "upper_84", b"upper_84", "upper_97_5", b"upper_97_5"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_upper_84", b"_upper_84", "_upper_97_5", b"_upper_97_5", "_with_doubtful", b"_with_doubtful", "_without_doubtful", b"_without_doubtful", "upper_84", b"upper_84", "upper_97_5", b"upper_97_5", "with_doubtful", b"with_doubtful", "without_doubtful", b"without_doubtful"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_upper_84", b"_upper_84", "_upper_97_5", b"_upper_97_5", "count", b"count", "design_value", b"design_value", "estimate", b"estimate", "observed_years", b"observed_years", "return_period_years", b"return_period_years", "std", b"std", "unit", b"unit", "upper_84", b"upper_84", "upper_97_5", b"upper_97_5", "variable", b"variable"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_upper_84", b"_upper_84", "_upper_97_5", b"_upper_97_5", "_with_doubtful", b"_with_doubtful", "_without_doubtful", b"_without_doubtful", "count", b"count", "design_value", b"design_value", "estimate", b"estimate", "observed_years", b"observed_years", "return_period_years", b"return_period_years", "std", b"std", "unit", b"unit", "upper_84", b"upper_84", "upper_97_5", b"upper_97_5", "variable", b"variable", "with_doubtful", b"with_doubtful", "without_doubtful", b"without_doubtful"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__upper_84: _TypeAlias = _typing.Literal["upper_84"]  # noqa: Y015
     _WhichOneofArgType__upper_84: _TypeAlias = _typing.Literal["_upper_84", b"_upper_84"]  # noqa: Y015
     _WhichOneofReturnType__upper_97_5: _TypeAlias = _typing.Literal["upper_97_5"]  # noqa: Y015
     _WhichOneofArgType__upper_97_5: _TypeAlias = _typing.Literal["_upper_97_5", b"_upper_97_5"]  # noqa: Y015
+    _WhichOneofReturnType__with_doubtful: _TypeAlias = _typing.Literal["with_doubtful"]  # noqa: Y015
+    _WhichOneofArgType__with_doubtful: _TypeAlias = _typing.Literal["_with_doubtful", b"_with_doubtful"]  # noqa: Y015
+    _WhichOneofReturnType__without_doubtful: _TypeAlias = _typing.Literal["without_doubtful"]  # noqa: Y015
+    _WhichOneofArgType__without_doubtful: _TypeAlias = _typing.Literal["_without_doubtful", b"_without_doubtful"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__upper_84) -> _WhichOneofReturnType__upper_84 | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__upper_97_5) -> _WhichOneofReturnType__upper_97_5 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__with_doubtful) -> _WhichOneofReturnType__with_doubtful | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__without_doubtful) -> _WhichOneofReturnType__without_doubtful | None: ...
 
 Global___DesignValue: _TypeAlias = DesignValue  # noqa: Y015
 

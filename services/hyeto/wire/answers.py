@@ -20,6 +20,8 @@ POLICIES = {
     Policy.DEFAULT: pb.POLICY_UNSPECIFIED,
     Policy.APPROVED: pb.POLICY_APPROVED,
     Policy.ALL: pb.POLICY_ALL,
+    Policy.REVIEWED: pb.POLICY_REVIEWED,
+    Policy.UNCHECKED: pb.POLICY_UNCHECKED,
 }
 
 
@@ -124,4 +126,6 @@ def design_from_proto(message: pb.DesignValue) -> DesignRow:
         message.observed_years,
         message.upper_84 if message.HasField("upper_84") else None,
         message.upper_97_5 if message.HasField("upper_97_5") else None,
+        message.without_doubtful if message.HasField("without_doubtful") else None,
+        message.with_doubtful if message.HasField("with_doubtful") else None,
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hyeto.errors import InputError
-from hyeto.rain.event import Decision, Event, Review
+from hyeto.rain.event import VERDICTS, Decision, Event, FalseRain, Reason, Review
 from hyeto.rain.minutes import Span, minute_text
 from hyeto.v1 import events_pb2 as pb
 from hyeto.wire.enums import member_of
@@ -36,6 +36,9 @@ def event_to_proto(event: Event, is_open: bool = False) -> pb.Event:
         fingerprint=event.fingerprint,
         open=is_open,
         awaits_review=event.awaits_review,
+        verdict=event.verdict,
+        verdict_text=VERDICTS.get(event.verdict, ""),
+        false_rain=_false_rain_to_proto(event.false_rain) if event.false_rain else None,
     )
 
 
@@ -53,7 +56,27 @@ def event_from_proto(message: pb.Event) -> Event:
         message.imported,
         review_from_proto(message.review) if message.HasField("review") else None,
         review_from_proto(message.earlier_review) if message.HasField("earlier_review") else None,
+        _false_rain_from_proto(message),
     )
+
+
+def _false_rain_to_proto(false: FalseRain) -> pb.FalseRain:
+    parts = (
+        pb.FalseRain.Part(start_time=minute_to_proto(start), end_time=minute_to_proto(end))
+        for start, end in false.spans
+    )
+    return pb.FalseRain(depth_mm=false.depth_mm, parts=parts)
+
+
+def _false_rain_from_proto(message: pb.Event) -> FalseRain | None:
+    """A later server may have a reason that is unknown here, which is no cause to refuse the event."""
+    if not message.HasField("false_rain") or message.verdict not in set(Reason):
+        return None
+    spans = (
+        Span(minute_from_proto(part.start_time, "start_time"), minute_from_proto(part.end_time, "end_time"))
+        for part in message.false_rain.parts
+    )
+    return FalseRain(Reason(message.verdict), message.false_rain.depth_mm, tuple(spans))
 
 
 def update_to_proto(
