@@ -59,7 +59,8 @@ A_READING = first("readings", "station, kind, time_us, sequence", "kind = 0")
 DAMAGE = {
     "acknowledged readings are lost": f"DELETE FROM readings WHERE {A_READING}",
     "stored readings were not sent": f"UPDATE readings SET value = 2 * value WHERE {A_READING}",
-    "or are there twice": "INSERT INTO readings SELECT station, kind, time_us, 1, value, fault, heater, 0 "
+    "or are there twice": "INSERT INTO readings (station, kind, time_us, sequence, value, fault, heater, "
+    "interval_min) SELECT station, kind, time_us, 1, value, fault, heater, 0 "
     f"FROM readings WHERE {A_READING}",
     "garbage are no dead letter": f"DELETE FROM dead_letters WHERE {first('dead_letters', 'id')}",
     "dead letters are no garbage": "INSERT INTO dead_letters (digest, origin, reason, payload, unsent) "

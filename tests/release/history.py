@@ -1,10 +1,12 @@
 """The statements that fill a kept database. Add to them but change none, as the tests rely on each."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
 from hyeto.rain.event import Decision, Event, depth_of
+from hyeto.rain.loads import Load, LoadFile, LoadKind, LoadNotice, by_content, import_of
 from hyeto.rain.minutes import DAY_MIN, Span, to_minute, to_us
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Readings
@@ -41,6 +43,7 @@ def fill(store: Store) -> None:
     _three_neighbours(store)
     _archive(store)
     _periods(store)
+    _loads(store)
     while check_neighbours(store):
         pass
     _reviews(store)
@@ -108,6 +111,27 @@ def _periods(store: Store) -> None:
     store.remove_period("tips", mistake.id, "test", "the wrong day", END)
     seen = [Period(span(0, 0, 5 * 24), PeriodKind.COVERED), Period(span(5, 3, 24), PeriodKind.COVERED)]
     store.add_periods("depths", [*seen, Period(span(5, 0, 3), PeriodKind.MISSING_DATA)])
+
+
+def _loads(store: Store) -> None:
+    """A file that grows, one that is withdrawn, an import that replaces another, and a deleted station."""
+    files = {"short": shower(0, 10, 5), "grown": shower(0, 10, 9), "mistake": shower(1, 10, 5)}
+    for name, rows in files.items():
+        covered = Period(
+            Span(to_minute(START), to_minute(at(0)) + 600 + len(rows)), PeriodKind.COVERED, source=1
+        )
+        readings, periods, contents = by_content(Readings.of(rows).from_source(1), [covered])
+        load = Load(name, "loaded", LoadKind.SEND, "test", END, (LoadFile(f"{name}.csv", ""),), finished=True)
+        store.write({"loaded": readings}, notices=[LoadNotice(load, Station("loaded"), contents)])
+        store.add_periods("loaded", periods, name)
+    store.withdraw_load("mistake", "test", "another gauge", END)
+    for name, intensity in (("first", 1.0), ("corrected", 2.0)):
+        intensities = np.full(10, intensity)
+        events = [Event(to_minute(START), intensities, depth_of(intensities), status=1, imported=True)]
+        load = replace(import_of("replaced", events), id=name)
+        store.import_load(LoadNotice(load, Station("replaced")), events, replace=True)
+    store.write({"deleted": Readings.of(shower(0, 10, 5))})
+    store.delete_station("deleted", "test", END)
 
 
 def _reviews(store: Store) -> None:

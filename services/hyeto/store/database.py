@@ -14,6 +14,7 @@ from hyeto.errors import InputError, UnavailableError
 LOCK_TIMEOUT_S = 30
 # Keys of PostgreSQL's advisory locks.
 MIGRATION_LOCK, PUBLISHER_LOCK = 0x6879_6574_6F01, 0x6879_6574_6F02
+LOADS_LOCK = 0x6879_6574 << 32  # plus a checksum of the station's id
 
 # A write, and a query about one station, find all their rows by key, so one plan serves for ever. Left to
 # statistics, which lag behind a table that grows fast, the planner would scan whole tables.

@@ -47,7 +47,7 @@ def periods_in(station: str, within: Span) -> Step[list[Period]]:
 
 
 def add_periods(
-    connection: Connection, station: str, given: Sequence[Period]
+    connection: Connection, station: str, given: Sequence[Period], loaded: bool
 ) -> tuple[list[Period], list[Period]]:
     """Span, kind and source identify a period. Returns each as it is stored, and those that are new."""
 
@@ -60,10 +60,14 @@ def add_periods(
     for period in given:
         if _identity(period) not in known:
             new.setdefault(_identity(period), period)
+    if not loaded and (again := [known[key].id for key in map(_identity, given) if key in known]):
+        connection.execute(
+            update(periods).where(periods.c.id.in_(again), periods.c.loaded), {"loaded": False}
+        )
     if new:
         rows = [
             {"station": station, **p.span._asdict(), "kind": p.kind.value, "who": p.who, "why": p.why}
-            | {"time_us": p.time and to_us(p.time), "source": p.source}
+            | {"time_us": p.time and to_us(p.time), "source": p.source, "loaded": loaded}
             for p in new.values()
         ]
         connection.execute(insert(periods), rows)

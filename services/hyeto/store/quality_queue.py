@@ -49,6 +49,13 @@ def queue_checks(database: Database) -> None:
             connection.execute(insert(checks), [{"station": id, **span._asdict()} for id, span in in_turn])
 
 
+def follow_stations(connection: Connection) -> None:
+    """Queue a check of each station whose neighbours have changed. The caller holds the queue's lock."""
+    changed = _update_neighbourhoods(connection, _all_candidates(list_stations(connection, "", None)))
+    if changed:
+        connection.execute(insert(checks), [{"station": id, **ALL_TIME._asdict()} for id in sorted(changed)])
+
+
 def stored_candidates(connection: Connection, station_ids: Iterable[str] | None = None) -> Candidates:
     """The stations that each is compared with, nearest first."""
     statement = select(neighbourhoods)

@@ -128,7 +128,7 @@ def _unpacked(columns: Ints, lengths: list[int]) -> list[Readings]:
 def _rows(station: str, new: Readings) -> Iterator[Row]:
     # Flags go as 0 and 1, which both databases take, and sqlite3 binds without looking for an adapter.
     columns = np.array(
-        (new.kind, new.time_us, new.sequence, new.value, new.fault, new.heater, new.interval_min, new.source)
+        (new.kind, new.time_us, new.sequence, new.source, new.value, new.fault, new.heater, new.interval_min)
     )
     for at in range(0, len(new), _ROWS_AT_ONCE):
         yield from zip(repeat(station), *columns[:, at : at + _ROWS_AT_ONCE].tolist())

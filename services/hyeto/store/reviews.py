@@ -1,13 +1,13 @@
-"""People's decisions about events. None is ever changed or deleted."""
+"""People's decisions about events. None is changed or deleted, unless a station is removed."""
 
 from dataclasses import replace
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, insert, select, update
 
 from hyeto.rain.event import Event, Review
 from hyeto.rain.minutes import Span, to_us
 from hyeto.store.encoding import decode_event, decode_review, encode_event
-from hyeto.store.schema import reviews
+from hyeto.store.schema import reviews, stations
 from hyeto.store.statements import Lookup
 from hyeto.store.steps import Step
 
@@ -45,6 +45,23 @@ def replaced_in(station: str, within: Span) -> Step[list[tuple[Event, str]]]:
     return [(e, e.review.source) for e in events if e.review and e.review.source and e.span.overlaps(within)]
 
 
+def copied_from(connection: Connection, source: str) -> dict[str, list[Span]]:
+    """The time that each station has ever replaced with the source's rain."""
+    copies: dict[str, list[Span]] = {}
+    found = select(reviews.c.station, reviews.c.start_min, reviews.c.end_min).where(
+        reviews.c.source == source, reviews.c.station.in_(select(stations.c.id))
+    )
+    for station, start, end in connection.execute(found):
+        copies.setdefault(station, []).append(Span(start, end))
+    return copies
+
+
+def lapse_copies(connection: Connection, source: str) -> None:
+    """No event has an empty fingerprint, so each goes back for review, with the decision shown."""
+    connection.execute(update(reviews).where(reviews.c.source == source), {"fingerprint": "", "rain": None})
+
+
 def ever_replaced(connection: Connection) -> list[str]:
     """The stations at which an event has been replaced."""
-    return list(connection.scalars(select(reviews.c.station).where(reviews.c.source != "").distinct()))
+    replaced = (reviews.c.source != "") & reviews.c.station.in_(select(stations.c.id))
+    return list(connection.scalars(select(reviews.c.station).where(replaced).distinct()))

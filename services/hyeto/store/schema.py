@@ -58,6 +58,7 @@ stations = Table(
 )
 
 # Kind comes before time in the key, so that the neighbouring status or counter is one index look-up.
+# The key's columns come first, or SQLite 3.40's check of a backup reports NULLs that are not there.
 readings = Table(
     "readings",
     metadata,
@@ -65,11 +66,11 @@ readings = Table(
     Column("kind", SmallInteger, primary_key=True),
     Column("time_us", BigInteger, primary_key=True),
     Column("sequence", Integer, primary_key=True),
+    Column("source", BigInteger, primary_key=True, server_default=text("0")),
     Column("value", BigInteger, nullable=False),
     Column("fault", Boolean, nullable=False),
     Column("heater", Boolean, nullable=False),
     Column("interval_min", SmallInteger, nullable=False),
-    Column("source", BigInteger, primary_key=True, server_default=text("0")),
     sqlite_with_rowid=False,
 )
 
@@ -115,7 +116,73 @@ periods = Table(
     Column("removed_by", Text),
     Column("removed_why", Text),
     Column("source", BigInteger, nullable=False, server_default=text("0")),
+    # Whether only loads have stated it, so that it goes with the last of them.
+    Column("loaded", Boolean, nullable=False, server_default=text("false")),
     Index("periods_by_end", "station", "kind", "end_min"),
+)
+
+loads = Table(
+    "loads",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("id", _ID, nullable=False),
+    Column("station", _ID, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("who", Text, nullable=False),
+    Column("time_us", BigInteger),
+    Column("files", Text, nullable=False),
+    Column("start_us", BigInteger),
+    Column("end_us", BigInteger),
+    Column("readings", BigInteger, nullable=False),
+    Column("events", BigInteger, nullable=False),
+    Column("depth_mm", Double, nullable=False),
+    Column("finished", Boolean, nullable=False),
+    Column("withdrawn_us", BigInteger),
+    Column("withdrawn_by", Text),
+    Column("withdrawn_why", Text),
+    Column("fingerprint", Text, nullable=False),
+    # The id of the load in force that it repeated, for which it is then only a second name.
+    Column("same_as", Text),
+    # The settings that its files state, and those that the station has from being created by a load.
+    Column("settings", Text, nullable=False),
+    Column("given_settings", Text),
+    Column("period_ids", LargeBinary, nullable=False),
+    Column("event_digests", LargeBinary, nullable=False),
+    Index("loads_by_id", "id", unique=True),
+    Index("loads_by_station", "station", "fingerprint"),
+)
+
+# Each file of a load, and the source under which its readings are stored.
+load_sources = Table(
+    "load_sources",
+    metadata,
+    Column("station", _ID, primary_key=True),
+    Column("digest", BigInteger, primary_key=True),
+    Column("load", Integer, primary_key=True),
+    Column("source", BigInteger, nullable=False),
+    Column("in_force", Boolean, nullable=False),
+    Column("start_min", BigInteger, nullable=False),
+    Column("until_us", BigInteger, nullable=False),
+    Column("checksum", BigInteger, nullable=False),
+)
+
+# Imported events that a later import has replaced. They come back if that is withdrawn.
+displaced_events = Table(
+    "displaced_events",
+    metadata,
+    Column("station", _ID, primary_key=True),
+    Column("digest", BigInteger, primary_key=True),
+    Column("event", LargeBinary, nullable=False),
+)
+
+# A station that is made again goes on from this revision, and takes no message from before its deletion.
+removed_stations = Table(
+    "removed_stations",
+    metadata,
+    Column("station", _ID, primary_key=True),
+    Column("revision", BigInteger, nullable=False),
+    Column("deleted_us", BigInteger),
+    Column("deleted_by", Text),
 )
 
 tokens = Table(

@@ -4,21 +4,22 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import Connection, select, update
+from sqlalchemy import Connection, delete, insert, select, update
 
-from hyeto.errors import NotFoundError
+from hyeto.errors import BusyError, NotFoundError
 from hyeto.rain.minutes import Span, hull_of_any
 from hyeto.rain.station import Station, check_station_id
 from hyeto.rain.strays import Trust
 from hyeto.store.encoding import decode_station, encode_station
 from hyeto.store.rows import insert_if_absent
-from hyeto.store.schema import stations
+from hyeto.store.schema import removed_stations, stations
 from hyeto.store.statements import Lookup, Row, update_numbers
 
 _NUMBERS = stations.columns.keys()[2:-4]
 _SELECT = f"SELECT settings, {', '.join(_NUMBERS)} FROM stations WHERE id = :station"
 _READ, _LOCK = Lookup(_SELECT), Lookup(_SELECT, lock=True)
 _EXISTS = Lookup("SELECT 1 FROM stations WHERE id = :station")
+_LAST_REVISION = Lookup("SELECT revision FROM removed_stations WHERE station = :station")
 
 
 @dataclass(slots=True)
@@ -47,7 +48,8 @@ class Summary:
 
 def add_station(connection: Connection, station: Station) -> bool:
     """Whether the station is new. One that exists stays as it is."""
-    statement = insert_if_absent(connection, stations).values(_new_row(station)).returning(stations.c.id)
+    [row] = _new_rows(connection, [station])
+    statement = insert_if_absent(connection, stations).values(row).returning(stations.c.id)
     return connection.scalar(statement) is not None
 
 
@@ -71,14 +73,21 @@ def lock_or_add(connection: Connection, station_ids: Sequence[str]) -> list[Summ
     ids = [(id,) for id in sorted(station_ids)]
     for (id,) in ids:
         check_station_id(id)
-    new = [
-        _new_row(Station(id))
-        for (id,), found in zip(ids, _EXISTS.each(connection, ids), strict=True)
-        if not found
-    ]
+    new = [Station(id) for (id,), found in zip(ids, _EXISTS.each(connection, ids), strict=True) if not found]
     if new:
-        connection.execute(insert_if_absent(connection, stations), new)
-    return [_summary(row) for [row] in _LOCK.each(connection, ids)]
+        connection.execute(insert_if_absent(connection, stations), _new_rows(connection, new))
+    locked = _LOCK.each(connection, ids)
+    if not all(locked):
+        raise BusyError("a station was removed during the write: try again")
+    return [_summary(row) for [row] in locked]
+
+
+def remove_station(connection: Connection, station_id: str, revision: int) -> None:
+    """Consumers keep the highest revision of each event, so the station's last one is remembered."""
+    connection.execute(delete(stations).where(stations.c.id == station_id))
+    earlier = update(removed_stations).where(removed_stations.c.station == station_id)
+    if not connection.execute(earlier, {"revision": revision}).rowcount:
+        connection.execute(insert(removed_stations), {"station": station_id, "revision": revision})
 
 
 def save_station(connection: Connection, station: Station) -> None:
@@ -114,9 +123,13 @@ def last_contacts(connection: Connection, limit: int) -> dict[str, int]:
     return {row.id: row.last_reading_us for row in connection.execute(statement)}
 
 
-def _new_row(station: Station) -> dict[str, object]:
-    version = secrets.randbits(62)
-    return {"id": station.id, "settings": encode_station(station), "revision": 0, "version": version}
+def _new_rows(connection: Connection, new: Sequence[Station]) -> list[dict[str, object]]:
+    revisions = _LAST_REVISION.each(connection, [(station.id,) for station in new])
+    return [
+        {"id": station.id, "settings": encode_station(station)}
+        | {"revision": last[0][0] if last else 0, "version": secrets.randbits(62)}
+        for station, last in zip(new, revisions, strict=True)
+    ]
 
 
 def _summary(row: Row) -> Summary:

@@ -8,24 +8,29 @@ from sqlalchemy import Connection
 
 from hyeto.errors import ConflictError, InputError, NotFoundError
 from hyeto.rain.event import Decision, Event, Review
+from hyeto.rain.loads import Imported, Load, LoadNotice, Withdrawal, import_of
 from hyeto.rain.minutes import ALL_TIME, Span, minute_text
 from hyeto.rain.periods import Period, check_period
 from hyeto.rain.readings import Readings
 from hyeto.rain.record import Record
-from hyeto.rain.station import Station, check_station_id
-from hyeto.store import feed, periods, schema, stations
-from hyeto.store.archive import add_to_archive, against_archive
+from hyeto.rain.station import Station
+from hyeto.store import feed, loads, periods, schema, stations
 from hyeto.store.database import Database
 from hyeto.store.dead_letters import add_dead_letters, load_dead_letters
 from hyeto.store.decisions import decided
 from hyeto.store.events import load_events
+from hyeto.store.imports import add_import
+from hyeto.store.load_sources import periods_as_stored
 from hyeto.store.messages import Change, DeadLetter, Outgoing, WriteResult
 from hyeto.store.migrate import migrate
 from hyeto.store.outbox import enqueue, publish
 from hyeto.store.record import Memory, StoredRecord
+from hyeto.store.removal import check_not_deleted, delete_station
 from hyeto.store.review_queue import load_queue, queue_size
 from hyeto.store.reviews import add_review, reviews_in
+from hyeto.store.settings import change_settings, retire
 from hyeto.store.steps import alone
+from hyeto.store.withdrawal import withdraw_load
 from hyeto.store.writer import Writer
 
 
@@ -52,10 +57,23 @@ class Store:
     def ping(self) -> None:
         self.last_change_id()
 
-    def write(self, batches: Mapping[str, Readings], dead_letters: Sequence[DeadLetter] = ()) -> WriteResult:
-        """Store readings and all that follows from them. Unknown stations are created with defaults."""
+    def write(
+        self,
+        batches: Mapping[str, Readings],
+        dead_letters: Sequence[DeadLetter] = (),
+        notices: Sequence[LoadNotice] = (),
+        sent_us: Mapping[str, int] | None = None,
+    ) -> WriteResult:
+        """Store readings and all that follows from them. Unknown stations are created with defaults.
+
+        Readings of withdrawn loads are passed over. `sent_us` has the time of each station's oldest message
+        from Kafka; if the station was deleted since, SentBeforeDeletionError is raised.
+        """
         with self.writer(dead_letters) as writer:
-            return writer.add_readings(batches)
+            result = writer.add_readings(loads.admitted(writer.connection, notices, batches))
+            if sent_us:
+                check_not_deleted(writer.connection, sent_us)
+            return result
 
     def create_station(self, station: Station) -> None:
         with self.database.writing() as connection:
@@ -65,10 +83,20 @@ class Store:
     def update_station(self, station: Station) -> None:
         with self.writer() as writer:
             old = stations.load_station(writer.connection, station.id, lock=True)
-            if station.separation_min != old.separation_min:
-                writer.postponed_min[station.id] = station.separation_min - old.separation_min
-            stations.save_station(writer.connection, station)
-            writer.rebuild(station)
+            change_settings(writer, old, station)
+
+    def retire_station(
+        self, station_id: str, end: datetime | None, now: datetime
+    ) -> tuple[Station, Span | None]:
+        """Its new settings, and the extent of its data."""
+        with self.writer() as writer:
+            return retire(writer, station_id, end, now)
+
+    def delete_station(self, station_id: str, who: str, time: datetime) -> int:
+        """Counts the events of other stations that had copied its rain, and go back for review."""
+        _check_text(who, "")
+        with self.writer() as writer:
+            return delete_station(writer, station_id, who, time)
 
     def stations(self, after: str = "", limit: int | None = None) -> list[Station]:
         with self.database.reading() as connection:
@@ -82,16 +110,42 @@ class Store:
         One that overlaps a different imported event is a ConflictError, unless it is to `replace` that.
         With `validate_only` the checks and the count are the same, but nothing is stored.
         """
+        notice = LoadNotice(import_of(station_id, events), Station(station_id))
+        return self.import_load(notice, events, replace, validate_only).new
+
+    def import_load(
+        self, notice: LoadNotice, events: Sequence[Event], replace: bool = False, validate_only: bool = False
+    ) -> Imported:
+        """As `import_events`, with a record of who imported which files."""
         if validate_only:
-            check_station_id(station_id)
             with self.database.reading() as connection:
-                return len(against_archive(connection, station_id, events, replace)[0])
+                return add_import(connection, notice, events, replace, keep=False)
         with self.writer() as writer:
-            [summary] = stations.lock_or_add(writer.connection, [station_id])
-            new = add_to_archive(writer.connection, station_id, events, replace)
-            if new:
-                writer.rebuild(summary.station)
-            return new
+            loads.lock_loads(writer.connection, [notice.load.station])
+            imported = add_import(writer.connection, notice, events, replace, keep=True)
+            if imported.new:
+                writer.rebuild(stations.load_station(writer.connection, notice.load.station, lock=True))
+            return imported
+
+    def record_load(self, notice: LoadNotice, validate_only: bool = False) -> Load:
+        """Gives the load that is recorded: an earlier one, if that is in force and had the same files."""
+        if validate_only:
+            with self.database.reading() as connection:
+                same = loads.find_same(connection, notice)
+                return loads.load_of(same) if same else notice.load
+        with self.database.writing() as connection:
+            loads.lock_loads(connection, [notice.load.station])
+            return loads.load_of(loads.take_notice(connection, notice, keep_repeat=False))
+
+    def loads(self, station: str = "", after: int = 0, limit: int | None = None) -> list[tuple[int, Load]]:
+        """Oldest first, the withdrawn included, each with its number in that order."""
+        with self.database.reading() as connection:
+            return loads.list_loads(connection, station, after, limit)
+
+    def withdraw_load(self, load_id: str, who: str, why: str, time: datetime) -> Withdrawal:
+        _check_text(who, why)
+        with self.writer() as writer:
+            return withdraw_load(writer, load_id, who, why, time)
 
     def review(
         self,
@@ -110,6 +164,7 @@ class Store:
         """
         _check_text(who, why)
         with self.writer() as writer:
+            loads.lock_loads(writer.connection, filter(None, [source]))  # so that it is not removed meanwhile
             station = stations.load_station(writer.connection, station_id, lock=True)
             event = _event_at(writer.connection, station_id, start_min)
             asked = Review(0, event.span, fingerprint, decision, who, time, why, source)
@@ -135,10 +190,10 @@ class Store:
         with self.database.reading() as connection:
             return queue_size(connection, station)
 
-    def add_periods(self, station_id: str, given: Sequence[Period]) -> list[Period]:
+    def add_periods(self, station_id: str, given: Sequence[Period], load_id: str = "") -> list[Period]:
         """Returns each as it is stored. A span and kind already in force changes nothing.
 
-        An unknown station is created with defaults.
+        An unknown station is created with defaults. Those of a load go again when that is withdrawn.
         """
         for period in given:
             check_period(period)
@@ -146,8 +201,15 @@ class Store:
         if not given:
             return []
         with self.writer() as writer:
-            [summary] = stations.lock_or_add(writer.connection, [station_id])
-            stored, new = periods.add_periods(writer.connection, station_id, given)
+            connection, load = writer.connection, None
+            if load_id:
+                loads.lock_loads(connection, [station_id])
+                load = loads.open_load(connection, load_id, station_id)
+                given = periods_as_stored(connection, station_id, given)
+            [summary] = stations.lock_or_add(connection, [station_id])
+            stored, new = periods.add_periods(connection, station_id, given, loaded=load is not None)
+            if load is not None:
+                loads.note_periods(connection, load, (period.id for period in stored))
             if new:
                 writer.follow_periods(summary.station, new)
             return stored
