@@ -21,11 +21,14 @@ def test_an_idf_curve_runs_in_order_of_duration():
     assert axes.lines[0].get_xydata().tolist() == [[10, 20], [60, 7], [180, 3]]
 
 
-def test_peaks_stand_at_their_median_positions():
+def test_peaks_stand_at_their_return_periods():
     axes = Figure().add_subplot()
-    draw_series([SimpleNamespace(variable="dph", value=value, unit="mm") for value in (20, 30)], 7, [], axes)
-    assert axes.lines[0].get_xdata() == pytest.approx([12, 8.4 / 1.7])
-    assert list(axes.lines[0].get_ydata()) == [30, 20]
+    peaks = [
+        SimpleNamespace(variable="dph", value=value, unit="mm", return_period_years=years)
+        for value, years in ((30, 12), (20, 5))
+    ]
+    draw_series(peaks, [], axes)
+    assert axes.lines[0].get_xydata().tolist() == [[12, 30], [5, 20]]
 
 
 def test_a_hyetograph_ends_with_its_last_step():

@@ -26,10 +26,11 @@ def steps(
 ) -> Rows:
     """The events' depth in even steps, by the end of each. It is None in an outage."""
     query = events_query(start, end)
-    rains = [_rain(gauge, query) for gauge in gauges(source, reading)]
+    found = gauges(source, reading)
+    rains = [_rain(gauge, query) for gauge in found]
     stations, warnings = even_steps(rains, grid_from(step_min, query.start))
     rows = Rows((dict(zip(HEADER, row, strict=True)) for one in stations for row in even_rows(one)), HEADER)
-    rows.warnings = tuple(warnings)
+    rows.warnings = (*(text for gauge in found for text in gauge.record.warnings()), *warnings)
     warn(warnings)
     return rows
 
@@ -69,5 +70,5 @@ def write_rain(
 
 
 def _rain(gauge: Gauge, query: EventsQuery) -> Rain:
-    warn(lone_rain_warnings(gauge.record, query))
+    warn([*gauge.record.warnings(), *lone_rain_warnings(gauge.record, query)])
     return events_rain(gauge.station, query.run(gauge.record).rows, OutagesQuery().run(gauge.record).rows)

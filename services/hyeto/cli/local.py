@@ -155,15 +155,17 @@ def _show(answer: Answer[Any], columns: Columns, unit: str, output_format: str) 
 def _plot_series(path: Path, source: Source, series: SeriesQuery, answer: Answer[PeakRow], unit: str) -> None:
     from hyeto.plots.series import save_series
 
-    years = answer.basis.observed_years if answer.basis else 0.0
-    if not years:
+    if not (answer.basis and answer.basis.observed_years):
         raise RefusalError("no time was observed, so peaks have no return periods to plot: check the outages")
+    ranks = source.ask(
+        RanksQuery(series.variables, Formula.MEDIAN, series.policy, series.outages, series.selection)
+    )
     query = DesignQuery(
         series.variables, _CURVE_PERIODS_YEARS, 0.0, series.policy, series.outages, series.selection
     )
     fitted: tuple[DesignRow, ...] = ()
     with suppress(RefusalError):
         fitted = source.ask(query).rows
-    save_series(path, source_name(source), in_unit(answer.rows, unit), years, in_unit(fitted, unit))
+    save_series(path, source_name(source), in_unit(ranks.rows, unit), in_unit(fitted, unit))
     if bare := sorted({row.variable for row in answer.rows} - {row.variable for row in fitted}):
         warn([f"the plot has no fit for {', '.join(bare)}: `hyeto design` says why"])

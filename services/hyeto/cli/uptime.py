@@ -165,12 +165,16 @@ def _outages(source: Source, query: UptimeQuery) -> Iterator[_StationOutage]:
     whole, listing = replace(query, by=CalendarUnit.ALL), OutagesQuery()
     if isinstance(source, FileSource):
         for record in source.records():
-            for row in whole.rows(record):
+            answer = whole.run(record)
+            warn(answer.warnings)
+            for row in answer.rows:
                 yield from _within(row, listing.run(record).rows)
         return
     from hyeto.remote.ask import ask
 
-    rows = [row for answer in _ask_server(source, whole, each=True) for row in answer.rows if row.outages]
+    answers = _ask_server(source, whole, each=True)
+    warn(warning for answer in answers for warning in answer.warnings)
+    rows = [row for answer in answers for row in answer.rows if row.outages]
     with open_connection(source.server, None) as connection:
         for row in rows:
             yield from _within(row, ask(connection, row.station, listing).rows)

@@ -24,17 +24,21 @@ from hyeto.rain.peaks import Peaks
 
 @dataclass(frozen=True)
 class Gauge:
-    """A station as the fit sees it. `position` is latitude and longitude."""
+    """A station as the fit sees it. `position` is latitude and longitude.
+
+    `rate_years` is what its peaks are counted over, where missing seasons make that more than the time.
+    """
 
     id: str
     observed: Sequence[Span]
     region: str
     attributes: Mapping[str, float]
     position: tuple[float, float] | None = None
+    rate_years: float | None = None
 
     @property
     def years(self) -> float:
-        return total_min(self.observed) / YEAR_MIN
+        return self.rate_years or total_min(self.observed) / YEAR_MIN
 
 
 @dataclass(frozen=True)

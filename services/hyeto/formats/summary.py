@@ -6,6 +6,8 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from hyeto.formats.station_data import StationData, Understood
+from hyeto.queries.doubts import approved_only_warnings, dry_spell_text
+from hyeto.queries.dry_spells import incredible_dry_spells
 from hyeto.queries.outages import OutageRow, OutagesQuery
 from hyeto.rain.minutes import DAY_MIN, from_minute, from_us, time_text
 from hyeto.rain.record import MemoryRecord, Record
@@ -76,6 +78,11 @@ def _suspect(record: Record, now: datetime) -> list[str]:
         "counts as dry. If the gauge was down, list that time in a file for --outages"
         for span in record.silences()
     ]
+    found += [
+        f"{dry_spell_text(spell)}. If the gauge was blocked or down, list that time in a file for --outages"
+        for spell in incredible_dry_spells(record)
+    ]
+    found += approved_only_warnings(record)
     faults = record.counter_faults()
     for kind, count in Counter(kind for _, kind in faults).items():
         first = next(time_us for time_us, other in faults if other == kind)

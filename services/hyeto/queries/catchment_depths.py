@@ -15,9 +15,10 @@ from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Basis, basis_of, outage_spans
 from hyeto.queries.catchment import Catchment, RatiosFrom
 from hyeto.queries.days import has_daily_totals
-from hyeto.queries.doubts import record_warnings, resolution_warnings
+from hyeto.queries.doubts import record_warnings
 from hyeto.queries.gauge_depths import Gauge
 from hyeto.queries.regional import RegionalQuery
+from hyeto.queries.resolution import resolution_warnings
 from hyeto.queries.selection import DEFAULT_RATE_PER_YEAR
 from hyeto.queries.yearly import MIN_COVERAGE
 from hyeto.rain.arrays import Floats

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 from hyeto.queries.answer import Basis
 from hyeto.queries.cloudbursts import cloudburst_warnings
-from hyeto.queries.days import SHORTEST_DAY_MIN, splits_steps
+from hyeto.queries.dry_spells import incredible_dry_spells
 from hyeto.queries.replacements import replacement_warnings
 from hyeto.queries.status_interval import status_interval_warnings
-from hyeto.rain.minutes import DAY_MIN, Span, minute_text, subtract
+from hyeto.rain.minutes import DAY_MIN, YEAR_MIN, Span, clip, minute_text, subtract, total_min
 from hyeto.rain.outages import Cause
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import LONG_SILENCE_MIN, Record
-from hyeto.rain.variables import STANDARD_THRESHOLDS, Measure, Variable, intensity
+from hyeto.rain.variables import STANDARD_THRESHOLDS, intensity
 
-_COARSE_FOR_VOLUMES_MIN = 60  # this project's choice
+_SHORTEST_EXTRACT_MIN = 90 * DAY_MIN  # this project's choice: a few weeks may well have no flagged event
 
 
 def record_warnings(record: Record, basis: Basis, outages: Sequence[Span] = ()) -> list[str]:
@@ -29,12 +29,45 @@ def record_warnings(record: Record, basis: Basis, outages: Sequence[Span] = ()) 
         for span in subtract(record.silences(), outages)
         if span.end_min - span.start_min > LONG_SILENCE_MIN
     ]
+    warnings += _dry_spell_warnings(record, outages) + approved_only_warnings(record)
     warnings += [
         f"the outage {span} holds rain, which counts though its time does not: check the dates"
         for span in outages
         if record.events(span, 1)
     ]
     return warnings + _rain_in_entered_outages(record, basis.policy)
+
+
+def approved_only_warnings(record: Record) -> list[str]:
+    span = record.approved_archive()
+    if span is None or span.end_min - span.start_min < _SHORTEST_EXTRACT_MIN:
+        return []
+    return [
+        f"the archive of {span} holds approved events only. Such an extract lacks the flagged ones, as of "
+        "snow or a heater, so winter rain and volumes may be too low: ask its maker for all events"
+    ]
+
+
+def dry_spell_text(spell: Span) -> str:
+    days = (spell.end_min - spell.start_min) // DAY_MIN
+    return f"no event for {days} days, {spell}, which the station's other rain makes incredible"
+
+
+def _dry_spell_warnings(record: Record, outages: Sequence[Span]) -> list[str]:
+    """The time still counts: only a person can tell a blocked funnel from a drought."""
+    if not (spells := incredible_dry_spells(record, outages)):
+        return []
+    observed, warnings = subtract(record.observed(), outages), []
+    for spell in spells:
+        dry_min = total_min(clip(observed, spell))
+        share = dry_min / total_min(observed)
+        warnings.append(
+            f"{dry_spell_text(spell)}. Those {dry_min / YEAR_MIN:.2f} years count as dry, which lowers rates "
+            f"by about {100 * share:.2g} % and gives T = 10 the estimate of T = {10 * (1 - share):.2f}. If "
+            "the gauge was blocked or down, ask for design rain with "
+            f"--outage {minute_text(spell.start_min)}/{minute_text(spell.end_min)}"
+        )
+    return warnings
 
 
 def _rain_in_entered_outages(record: Record, policy: Policy) -> list[str]:
@@ -57,19 +90,3 @@ def _rain_in_entered_outages(record: Record, policy: Policy) -> list[str]:
         f"in the one from {minute_text(worst.start_min)}. They count though their time does not, which "
         "raises the estimate: correct the outage's dates, or reject the events"
     ]
-
-
-def resolution_warnings(record: Record, variables: Sequence[Variable]) -> list[str]:
-    step_min = record.coarsest_resolution_min()
-    short = [variable.name for variable in variables if 0 < variable.duration_min <= step_min]
-    if step_min == 1:
-        return ["rain is known by whole minutes and whole tips, which makes i1m coarse"] if short else []
-    if step_min >= _COARSE_FOR_VOLUMES_MIN:
-        short += [variable.name for variable in variables if variable.outflow_um_s]
-    if any(variable.measure == Measure.DAY_DEPTH for variable in variables) and splits_steps(record):
-        short.append("dpd")
-    steps = "daily totals" if step_min >= SHORTEST_DAY_MIN else f"steps of {step_min} minutes"
-    warnings = [f"some events have {steps}, which understates {', '.join(short)}"] if short else []
-    if step_min > record.station.separation_min and any(v.measure == Measure.EVENT_DEPTH for v in variables):
-        warnings.append(f"some events have {steps}, which joins showers into one event and overstates dph")
-    return warnings

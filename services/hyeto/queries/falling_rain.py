@@ -8,9 +8,10 @@ from hyeto.design.pareto import ParetoFit, fit_pareto
 from hyeto.design.return_periods import fitted_return_period
 from hyeto.errors import RefusalError
 from hyeto.queries.design import MAX_RETURN_PERIOD_YEARS
+from hyeto.queries.observation import Observations
 from hyeto.rain.arrays import Floats
 from hyeto.rain.event import Event
-from hyeto.rain.minutes import ALL_TIME, YEAR_MIN, Span, clip, total_min
+from hyeto.rain.minutes import ALL_TIME, Span
 from hyeto.rain.record import Record
 from hyeto.rain.variables import STANDARD_THRESHOLDS, intensity
 
@@ -43,14 +44,15 @@ def exceedances(events: Sequence[Event]) -> Floats:
 
 def fits_before(record: Record, start_min: int) -> Fits:
     """The fits that the record gave before an event, which would else make itself seem more common."""
-    observed_years = total_min(clip(record.observed(), Span(ALL_TIME.start_min, start_min))) / YEAR_MIN
+    observations = Observations(record, [Span(start_min, ALL_TIME.end_min)])
     fits: list[ParetoFit | None] = []
     for variable, threshold in zip(VARIABLES, THRESHOLDS, strict=True):
-        peaks = record.peaks(variable, threshold)
+        observation = observations.of(variable)
+        peaks = observation.counted(record.peaks(variable, threshold))
         # A window that starts shortly before the event may hold its rain.
-        earlier = peaks.value[peaks.time_min + variable.duration_min <= start_min]
+        earlier = peaks.where(peaks.time_min + variable.duration_min <= start_min)
         try:
-            fits.append(fit_pareto(earlier, threshold, observed_years))
+            fits.append(fit_pareto(earlier.value, threshold, observation.years_behind(earlier)))
         except RefusalError:
             fits.append(None)
     return tuple(fits)

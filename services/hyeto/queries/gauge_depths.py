@@ -9,6 +9,7 @@ from hyeto.design.windows import Rain
 from hyeto.queries.answer import Answer, Period, outage_spans
 from hyeto.queries.days import peaks_of
 from hyeto.queries.design import DesignQuery, DesignRow
+from hyeto.queries.observation import Observations
 from hyeto.queries.selection import Selection
 from hyeto.queries.yearly import MIN_COVERAGE
 from hyeto.rain.arrays import Floats
@@ -16,7 +17,7 @@ from hyeto.rain.minutes import Span, clip, subtract, total_min
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record
 from hyeto.rain.season import WHOLE_YEAR, Season
-from hyeto.rain.variables import intensity, parse_variable
+from hyeto.rain.variables import Variable, intensity, parse_variable
 
 
 def rain_of(record: Record, policy: Policy) -> Rain:
@@ -40,19 +41,22 @@ class Gauge:
     def observed(self) -> list[Span]:
         return subtract(self.record.observed(), outage_spans(self.outages))
 
-    def years(self) -> list[Span]:
-        return observed_years_of(self.observed(), self.season)
+    def years(self, variable: Variable) -> list[Span]:
+        observations = Observations(self.record, outage_spans(self.outages), self.season)
+        return observed_years_of(observations.of(variable).observed, self.season)
 
     def yearly_maxima_mm(self, duration_min: int) -> Floats:
         rain = rain_of(self.record, self.policy)
-        return np.array([rain.within([year]).wettest(duration_min)[1] for year in self.years()])
+        years = self.years(intensity(duration_min))
+        return np.array([rain.within([year]).wettest(duration_min)[1] for year in years])
 
     def fixed_day_maxima_mm(self) -> Floats:
-        days = peaks_of(self.record, parse_variable("dpd"), 0.0, self.policy)
+        variable = parse_variable("dpd")
+        days = peaks_of(self.record, variable, 0.0, self.policy)
         return np.array(
             [
                 days.value[(days.time_min >= start) & (days.time_min < end)].max(initial=0.0)
-                for start, end in self.years()
+                for start, end in self.years(variable)
             ]
         )
 

@@ -11,6 +11,8 @@ from datetime import datetime
 from enum import StrEnum
 
 from hyeto.errors import InputError, RefusalError
+from hyeto.queries.doubts import approved_only_warnings, dry_spell_text
+from hyeto.queries.dry_spells import incredible_dry_spells
 from hyeto.queries.events import EventsQuery
 from hyeto.queries.replacements import replacement_warnings
 from hyeto.queries.review_case import decision_text
@@ -233,6 +235,10 @@ class ModelSeriesQuery:
                 f"neither rain nor status for {total_min([span]) // DAY_MIN} days, {span}, which counts as "
                 "dry. If the gauge was down, enter that as an outage"
             )
+        for spell in incredible_dry_spells(record):
+            if spell.overlaps(draft.period):
+                warn(f"{dry_spell_text(spell)}. If the gauge was blocked or down, enter that as an outage")
+        draft.warnings += approved_only_warnings(record)
 
 
 def _doubtful(event: Event) -> bool:

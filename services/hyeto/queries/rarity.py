@@ -13,10 +13,10 @@ from hyeto.errors import InputError, NotFoundError, RefusalError
 from hyeto.queries.answer import Answer, Period
 from hyeto.queries.days import day_depths, has_daily_totals
 from hyeto.queries.design import MAX_RETURN_PERIOD_YEARS, METHOD
-from hyeto.queries.doubts import resolution_warnings
 from hyeto.queries.events import is_open
 from hyeto.queries.regional import Site
 from hyeto.queries.replacements import replacement_warnings
+from hyeto.queries.resolution import resolution_warnings
 from hyeto.queries.selection import DEFAULT_SELECTION, Selection, named_variables, nothing_answered, select
 from hyeto.rain.event import Event
 from hyeto.rain.minutes import Span, between, from_minute, minute_text, time_text, to_minute
@@ -26,6 +26,8 @@ from hyeto.rain.record import Record
 from hyeto.rain.variables import STANDARD, Measure, Variable
 
 DEFAULT_VARIABLES = (*(variable.name for variable in STANDARD if variable.duration_min), "dph")
+
+_Fitted = tuple[Variable, ParetoFit, float | None]  # with the observed years, if the fit is local
 
 
 @dataclass(frozen=True)
@@ -74,11 +76,10 @@ class RarityQuery:
         fits = self._regional(self.site, record, variables) if self.site else self._local(record, variables)
         if not fits.rows:
             raise nothing_answered(record, "return period", fits.refusals)
-        years = fits.basis.observed_years if fits.basis and not self.site else None
         rain = Hyetograph(events)
         start, end = from_minute(events[0].start_min), from_minute(events[-1].end_min)
         rows = []
-        for variable, fit in fits.rows:
+        for variable, fit, years in fits.rows:
             if variable.measure == Measure.DAY_DEPTH and has_daily_totals(record):
                 peaks = day_depths(record, rain)
             else:
@@ -87,8 +88,9 @@ class RarityQuery:
             rows.append(
                 RarityRow(variable.name, start, end, value, variable.unit, *_rated(fit, value, years))
             )
-        warnings = (*fits.warnings, *self._storm_warnings(record, events))
-        return Answer(tuple(rows), fits.basis, warnings, fits.refusals)
+        steps = resolution_warnings(record, variables, max(event.resolution_min for event in events))
+        warnings = dict.fromkeys((*fits.warnings, *steps, *self._storm_warnings(record, events)))
+        return Answer(tuple(rows), fits.basis, tuple(warnings), fits.refusals)
 
     def _storm(self, record: Record) -> Sequence[Event]:
         if self.time is None:
@@ -107,29 +109,26 @@ class RarityQuery:
             message += f", and the next starts at {minute_text(following.start_min)}"
         raise NotFoundError(f"{message}: see `hyeto events`")
 
-    def _local(self, record: Record, variables: Sequence[Variable]) -> Answer[tuple[Variable, ParetoFit]]:
-        selected = select(record, variables, self.selection, self.policy, self.outages, METHOD)
+    def _local(self, record: Record, variables: Sequence[Variable]) -> Answer[_Fitted]:
+        selected = select(record, variables, self.selection, self.policy, self.outages, METHOD, listing=True)
         fits, refusals = [], list(selected.refusals)
         for series in selected.series:
             try:
-                fit = fit_pareto(series.peaks.value, series.threshold, selected.basis.observed_years)
-                fits.append((series.variable, fit))
+                fit = fit_pareto(series.peaks.value, series.threshold, series.observed_years)
+                fits.append((series.variable, fit, series.observed_years))
             except RefusalError as refusal:
                 refusals.append(f"{series.variable.name}: {refusal}")
         return Answer(tuple(fits), selected.basis, selected.warnings, tuple(refusals))
 
     @staticmethod
-    def _regional(
-        site: Site, record: Record, variables: Sequence[Variable]
-    ) -> Answer[tuple[Variable, ParetoFit]]:
+    def _regional(site: Site, record: Record, variables: Sequence[Variable]) -> Answer[_Fitted]:
         fits, refusals = [], []
         for variable in variables:
             try:
-                fits.append((variable, site.fit(variable)))
+                fits.append((variable, site.fit(variable), None))
             except RefusalError as refusal:
                 refusals.append(f"{variable.name}: {refusal}")
-        warnings = site.warnings([variable.name for variable, _ in fits])
-        warnings += resolution_warnings(record, variables)
+        warnings = site.warnings([variable.name for variable, _, _ in fits]) + record.warnings()
         if record.station.simulated:
             warnings.append(f"the rain of station {record.station.id} is simulated")
         return Answer(tuple(fits), site.basis(), tuple(warnings), tuple(refusals))

@@ -8,11 +8,12 @@ from statistics import fmean
 from hyeto.design.pareto import ParetoFit, fit_pareto, t_year_std, t_year_value
 from hyeto.design.regional import ANNUAL_MM
 from hyeto.errors import InputError, RefusalError
-from hyeto.queries.answer import Answer, Period, basis_of, outage_spans
+from hyeto.queries.answer import Answer, Period, outage_spans
 from hyeto.queries.design import check_safety_factor
-from hyeto.queries.doubts import record_warnings, resolution_warnings
 from hyeto.queries.network import MIN_YEARS, Member, NetworkQuery, member_records
+from hyeto.queries.observation import Observations
 from hyeto.queries.regional import Site
+from hyeto.queries.selection import check_resolved, examine, series_of
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record
 from hyeto.rain.variables import parse_variable
@@ -48,12 +49,12 @@ class RatingQuery:
 
     def run(self, record: Record) -> Answer[RatingRow]:
         outages = outage_spans(self.outages)
-        basis = basis_of(record, self.policy, f"U against the {self.site.basis().method}", outages)
+        observations = Observations(record, outages)
         rows: list[RatingRow] = []
         refusals: list[str] = []
         for name in CLASSES:
             try:
-                fits = _fits(record, self.site, name, self.policy, basis.observed_years)
+                fits = _fits(record, self.site, name, self.policy, observations)
             except RefusalError as refusal:
                 refusals.append(f"class {name}: {refusal}")
                 continue
@@ -65,8 +66,9 @@ class RatingQuery:
         if not rows:
             raise RefusalError(f"station {record.station.id} cannot be rated. {refusals[0]}")
         names = list(dict.fromkeys(name for row in rows for name in CLASSES[row.variable_class]))
-        warnings = record_warnings(record, basis, outages) + self.site.warnings(names)
-        warnings += resolution_warnings(record, [parse_variable(name) for name in names])
+        variables, method = list(map(parse_variable, names)), f"U against the {self.site.basis().method}"
+        basis, warnings = examine(record, variables, observations, self.policy, outages, method)
+        warnings += self.site.warnings(names)
         if basis.observed_years <= MIN_YEARS:
             warnings.append(
                 f"in {basis.observed_years:.1f} observed years, much of U is chance: go by u_with_sampling"
@@ -123,9 +125,9 @@ class RepresentativeQuery(NetworkQuery[CandidateRow]):
         doubts: dict[str, list[str]] = {}
         variables = [parse_variable(name) for name in CLASSES[self.variable_class]]
         for member, record in member_records(self.members, records):
-            rows.append(self._candidate(member, record))
-            basis = basis_of(record, self.policy, "")
-            doubts[member.station] = record_warnings(record, basis) + resolution_warnings(record, variables)
+            observations = Observations(record)
+            basis, doubts[member.station] = examine(record, variables, observations, self.policy, (), "")
+            rows.append(self._candidate(member, record, observations, basis.observed_years))
         rows.sort(key=lambda r: (bool(r.excluded), abs((r.u or 0) - self.safety_factor), r.station))
         warnings, best = self.site.warnings(CLASSES[self.variable_class]), rows[0]
         if best.excluded:
@@ -146,16 +148,17 @@ class RepresentativeQuery(NetworkQuery[CandidateRow]):
         except InputError as error:
             raise InputError(f"station {member.station}: {error}") from None
 
-    def _candidate(self, member: Member, record: Record) -> CandidateRow:
+    def _candidate(
+        self, member: Member, record: Record, observations: Observations, years: float
+    ) -> CandidateRow:
         own = self._site_of(member)
-        years = record.observed_years()
         u, reasons = None, []
         if own.region != self.site.region:
             reasons.append("another region")
         if abs(own.annual_mm - self.site.annual_mm) > self.tolerance_mm:
             reasons.append(f"annual_mm differs by more than {self.tolerance_mm:g}")
         try:
-            fits = _fits(record, own, self.variable_class, self.policy, years)
+            fits = _fits(record, own, self.variable_class, self.policy, observations)
             u = _rate(fits, self.variable_class, self.group).u
             if abs(u) >= U_LIMIT:
                 reasons.append(f"|U| is {U_LIMIT} or more")
@@ -165,15 +168,17 @@ class RepresentativeQuery(NetworkQuery[CandidateRow]):
 
 
 def _fits(
-    record: Record, site: Site, variable_class: str, policy: Policy, years: float
+    record: Record, site: Site, variable_class: str, policy: Policy, observations: Observations
 ) -> list[tuple[ParetoFit, ParetoFit]]:
     """The local and the regional fit of each variable, at the model's threshold."""
     fits = []
     for variable in map(parse_variable, CLASSES[variable_class]):
         try:
             regional = site.fit(variable)
-            peaks = record.peaks(variable, regional.threshold, policy)
-            fits.append((fit_pareto(peaks.value, regional.threshold, years), regional))
+            observation = observations.of(variable)
+            series = series_of(record, variable, observation, policy, regional.threshold)
+            check_resolved(series, observation)
+            fits.append((fit_pareto(series.peaks.value, regional.threshold, series.observed_years), regional))
         except RefusalError as refusal:
             raise RefusalError(f"{variable.name}: {refusal}") from None
     return fits

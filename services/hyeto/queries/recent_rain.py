@@ -6,7 +6,8 @@ from datetime import datetime
 import numpy as np
 
 from hyeto.errors import InputError, LimitError
-from hyeto.queries.uptime import minutes_between, rain_between
+from hyeto.queries.span_arrays import minutes_between
+from hyeto.queries.uptime import rain_between
 from hyeto.rain.minutes import DAY_MIN, Span, from_minute
 from hyeto.rain.record import Record
 
@@ -23,6 +24,7 @@ class RecentRain:
     step_min: int
     depths_mm: tuple[float, ...]
     observed_min: tuple[int, ...]
+    warnings: tuple[str, ...] = ()
 
 
 def recent_rain(record: Record, span: Span, step_min: int) -> RecentRain:
@@ -40,4 +42,5 @@ def recent_rain(record: Record, span: Span, step_min: int) -> RecentRain:
         step_min,
         tuple(rain_between(record, edges).tolist()),
         tuple(minutes_between(record.observed(), edges).tolist()),
+        tuple(record.warnings()),
     )

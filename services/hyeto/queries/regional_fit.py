@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,9 +19,7 @@ from hyeto.design.regional import (
 )
 from hyeto.design.trend import SIGNIFICANCE, trend_tests
 from hyeto.errors import InputError, RefusalError
-from hyeto.queries.answer import Answer, Basis, basis_of, pooled_basis
-from hyeto.queries.days import peaks_of
-from hyeto.queries.doubts import record_warnings, resolution_warnings
+from hyeto.queries.answer import Answer, Basis, pooled_basis
 from hyeto.queries.fitted_model import (
     FittedModel,
     TrendRow,
@@ -31,7 +29,8 @@ from hyeto.queries.fitted_model import (
     variance_row,
 )
 from hyeto.queries.network import MIN_YEARS, Member, NetworkQuery, member_records
-from hyeto.queries.selection import check_thresholds, named_variables
+from hyeto.queries.observation import Observations
+from hyeto.queries.selection import check_thresholds, examine, named_variables, series_of
 from hyeto.rain.peaks import Peaks
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record
@@ -45,7 +44,7 @@ WHOLE_REGION = "all"
 @dataclass
 class _Network:
     gauges: list[Gauge] = field(default_factory=list)
-    series: list[dict[Variable, Peaks]] = field(default_factory=list)
+    series: list[dict[Variable, tuple[Gauge, Peaks]]] = field(default_factory=list)
     bases: list[Basis] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -128,14 +127,23 @@ class RegionalFitQuery(NetworkQuery[FittedModel]):
     def _read(self, records: Iterable[Record], thresholds: Mapping[Variable, float]) -> _Network:
         network, short = _Network(), []
         for member, record in member_records(self.members, records):
-            basis = basis_of(record, self.policy, METHOD)
+            observations = Observations(record)
+            basis, doubts = examine(record, list(thresholds), observations, self.policy, (), METHOD)
             if basis.observed_years <= self.min_years:
                 short.append(member.station)
                 continue
-            network.gauges.append(_gauge(member, record))
-            network.series.append({v: peaks_of(record, v, z, self.policy) for v, z in thresholds.items()})
+            gauge, own = _gauge(member, record), {}
+            for variable, threshold in thresholds.items():
+                observation = observations.of(variable)
+                if observation.unresolved or observation.years <= self.min_years:
+                    doubts.append(f"left out of {variable.name}, which too few of its years resolve")
+                    continue
+                series = series_of(record, variable, observation, self.policy, threshold)
+                seen = replace(gauge, observed=observation.observed, rate_years=series.observed_years)
+                own[variable] = seen, series.peaks
+            network.gauges.append(gauge)
+            network.series.append(own)
             network.bases.append(basis)
-            doubts = record_warnings(record, basis) + resolution_warnings(record, list(thresholds))
             network.warnings += [f"station {member.station}: {doubt}" for doubt in doubts]
         if not network.gauges:
             raise RefusalError(
@@ -184,8 +192,7 @@ def _gauge(member: Member, record: Record) -> Gauge:
 
 def _usable(network: _Network, variable: Variable) -> list[tuple[Gauge, Peaks]]:
     usable, unusable = [], []
-    for gauge, series in zip(network.gauges, network.series, strict=True):
-        peaks = series[variable]
+    for gauge, peaks in (series[variable] for series in network.series if variable in series):
         if len(peaks) >= MIN_PEAKS and np.ptp(peaks.value) > 0:
             usable.append((gauge, peaks))
         else:

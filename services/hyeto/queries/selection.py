@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from hyeto.design.pareto import MIN_PEAKS
 from hyeto.design.thresholds import threshold_for_rate
 from hyeto.errors import InputError, LimitError, RefusalError
 from hyeto.queries.answer import Basis, Period, basis_of, outage_spans
 from hyeto.queries.days import peaks_of
-from hyeto.queries.doubts import record_warnings, resolution_warnings
-from hyeto.rain.minutes import clip, subtract, total_min
+from hyeto.queries.doubts import record_warnings
+from hyeto.queries.observation import Observation, Observations
+from hyeto.rain.minutes import Span
 from hyeto.rain.peaks import Peaks
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record
@@ -88,27 +90,28 @@ def select(
     policy: Policy,
     outages: Sequence[Period],
     method: str,
+    listing: bool = False,
 ) -> Selected:
+    """A variable that no time resolves is refused, unless its peaks are only wanted for a `listing`."""
     stated = {parse_variable(name): value for name, value in selection.thresholds}
     if unused := [variable.name for variable in stated if variable not in variables]:
         raise InputError(f"{unused[0]} has a threshold but is not asked for: add it to the variables")
-    basis, warnings = examine(record, variables, selection.season, policy, outages, method)
+    spans = outage_spans(outages)
+    observations = Observations(record, spans, selection.season)
+    basis, warnings = examine(record, variables, observations, policy, spans, method)
     series, refusals = [], []
     for variable in variables:
         threshold = stated.get(variable)
         if threshold is None and selection.rate_per_year is None:
             threshold = STANDARD_THRESHOLDS.get(variable.name)
-        peaks = peaks_of(record, variable, threshold or 0.0, policy)
-        if selection.season != WHOLE_YEAR:
-            peaks = peaks.where(selection.season.holds(peaks.time_min))
-        if threshold is None:
-            rate = selection.rate_per_year or DEFAULT_RATE_PER_YEAR
-            try:
-                threshold = threshold_for_rate(peaks.value, rate, basis.observed_years)
-            except RefusalError as refusal:
-                refusals.append(f"{variable.name}: {refusal}")
-                continue
-        series.append(Series(variable, threshold, peaks.above(threshold), basis.observed_years))
+        observation = observations.of(variable)
+        try:
+            one = series_of(record, variable, observation, policy, threshold, selection.rate_per_year)
+            if not listing:
+                check_resolved(one, observation)
+            series.append(one)
+        except RefusalError as refusal:
+            refusals.append(f"{variable.name}: {observation.unresolved or refusal}")
     if own := [s for s in series if s.threshold != STANDARD_THRESHOLDS.get(s.variable.name)]:
         listed = ", ".join(f"{s.variable.name} {s.threshold:.4g} {s.variable.unit}" for s in own)
         basis = replace(basis, method=f"{basis.method}, with thresholds of its own ({listed})")
@@ -116,23 +119,48 @@ def select(
     return Selected(tuple(series), basis, tuple(warnings), tuple(refusals))
 
 
+def series_of(
+    record: Record,
+    variable: Variable,
+    observation: Observation,
+    policy: Policy,
+    threshold: float | None,
+    rate_per_year: float | None = None,
+) -> Series:
+    """The peaks above a threshold or, with none, above the one that gives the rate."""
+    peaks = observation.counted(peaks_of(record, variable, threshold or 0.0, policy))
+    if threshold is None:
+        rate = rate_per_year or DEFAULT_RATE_PER_YEAR
+        threshold = threshold_for_rate(peaks.value, rate, observation.years)
+        # With thin months the years depend on which peaks are taken.
+        if (years := observation.years_behind(peaks.above(threshold))) != observation.years:
+            threshold = threshold_for_rate(peaks.value, rate, years)
+        peaks = peaks.above(threshold)
+    return Series(variable, threshold, peaks, observation.years_behind(peaks))
+
+
+def check_resolved(series: Series, observation: Observation) -> None:
+    """Refuse a series that long steps have left with nothing to fit."""
+    if observation.unresolved:
+        raise RefusalError(observation.unresolved)
+    if observation.coarse and len(series.peaks) < MIN_PEAKS:
+        raise RefusalError(
+            f"only {observation.years:.2f} years have steps short enough to show it, and their "
+            f"{len(series.peaks)} peaks are too few for a fit: use a longer duration or the regional model"
+        )
+
+
 def examine(
     record: Record,
     variables: Sequence[Variable],
-    season: Season,
+    observations: Observations,
     policy: Policy,
-    outages: Sequence[Period],
+    outages: Sequence[Span],
     method: str,
 ) -> tuple[Basis, list[str]]:
     """What a record's peaks rest on, and what is doubtful in them, whatever the threshold."""
-    spans = outage_spans(outages)
-    basis = basis_of(record, policy, method, spans)
-    if season != WHOLE_YEAR:
-        observed = subtract(record.observed(), spans)
-        seasons = season.spans(record.period).values() if record.period else ()
-        years = sum(total_min(clip(observed, span)) for span in seasons) / season.mean_length_min
-        basis = replace(basis, method=f"{method}, {season}", observed_years=years)
-    return basis, record_warnings(record, basis, spans) + resolution_warnings(record, variables)
+    basis = observations.basis(basis_of(record, policy, method, outages), variables)
+    return basis, record_warnings(record, basis, outages) + observations.warnings(variables)
 
 
 def nothing_answered(record: Record, what: str, refusals: Sequence[str]) -> RefusalError:

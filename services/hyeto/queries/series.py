@@ -48,7 +48,7 @@ class SeriesQuery:
 
     def run(self, record: Record) -> Answer[PeakRow]:
         variables = named_variables(self.variables)
-        selected = select(record, variables, self.selection, self.policy, self.outages, METHOD)
+        selected = select(record, variables, self.selection, self.policy, self.outages, METHOD, listing=True)
         if not selected.series:
             raise nothing_answered(record, "series", selected.refusals)
         rows = tuple(
@@ -72,9 +72,8 @@ class RanksQuery:
     def run(self, record: Record) -> Answer[RankRow]:
         variables = named_variables(self.variables)
         method = f"empirical return periods by the {self.formula} formula (SVK Skrift 26)"
-        selected = select(record, variables, self.selection, self.policy, self.outages, method)
-        years = selected.basis.observed_years
-        if years <= 0:
+        selected = select(record, variables, self.selection, self.policy, self.outages, method, listing=True)
+        if selected.basis.observed_years <= 0:
             raise RefusalError(
                 "no time was observed, so peaks have no rate: check the outages and the season"
             )
@@ -83,6 +82,7 @@ class RanksQuery:
         rows = []
         for series in selected.series:
             name, unit, peaks = series.variable.name, series.variable.unit, series.peaks
+            years = series.observed_years
             for rank, at in enumerate(np.argsort(-peaks.value, kind="stable"), start=1):
                 period = empirical_return_period(rank, len(peaks), years, self.formula)
                 time, value = from_minute(int(peaks.time_min[at])), float(peaks.value[at])

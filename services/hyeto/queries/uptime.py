@@ -10,6 +10,9 @@ import numpy as np
 
 from hyeto.errors import InputError
 from hyeto.queries.answer import Answer
+from hyeto.queries.doubts import approved_only_warnings, dry_spell_text
+from hyeto.queries.dry_spells import incredible_dry_spells
+from hyeto.queries.span_arrays import bounds, minutes_between
 from hyeto.queries.status_interval import status_interval_warnings
 from hyeto.rain.arrays import Floats, Ints
 from hyeto.rain.event import Decision
@@ -23,6 +26,7 @@ from hyeto.rain.station import Station
 
 # The fields of a row that hold the time lost to each cause.
 LOST_MINUTES = tuple(f"{cause}_min" for cause in Cause)
+_NETWORK_WARNINGS = 50  # this project's choice
 
 
 class CalendarUnit(StrEnum):
@@ -85,19 +89,24 @@ class UptimeQuery:
 
     def run(self, record: Record) -> Answer[UptimeRow]:
         rows = self.rows(record)
-        return Answer(rows, warnings=_warnings(record, between(self.start, self.end)) if rows else ())
+        asked = between(self.start, self.end)
+        return Answer(rows, warnings=_warnings(record, asked) if rows else tuple(record.warnings()))
 
     def run_network(self, records: Iterable[Record]) -> Answer[UptimeRow]:
         """Each record is done with before the next is taken."""
-        total, unwatched = NetworkUptime(self.by), []
+        total, unwatched, warnings = NetworkUptime(self.by), [], []
         for record in records:
             rows = self.rows(record)
             total.add(rows)
             if rows and not _tells_of_outages(record):
                 unwatched.append(record.station.id)
+            if rows:
+                warnings += [f"station {record.station.id}: {text}" for text in record.warnings()]
+        if (more := len(warnings) - _NETWORK_WARNINGS) > 0:
+            warnings[_NETWORK_WARNINGS:] = [f"{more:,} more warnings: ask for each station's uptime"]
         names = ", ".join(unwatched[:5]) + ", …" * (len(unwatched) > 5)
         warning = f"stations with no statuses, which count as up unless an outage is entered: {names}"
-        return Answer(total.rows(), warnings=(warning,) if unwatched else ())
+        return Answer(total.rows(), warnings=(*warnings, warning) if unwatched else tuple(warnings))
 
     def rows(self, record: Record) -> tuple[UptimeRow, ...]:
         asked, outages = between(self.start, self.end), record.outages()
@@ -107,7 +116,7 @@ class UptimeQuery:
         whole = Span(operating[0].start_min, operating[-1].end_min)
         edges = np.clip(_calendar(whole, self.by), *asked)
         down = cut_outages(outages, operating)
-        starts, ends = _bounds([outage.span for outage in down])
+        starts, ends = bounds([outage.span for outage in down])
         columns = (
             minutes_between(operating, edges),
             *(minutes_between([o.span for o in down if o.cause == cause], edges) for cause in Cause),
@@ -186,24 +195,10 @@ def cut_outages(outages: Sequence[Outage], spans: Sequence[Span]) -> list[Outage
     return parts
 
 
-def minutes_between(spans: Sequence[Span], edges: Ints) -> Ints:
-    """The minutes of ordered spans that lie between each edge and the next."""
-    starts, ends = _bounds(spans)
-    ended = np.searchsorted(ends, edges, side="right")
-    before = np.concatenate(([0], np.cumsum(ends - starts)))[ended]
-    running = np.maximum(0, edges - np.append(starts, edges[-1])[ended])
-    return np.diff(before + running)
-
-
 def rain_between(record: Record, edges: Ints) -> Floats:
     """The measured rain between each edge and the next. The minute that ends at an edge lies before it."""
     minute, depth_mm = record.measured(Span(int(edges[0]), int(edges[-1])))
     return np.bincount(np.searchsorted(edges, minute) - 1, depth_mm, len(edges) - 1).astype(float).round(6)
-
-
-def _bounds(spans: Sequence[Span]) -> tuple[Ints, Ints]:
-    table = np.array(spans, dtype=np.int64).reshape(-1, 2)
-    return table[:, 0], table[:, 1]
 
 
 def _calendar(span: Span, by: CalendarUnit) -> Ints:
@@ -236,6 +231,13 @@ def _warnings(record: Record, asked: Span) -> tuple[str, ...]:
         for span in record.silences()
         if span.overlaps(asked)
     ]
+    warnings += [
+        f"station {station} has {dry_spell_text(spell)}. That counts as up: if the gauge was blocked or "
+        "down, enter an outage"
+        for spell in incredible_dry_spells(record)
+        if spell.overlaps(asked)
+    ]
+    warnings += approved_only_warnings(record)
     rejected_mm = sum(
         event.cut_to(asked).depth_mm
         for event in record.notable_events(Policy.DEFAULT)

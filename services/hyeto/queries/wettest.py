@@ -8,8 +8,9 @@ import numpy as np
 from hyeto.errors import RefusalError
 from hyeto.queries.answer import Answer, basis_of
 from hyeto.queries.days import SHORTEST_DAY_MIN, day_depths, has_daily_totals
-from hyeto.queries.doubts import record_warnings, resolution_warnings
+from hyeto.queries.doubts import record_warnings
 from hyeto.queries.gauge_depths import rain_of
+from hyeto.queries.resolution import resolution_warnings
 from hyeto.rain.minutes import DAY_MIN, Span, from_minute
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record

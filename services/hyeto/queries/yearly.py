@@ -1,5 +1,7 @@
 """Yearly maxima, and the Gumbel and GEV estimates from them."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -10,8 +12,9 @@ from hyeto.errors import RefusalError
 from hyeto.queries.answer import Answer, Period, outage_spans
 from hyeto.queries.days import peaks_of
 from hyeto.queries.design import check_return_periods
+from hyeto.queries.observation import Observations
 from hyeto.queries.selection import examine, named_variables, nothing_answered
-from hyeto.rain.minutes import clip, from_minute, subtract, total_min
+from hyeto.rain.minutes import clip, from_minute, total_min
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record
 from hyeto.rain.season import WHOLE_YEAR, Season
@@ -23,7 +26,10 @@ MIN_COVERAGE = 0.8  # this project's choice
 
 @dataclass(frozen=True)
 class MaximumRow:
-    """`coverage` is the observed share of the year or season. A dry one has the value 0 and no time."""
+    """`coverage` is the observed share of the year or season. A dry one has the value 0 and no time.
+
+    Time in steps too long for the variable is not observed.
+    """
 
     variable: str
     year: int
@@ -57,25 +63,28 @@ class MaximaQuery:
 
     def run(self, record: Record) -> Answer[MaximumRow]:
         variables = named_variables(self.variables)
-        basis, warnings = examine(record, variables, self.season, self.policy, self.outages, METHOD)
-        observed = subtract(record.observed(), outage_spans(self.outages))
+        outages = outage_spans(self.outages)
+        observations = Observations(record, outages, self.season)
+        basis, warnings = examine(record, variables, observations, self.policy, outages, METHOD)
         years = self.season.spans(record.period) if record.period else {}
-        coverage = {year: total_min(clip(observed, span)) / total_min([span]) for year, span in years.items()}
-        rows = []
+        rows, refusals = [], []
         for variable in variables:
-            peaks = peaks_of(record, variable, 0.0, self.policy)
+            observation = observations.of(variable)
+            if observation.unresolved:
+                refusals.append(f"{variable.name}: {observation.unresolved}")
+                continue
+            peaks = observation.counted(peaks_of(record, variable, 0.0, self.policy))
             for year, span in years.items():
                 within = peaks.where((peaks.time_min >= span.start_min) & (peaks.time_min < span.end_min))
                 time = from_minute(int(within.time_min[within.value.argmax()])) if len(within) else None
-                value, share = float(within.value.max(initial=0.0)), coverage[year]
-                used = share >= MIN_COVERAGE
+                share = total_min(clip(observation.observed, span)) / total_min([span])
+                used = share >= MIN_COVERAGE * observation.months.present_share
+                value = float(within.value.max(initial=0.0))
                 rows.append(MaximumRow(variable.name, year, time, value, variable.unit, share, used))
-        if short := [str(year) for year, share in coverage.items() if share < MIN_COVERAGE]:
-            warnings.append(
-                f"years observed for less than {MIN_COVERAGE * 100:g} % are left out of fits: "
-                f"{', '.join(short)}"
-            )
-        return Answer(tuple(rows), basis, tuple(warnings))
+        if refusals and not rows:
+            raise nothing_answered(record, "yearly maxima", refusals)
+        warnings += _short_year_warnings(rows)
+        return Answer(tuple(rows), basis, tuple(warnings), tuple(refusals))
 
 
 @dataclass(frozen=True)
@@ -91,9 +100,11 @@ class YearlyQuery:
     def run(self, record: Record) -> Answer[YearlyRow]:
         maxima = self.maxima.run(record)
         rows: list[YearlyRow] = []
-        refusals: list[str] = []
+        refusals = list(maxima.refusals)
         for variable in named_variables(self.maxima.variables):
             name, unit = variable.name, variable.unit
+            if any(refusal.startswith(f"{name}: ") for refusal in maxima.refusals):
+                continue
             values = np.array([row.value for row in maxima.rows if row.variable == name and row.used])
             for distribution, fit_of in (("gumbel", fit_gumbel), ("gev", fit_gev)):
                 try:
@@ -114,6 +125,22 @@ class YearlyQuery:
         if not rows:
             raise nothing_answered(record, "fit of yearly maxima", refusals)
         warnings = list(maxima.warnings)
-        if any(row.return_period_years > row.count for row in rows):
-            warnings.append(f"return periods beyond the {rows[0].count} years of maxima are extrapolated")
+        if counts := [row.count for row in rows if row.return_period_years > row.count]:
+            warnings.append(f"return periods beyond the {min(counts)} years of maxima are extrapolated")
         return Answer(tuple(rows), maxima.basis, tuple(warnings), tuple(refusals))
+
+
+def _short_year_warnings(rows: Sequence[MaximumRow]) -> list[str]:
+    unused: dict[str, list[str]] = {row.variable: [] for row in rows}
+    for row in rows:
+        if not row.used:
+            unused[row.variable].append(str(row.year))
+    variables = defaultdict(list)
+    for name, years in unused.items():
+        variables[", ".join(years)].append(name)
+    return [
+        f"years observed for less than {MIN_COVERAGE * 100:g} % are left out of fits"
+        f"{' of ' + ', '.join(names) if len(variables) > 1 else ''}: {years}"
+        for years, names in variables.items()
+        if years
+    ]

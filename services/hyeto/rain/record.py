@@ -1,14 +1,15 @@
 """A record: all that a query may know of a station, whether from a file or from the store."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from hyeto.rain.arrays import Floats, Ints
 from hyeto.rain.derive import derive_events
-from hyeto.rain.event import Event
+from hyeto.rain.event import APPROVED, Event
 from hyeto.rain.facts import Facts
 from hyeto.rain.measured import counter_faults, measured
 from hyeto.rain.minutes import ALL_TIME, DAY_MIN, YEAR_MIN, Span, clip, hull_of_any, subtract, total_min
@@ -23,6 +24,21 @@ from hyeto.rain.variables import Variable
 
 LONG_SILENCE_MIN = 60 * DAY_MIN  # this project's choice
 
+_Value = TypeVar("_Value")
+
+
+class EventTimes(NamedTuple):
+    """Of each event, in order."""
+
+    start_min: Ints
+    end_min: Ints
+    resolution_min: Ints
+
+    @classmethod
+    def of(cls, rows: Sequence[tuple[int, int, int]]) -> "EventTimes":
+        table = np.array(rows, dtype=np.int64).reshape(-1, 3)
+        return cls(*table[table[:, 0].argsort()].T.copy())
+
 
 class Record(ABC):
     """`extent` runs from the first data or covered period to the last; `now_min` is None for a file."""
@@ -31,6 +47,7 @@ class Record(ABC):
         self.station = station
         self.extent = extent
         self.now_min = now_min
+        self._remembered: dict[object, Any] = {}
         self._hyetographs: dict[Policy, Hyetograph] = {}
         self._notable: dict[Policy, list[Event]] = {}
 
@@ -53,6 +70,10 @@ class Record(ABC):
     @abstractmethod
     def strays(self) -> Span | None:
         """The minutes of the readings that are set aside as coming from a reset clock."""
+
+    @abstractmethod
+    def approved_archive(self) -> Span | None:
+        """The span of the imported events, if every one of them came as approved."""
 
     @abstractmethod
     def _facts(self, within: Span) -> Facts:
@@ -100,8 +121,20 @@ class Record(ABC):
             ]
         return self._notable[policy]
 
+    def once(self, name: object, work: Callable[[], _Value]) -> _Value:
+        """What `work` gives, kept until the station changes. It must not depend on the clock."""
+        if name not in self._remembered:
+            self._remembered[name] = work()
+        value: _Value = self._remembered[name]
+        return value
+
+    def event_times(self) -> EventTimes:
+        return self.once(
+            "times", lambda: EventTimes.of([(*event.span, event.resolution_min) for event in self.events()])
+        )
+
     def coarsest_resolution_min(self) -> int:
-        return max((event.resolution_min for event in self.events()), default=1)
+        return int(self.event_times().resolution_min.max(initial=1))
 
     def dry_spans(self, within: Span) -> list[Span]:
         """The long times without an event."""
@@ -172,6 +205,10 @@ class MemoryRecord(Record):
 
     def strays(self) -> Span | None:
         return self._strays
+
+    def approved_archive(self) -> Span | None:
+        approved = all(event.status == APPROVED for event in self._trusted.archive)
+        return self._trusted.whole_archive if approved else None
 
     def _facts(self, within: Span) -> Facts:
         return self._trusted

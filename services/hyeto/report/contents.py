@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from hyeto.design.return_periods import Formula
 from hyeto.queries.answer import Answer, Query
 from hyeto.queries.design import DesignQuery, DesignRow
 from hyeto.queries.events import EventRow, EventsQuery
 from hyeto.queries.outages import OutageRow, OutagesQuery
 from hyeto.queries.regional import RegionalRow
-from hyeto.queries.series import PeakRow, SeriesQuery
+from hyeto.queries.series import RankRow, RanksQuery
 
 _SHORTEST_PLOTTED_YEARS = 0.1
 _PLOTTED_POINTS = 60
@@ -23,7 +24,7 @@ class Local:
 
     design: Answer[DesignRow]
     curves: tuple[DesignRow, ...]
-    peaks: tuple[PeakRow, ...]
+    peaks: tuple[RankRow, ...]
     events: tuple[EventRow, ...]
     outages: tuple[OutageRow, ...]
 
@@ -37,12 +38,12 @@ class Contents:
 
 def local_contents(query: DesignQuery, ask: Callable[[Query[Any]], Answer[Any]]) -> Local:
     design = ask(replace(query, intervals=True))
-    longest = max(*query.return_periods_years, 2 * design.rows[0].observed_years)
+    longest = max(*query.return_periods_years, 2 * max(row.observed_years for row in design.rows))
     periods = tuple(np.geomspace(_SHORTEST_PLOTTED_YEARS, longest, _PLOTTED_POINTS).tolist())
     return Local(
         design,
         ask(replace(query, return_periods_years=periods, consistent=False)).rows,
-        ask(SeriesQuery(query.variables, query.policy, query.outages, query.selection)).rows,
+        ask(RanksQuery(query.variables, Formula.MEDIAN, query.policy, query.outages, query.selection)).rows,
         ask(EventsQuery()).rows,
         ask(OutagesQuery()).rows,
     )

@@ -41,10 +41,9 @@ def report_page(contents: Contents, source: str, made: datetime) -> str:
 
 
 def _local(local: Local) -> dict[str, Any]:
-    years = local.design.rows[0].observed_years
     largest = sorted(local.events, key=lambda row: -row.depth_mm)[:_LISTED_EVENTS]
     wettest = largest[0].event
-    panels = series_panels(local.peaks, years, local.curves)
+    panels = series_panels(local.peaks, local.curves)
     return {
         "design": local.design,
         "station": local.events[0].station,

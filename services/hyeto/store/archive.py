@@ -7,7 +7,7 @@ from itertools import pairwise
 from sqlalchemy import Connection, bindparam, func, select
 
 from hyeto.errors import ConflictError, InputError
-from hyeto.rain.event import Event
+from hyeto.rain.event import APPROVED, Event
 from hyeto.rain.minutes import Span, hull, minute_text
 from hyeto.store.encoding import decode_event, encode_event
 from hyeto.store.rows import insert_rows
@@ -16,6 +16,7 @@ from hyeto.store.statements import Lookup, delete_rows, overlapping_sql
 from hyeto.store.steps import Step, alone
 
 _OVERLAPPING = Lookup(f"SELECT start_min, event {overlapping_sql('archive')}", "start", "end")
+_HEADS = Lookup("SELECT substr(event, 1, 64) FROM archive WHERE station = :station")
 _OF_STATION = archive.c.station == bindparam("station")
 _SPAN = select(
     select(func.min(archive.c.start_min)).where(_OF_STATION).scalar_subquery(),
@@ -34,6 +35,11 @@ def archive_span(connection: Connection, station: str) -> Span | None:
 
 def archive_in(station: str, within: Span) -> Step[list[Event]]:
     return [decode_event(data) for _, data in sorted((yield from _OVERLAPPING(station, *within)))]
+
+
+def all_approved(connection: Connection, station: str) -> bool:
+    """An encoded event starts with a JSON list whose fourth number is its status, so none is decoded."""
+    return all(int(head.split(b",", 4)[3]) == APPROVED for (head,) in alone(connection, _HEADS(station)))
 
 
 def add_to_archive(connection: Connection, station: str, events: Sequence[Event], overwrite: bool) -> int:

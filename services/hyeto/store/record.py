@@ -14,9 +14,10 @@ from hyeto.rain.peaks import Peaks
 from hyeto.rain.periods import Period
 from hyeto.rain.policy import DOUBT_POLICIES, Policy
 from hyeto.rain.readings import Readings
-from hyeto.rain.record import LONG_SILENCE_MIN, Record
+from hyeto.rain.record import LONG_SILENCE_MIN, EventTimes, Record
 from hyeto.rain.station import Station
 from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS, Variable
+from hyeto.store.archive import all_approved
 from hyeto.store.encoding import decode_event
 from hyeto.store.events import events_starting, load_events
 from hyeto.store.facts import facts_in
@@ -40,6 +41,7 @@ _REMEMBERED_ITEMS = 2000  # a longer list is read again each time
 
 _OVERLAPPING = Lookup(f"SELECT start_min, event {overlapping_sql('events')}", "start", "end")
 _NOTABLE = Lookup("SELECT start_min, event FROM events WHERE station = :station AND notable")
+_TIMES = Lookup("SELECT start_min, end_min, resolution_min FROM events WHERE station = :station")
 _TOO_DRY = Lookup(
     "SELECT start_min, end_min FROM deviations WHERE station = :station AND depth_mm < expected_mm"
 )
@@ -97,8 +99,9 @@ class StoredRecord(Record):
         self._summary = load_summary(connection, station.id) if isinstance(station, Station) else station
         self._id = self._summary.station.id
         self._now_min = now_min
-        self._remembered = {} if remembered is None else remembered
         super().__init__(self._summary.station, self._summary.extent, now_min)
+        if remembered is not None:
+            self._remembered = remembered
 
     def events(self, within: Span = ALL_TIME, limit: int | None = None) -> Sequence[Event]:
         if limit is not None:
@@ -108,7 +111,7 @@ class StoredRecord(Record):
         return self._all_events if within == ALL_TIME else self._events(_OVERLAPPING, *within)
 
     def outages(self) -> Sequence[Outage]:
-        stored = self._once("outages", lambda: disjoint(alone(self._connection, all_outages(self._id))))
+        stored = self.once("outages", lambda: disjoint(alone(self._connection, all_outages(self._id))))
         last_us = self._summary.last_reading_us
         lasting = open_outage(
             self._summary.last_status_min,
@@ -116,7 +119,7 @@ class StoredRecord(Record):
             self.station.status_interval_min,
             self._now_min,
         )
-        return self._once("with lasting", lambda: disjoint([*stored, lasting])) if lasting else stored
+        return self.once("with lasting", lambda: disjoint([*stored, lasting])) if lasting else stored
 
     def readings(self, within: Span = ALL_TIME) -> Readings:
         return alone(self._connection, load_within(self._id, within))
@@ -147,14 +150,23 @@ class StoredRecord(Record):
             and variable in STANDARD
             and threshold >= STANDARD_THRESHOLDS[variable.name]
         ):
-            series = self._once("series", lambda: alone(self._connection, standard_series(self._id)))
+            series = self.once("series", lambda: alone(self._connection, standard_series(self._id)))
             return series[policy][variable].above(threshold)
         return super().peaks(variable, threshold, policy)
 
     def notable_events(self, policy: Policy) -> Sequence[Event]:
         if policy in DOUBT_POLICIES:
-            return self._once("notable", lambda: self._events(_NOTABLE))
+            return self.once("notable", lambda: self._events(_NOTABLE))
         return super().notable_events(policy)
+
+    def approved_archive(self) -> Span | None:
+        span = self._summary.archive
+        return (
+            span if span and self.once("approved", lambda: all_approved(self._connection, self._id)) else None
+        )
+
+    def event_times(self) -> EventTimes:
+        return self.once("times", lambda: EventTimes.of(alone(self._connection, _TIMES(self._id))))
 
     def coarsest_resolution_min(self) -> int:
         return int(self._traits()[0])
@@ -162,7 +174,7 @@ class StoredRecord(Record):
     def dry_spans(self, within: Span) -> list[Span]:
         hops = (
             Span(ALL_TIME.start_min if start is None else start, ALL_TIME.end_min if end is None else end)
-            for start, end in alone(self._connection, _LONG_HOPS(self._id))
+            for start, end in self.once("hops", lambda: alone(self._connection, _LONG_HOPS(self._id)))
         )
         dry = sorted(clip(hops, within))
         return [span for span in dry if span.end_min - span.start_min > LONG_SILENCE_MIN]
@@ -175,14 +187,14 @@ class StoredRecord(Record):
             and self.extent.end_min < self.station.operation.end_min
         ):
             return super().silences()  # The period of operation grows with the clock.
-        return list(self._once(("silences", *outages[-1:]), super().silences))
+        return list(self.once(("silences", *outages[-1:]), super().silences))
 
     def _facts(self, within: Span) -> Facts:
         loaded = widened(within, self.station.separation_min + 2)
         return alone(self._connection, facts_in(StoredReadings(self._summary), self._summary, loaded))[0]
 
     def _traits(self) -> tuple[int, bool]:
-        return self._once("traits", lambda: alone(self._connection, _TRAITS(self._id))[0])
+        return self.once("traits", lambda: alone(self._connection, _TRAITS(self._id))[0])
 
     @cached_property
     def _all_events(self) -> list[Event]:
@@ -191,10 +203,10 @@ class StoredRecord(Record):
     def _events(self, lookup: Lookup, *numbers: int) -> list[Event]:
         return [decode_event(data) for _, data in sorted(alone(self._connection, lookup(self._id, *numbers)))]
 
-    def _once(self, name: object, read: Callable[[], _Value]) -> _Value:
+    def once(self, name: object, work: Callable[[], _Value]) -> _Value:
         value: _Value | None = self._remembered.get(name)
         if value is None:
-            value = read()
+            value = work()
             if not isinstance(value, list) or len(value) <= _REMEMBERED_ITEMS:
                 self._remembered[name] = value
         return value

@@ -470,6 +470,7 @@ class GetRecentRainResponse(_message.Message):
     STEP_MIN_FIELD_NUMBER: _builtins.int
     DEPTHS_MM_FIELD_NUMBER: _builtins.int
     OBSERVED_MIN_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     step_min: _builtins.int
     """The length of a step."""
     @_builtins.property
@@ -484,6 +485,10 @@ class GetRecentRainResponse(_message.Message):
     def observed_min(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """How much of each step was observed. With none, a depth of 0 does not mean dry."""
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was set aside or corrected in the station's readings, at any time."""
+
     def __init__(
         self,
         *,
@@ -491,10 +496,11 @@ class GetRecentRainResponse(_message.Message):
         step_min: _builtins.int = ...,
         depths_mm: _abc.Iterable[_builtins.float] | None = ...,
         observed_min: _abc.Iterable[_builtins.int] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["depths_mm", b"depths_mm", "observed_min", b"observed_min", "start_time", b"start_time", "step_min", b"step_min"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["depths_mm", b"depths_mm", "observed_min", b"observed_min", "start_time", b"start_time", "step_min", b"step_min", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

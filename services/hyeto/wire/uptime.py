@@ -44,4 +44,10 @@ def recent_rain_to_proto(rain: RecentRain) -> pb.GetRecentRainResponse:
 
 def recent_rain_from_proto(message: pb.GetRecentRainResponse) -> RecentRain:
     start = message.start_time.ToDatetime(UTC)
-    return RecentRain(start, message.step_min, tuple(message.depths_mm), tuple(message.observed_min))
+    return RecentRain(
+        start,
+        message.step_min,
+        tuple(message.depths_mm),
+        tuple(message.observed_min),
+        tuple(message.warnings),
+    )
