@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hyeto.queries.observation import once_observed
 from hyeto.queries.span_arrays import minutes_between
 from hyeto.rain.arrays import Bools, Floats, Ints
 from hyeto.rain.minutes import DAY_MIN, YEAR_MIN, Span, clip, subtract, total_min
@@ -24,18 +25,13 @@ def incredible_dry_spells(record: Record, outages: Sequence[Span] = ()) -> list[
     A spell's chance is the product, over its observed weeks, of the share of dry weeks at that time of the
     year in the rest of the record. So a dry season that comes each year is credible.
     """
+    return once_observed(record, "dry spells", outages, lambda: _incredible(record, outages))
+
+
+def _incredible(record: Record, outages: Sequence[Span]) -> list[Span]:
     period = record.period
     if period is None or not (spells := record.dry_spans(period)):
         return []
-    if outages or record.station.end_time is not None:
-        return _incredible(record, period, spells, outages)
-    # Of all that this rests on, only the last outage can change with the clock.
-    return record.once(
-        ("dry spells", *record.outages()[-1:]), lambda: _incredible(record, period, spells, ())
-    )
-
-
-def _incredible(record: Record, period: Span, spells: Sequence[Span], outages: Sequence[Span]) -> list[Span]:
     observed = subtract(record.observed(), [*outages, *record.silences()])
     spells = [spell for spell in spells if total_min(clip(observed, spell)) > LONG_SILENCE_MIN]
     if not spells:

@@ -6,6 +6,7 @@ divided by observed time would overstate the rate.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -54,7 +55,7 @@ class MonthCoverage:
         absent = lacking & (years < _ABSENT_BELOW_YEARS)
         return cls(minutes, asked & ~lacking, lacking & ~absent, absent)
 
-    @property
+    @cached_property
     def is_even(self) -> bool:
         return not (self.thin.any() or self.absent.any())
 
@@ -77,8 +78,9 @@ class MonthCoverage:
         share = float(self.thin[_months(peak_min) % 12].mean())
         return 1 / (share / self._years(self.thin) + (1 - share) / self.years)
 
-    def warnings(self) -> list[str]:
-        full, warnings = _names(self.full), []
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        warnings = []
         if self.absent.any():
             warnings.append(
                 f"the record lacks {_names(self.absent)} year after year, so each observed season of "
@@ -88,8 +90,8 @@ class MonthCoverage:
         if self.thin.any():
             warnings.append(
                 f"the record lacks whole seasons: it has {self._years(self.thin):.1f} years of "
-                f"{_names(self.thin)}, and {self.years:.1f} of {full}. Rates are corrected for that, but "
-                "the sizes of the peaks lean towards the better observed months"
+                f"{_names(self.thin)}, and {self.years:.1f} of {_names(self.full)}. Rates are corrected for "
+                "that, but the sizes of the peaks lean towards the better observed months"
             )
         unseen = self.full & (self.observed_min == 0)
         if unseen.sum() > 1 and self.observed_min.sum() >= _SHORTEST_SEASON_MIN:
@@ -97,7 +99,7 @@ class MonthCoverage:
                 f"the record has nothing of {_names(unseen)}, so rates take that season to be like the "
                 "rest. They are too high if it has less heavy rain, and too low if it has more"
             )
-        return warnings
+        return tuple(warnings)
 
     def _years(self, months: Bools) -> float:
         return float(self.observed_min[months].sum() / _MONTH_MIN[months].sum())

@@ -1,8 +1,9 @@
 """The time that a variable's peaks are counted over: observed, finely enough, and fairly over the seasons."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from hyeto.queries.answer import Basis
 from hyeto.queries.month_coverage import MonthCoverage
@@ -15,6 +16,9 @@ from hyeto.rain.season import WHOLE_YEAR, Season
 from hyeto.rain.variables import Variable
 
 _NAMED_SPANS = 3
+_REMEMBERED_OUTAGES = 2000  # bounds the memory that a server spends on a station
+
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +43,7 @@ class Observation:
 
     def years_behind(self, peaks: Peaks) -> float:
         """What to divide the number of counted peaks by, for their yearly rate."""
-        return self.months.years_behind(peaks.time_min) if self.months.thin.any() else self.years
+        return self.years if self.months.is_even else self.months.years_behind(peaks.time_min)
 
 
 class Observations:
@@ -50,21 +54,23 @@ class Observations:
 
     def __init__(self, record: Record, outages: Sequence[Span] = (), season: Season = WHOLE_YEAR) -> None:
         self._record, self._season = record, season
-        observed = record.observed()
-        self._whole = self._observation(subtract(observed, outages) if outages else observed, ())
-        self._by_coarse_time = {(): self._whole, (ALL_TIME,): self._whole}
+
+        def whole() -> Observation:
+            return self._observation(subtract(record.observed(), outages), ())
+
+        self._whole = (
+            once_observed(record, "observation", outages, whole) if season == WHOLE_YEAR else whole()
+        )
+        self._by_coarse_time: dict[tuple[Span, ...], Observation] = {}
+        self._by_name: dict[str, Observation] = {}
 
     def of(self, variable: Variable) -> Observation:
-        coarse = coarse_time(self._record, variable)
-        if coarse == (ALL_TIME,):
-            reason = (
-                f"the record has {usual_steps(self._record, coarse)}, which are too long to show it: "
-                "use a longer duration, a finer record or the regional model"
-            )
-            return replace(self._whole, unresolved=reason)
-        if coarse not in self._by_coarse_time:
-            self._by_coarse_time[coarse] = self._observation(subtract(self._whole.observed, coarse), coarse)
-        return self._by_coarse_time[coarse]
+        if variable.name not in self._by_name:
+            coarse = coarse_time(self._record, variable)
+            if coarse not in self._by_coarse_time:
+                self._by_coarse_time[coarse] = self._without(coarse)
+            self._by_name[variable.name] = self._by_coarse_time[coarse]
+        return self._by_name[variable.name]
 
     def basis(self, basis: Basis, variables: Sequence[Variable]) -> Basis:
         """With the most years that a variable has. The method names the variables that have fewer."""
@@ -76,7 +82,7 @@ class Observations:
         return replace(basis, method=method, observed_years=years)
 
     def warnings(self, variables: Sequence[Variable]) -> list[str]:
-        record, warnings = self._record, self._whole.months.warnings()
+        record, warnings = self._record, list(self._whole.months.warnings)
         for one, own in self._groups(variables).items():
             if not one.coarse:
                 warnings += resolution_warnings(record, own)
@@ -85,7 +91,7 @@ class Observations:
             step_min = int(times.resolution_min[~inside(times.start_min, one.coarse)].max())
             warnings += [self._left_out(one, own), *resolution_warnings(record, own, step_min)]
             if self._whole.months.is_even:
-                warnings += [f"for {_names(own)}, {text}" for text in one.months.warnings()]
+                warnings += [f"for {_names(own)}, {text}" for text in one.months.warnings]
         return warnings
 
     def _groups(self, variables: Sequence[Variable]) -> dict[Observation, list[Variable]]:
@@ -94,6 +100,15 @@ class Observations:
             one = self.of(variable)
             groups[one if one.coarse else self._whole].append(variable)
         return groups
+
+    def _without(self, coarse: tuple[Span, ...]) -> Observation:
+        if coarse == (ALL_TIME,):
+            reason = (
+                f"the record has {usual_steps(self._record, coarse)}, which are too long to show it: "
+                "use a longer duration, a finer record or the regional model"
+            )
+            return replace(self._whole, unresolved=reason)
+        return self._observation(subtract(self._whole.observed, coarse), coarse) if coarse else self._whole
 
     def _observation(self, observed: Sequence[Span], coarse: Sequence[Span]) -> Observation:
         months = MonthCoverage.of(observed, self._season)
@@ -107,6 +122,16 @@ class Observations:
             f"{total_min(lost) / YEAR_MIN:.2f} years of {usual_steps(self._record, one.coarse)} ({dates}) "
             f"are too coarse for {_names(variables)}, and are left out there with their rain"
         )
+
+
+def once_observed(
+    record: Record, name: object, outages: Sequence[Span], work: Callable[[], _Value]
+) -> _Value:
+    """As `Record.once`, for what rests on the observed time, less any `outages` that the asker knows of."""
+    if outages or record.station.end_time is not None:  # A stated end lets the period grow with the clock.
+        return work()
+    known = record.outages()  # Only the last can change with the clock.
+    return record.once((name, *known[-1:]), work) if len(known) <= _REMEMBERED_OUTAGES else work()
 
 
 def _names(variables: Iterable[Variable]) -> str:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -36,7 +37,7 @@ class EventTimes(NamedTuple):
 
     @classmethod
     def of(cls, rows: Sequence[tuple[int, int, int]]) -> "EventTimes":
-        table = np.array(rows, dtype=np.int64).reshape(-1, 3)
+        table = np.fromiter(chain.from_iterable(rows), np.int64, 3 * len(rows)).reshape(-1, 3)
         return cls(*table[table[:, 0].argsort()].T.copy())
 
 
