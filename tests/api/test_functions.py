@@ -93,7 +93,7 @@ def test_a_written_file_is_the_commands(hyeto, tips_file, tmp_path):
 
 
 def test_a_warning_points_at_the_caller(tips_file):
-    with pytest.warns(api.HyetoWarning, match="await review") as caught:
+    with pytest.warns(api.HyetoWarning, match="looks false") as caught:
         rows = api.pds(tips_file, "i10m")
     assert caught[0].filename == __file__
     assert rows.basis.awaiting_review == 1
@@ -119,7 +119,10 @@ def test_a_wrong_call_is_named(tips_file, call, cause):
 
 
 def test_every_reading_option_is_a_keyword():
-    assert set(ReadingOptions.__annotations__) == {field.name for field in fields(ReadOptions)}
+    assert set(ReadingOptions.__annotations__) == {field.name for field in fields(ReadOptions)} | {
+        "approve",
+        "reject",
+    }
 
 
 def test_the_package_loads_nothing_until_it_is_used_and_never_pandas(tips_file):

@@ -9,10 +9,10 @@ import pytest
 
 def test_events_as_csv_have_the_fixed_columns(hyeto, tips_file):
     assert hyeto("events", tips_file, "--format", "csv").stdout.splitlines() == [
-        "station,start_time,end_time,duration_min,depth_mm,status,flags",
-        "garden,2020-06-01T05:59:00Z,2020-06-01T06:10:00Z,11,0.6,0,",
-        "garden,2020-06-03T11:59:00Z,2020-06-03T12:01:00Z,2,2.6,2,e",
-        "garden,2020-06-05T11:59:00Z,2020-06-05T12:03:00Z,4,4.8,0,",
+        "station,start_time,end_time,duration_min,depth_mm,status,flags,verdict",
+        "garden,2020-06-01T05:59:00Z,2020-06-01T06:10:00Z,11,0.6,0,,",
+        "garden,2020-06-03T11:59:00Z,2020-06-03T12:01:00Z,2,2.6,2,e,dump",
+        "garden,2020-06-05T11:59:00Z,2020-06-05T12:03:00Z,4,4.8,0,,",
     ]
 
 

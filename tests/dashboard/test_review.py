@@ -152,3 +152,9 @@ def test_without_tokens_a_form_from_elsewhere_is_refused(site, fetch, guarded_ca
     form, cookie = own_form(fetch, guarded_case, "approve")
     assert fetch(guarded_case, form | fields, cookie | headers).status == 403
     assert stored(site, "g-1").review is None
+
+
+def test_the_verdict_is_shown_in_the_queue_and_with_the_event(fetch, site):
+    path = add_cloudburst(site.client, "poured", 40.0)
+    assert "7.2 mm left out: poured" in fetch(f"{site.url}/review?station=poured-1").text
+    assert "7.2 mm is left out until somebody decides: it starts and stops" in fetch(site.url + path).text

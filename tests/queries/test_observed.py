@@ -123,7 +123,7 @@ def test_a_year_of_daily_totals_has_no_maximum_of_ten_minutes(mixed):
     answer = MaximaQuery(("i10m", "dpd")).run(mixed)
     used = [(row.variable, row.year) for row in answer.rows if row.used]
     assert used == [("i10m", y) for y in range(2005, 2012)] + [("dpd", y) for y in range(2000, 2012)]
-    assert answer.warnings[-1].endswith("left out of fits of i10m: 2000, 2001, 2002, 2003, 2004")
+    assert any(w.endswith("left out of fits of i10m: 2000, 2001, 2002, 2003, 2004") for w in answer.warnings)
 
 
 def test_each_duration_has_its_own_time():

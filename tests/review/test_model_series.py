@@ -139,7 +139,7 @@ def test_undecided_events_follow_the_stated_choice(options, depths):
     made = series(own, gauge("b", rain(0, 1000, 0.05), down=[(305, 306)]), **options)
     assert [event.depth_mm for event in made.events] == pytest.approx(depths)
     left_out = depths[0] not in (30, 0.5)
-    assert any("largest of 30.0 mm" in warning for warning in made.warnings) == left_out
+    assert any("is left out: 30.0 mm" in warning for warning in made.warnings) == left_out
 
 
 def test_an_approved_cloudburst_that_joins_filled_rain_still_counts_when_the_file_is_read(tmp_path):

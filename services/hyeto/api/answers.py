@@ -1,7 +1,7 @@
 """The rows of the commands inspect, events, outages, pds, design and storm."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import UTC, datetime
 from enum import StrEnum
 from typing import Any, TypeVar, Unpack
@@ -40,11 +40,23 @@ def inspect(source: Source, **reading: Unpack[ReadingOptions]) -> Rows:
 
 
 def events(
-    source: Source, *, start: Time | None = None, end: Time | None = None, **reading: Unpack[ReadingOptions]
+    source: Source,
+    *,
+    start: Time | None = None,
+    end: Time | None = None,
+    doubtful: bool = False,
+    **reading: Unpack[ReadingOptions],
 ) -> Rows:
-    """The events of every station in the source. One that runs over `start` or `end` is cut there."""
+    """The events of every station in the source. One that runs over `start` or `end` is cut there.
+
+    `doubtful=True` gives only the extremes that nobody has decided, and why each counts or not.
+    """
     query = events_query(start, end)
-    return _rows(columns.EVENTS, *(query.run(gauge.record) for gauge in gauges(source, reading)))
+    answers = [query.run(gauge.record) for gauge in gauges(source, reading)]
+    if not doubtful:
+        return _rows(columns.EVENTS, *answers)
+    answers = [replace(each, rows=tuple(row for row in each.rows if row.verdict)) for each in answers]
+    return _rows(columns.DOUBTFUL_EVENTS, *answers)
 
 
 def outages(source: Source, **reading: Unpack[ReadingOptions]) -> Rows:
@@ -90,7 +102,8 @@ def design_rain(
     query = DesignQuery(*common, choice(Policy, policy), _periods(down), selection, intervals, consistent)
     if not isinstance(source, Site):
         names = columns.DESIGN | columns.LOCAL_FIT | (columns.LIMITS if intervals else {})
-        return _rows(names, query.run(read(source, **reading).record))
+        answer = query.run(read(source, **reading).record)
+        return _rows(names | columns.both_ways_columns(answer.rows), answer)
     if reading or query != DesignQuery(*common):
         raise InputError(
             "a site takes only variables, return periods and a safety factor: leave out the rest"

@@ -9,7 +9,7 @@ from hyeto.api.gauge import Gauge, ReadingOptions, Source, Time, gauges, utc
 from hyeto.api.rows import Rows, warn
 from hyeto.errors import InputError
 from hyeto.formats.exports.even import HEADER, even_rows
-from hyeto.formats.exports.events import events_rain, lone_rain_warnings
+from hyeto.formats.exports.events import events_rain, lone_rain_warnings, uncounted_rain_warnings
 from hyeto.formats.exports.rain import Rain, RainFormat, even_steps, grid_from, rain_file, storm_rain
 from hyeto.queries.events import EventsQuery
 from hyeto.queries.outages import OutagesQuery
@@ -71,4 +71,6 @@ def write_rain(
 
 def _rain(gauge: Gauge, query: EventsQuery) -> Rain:
     warn([*gauge.record.warnings(), *lone_rain_warnings(gauge.record, query)])
-    return events_rain(gauge.station, query.run(gauge.record).rows, OutagesQuery().run(gauge.record).rows)
+    rows = query.run(gauge.record).rows
+    warn(uncounted_rain_warnings(rows))
+    return events_rain(gauge.station, rows, OutagesQuery().run(gauge.record).rows)

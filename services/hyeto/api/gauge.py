@@ -15,6 +15,7 @@ from hyeto.formats.only_station import only_station
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.read import read_files
 from hyeto.formats.station_data import StationData
+from hyeto.rain.overrule import overruled_record
 from hyeto.rain.record import MemoryRecord
 
 Time: TypeAlias = datetime | date | str
@@ -22,7 +23,10 @@ Source: TypeAlias = "Gauge | str | PathLike[str] | Iterable[Any]"
 
 
 class ReadingOptions(TypedDict, total=False):
-    """The commands' reading options, under the same names."""
+    """The commands' reading options, under the same names.
+
+    `approve` and `reject` are the times of events that are to count, or not, whatever their verdict.
+    """
 
     station: str
     tip_mm: float
@@ -44,6 +48,8 @@ class ReadingOptions(TypedDict, total=False):
     clock_jumps: str
     counter_bits: int
     debounce_ms: int
+    approve: Time | Iterable[Time]
+    reject: Time | Iterable[Time]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +59,12 @@ class Gauge:
     station: str
     data: StationData = field(repr=False)
     paths: tuple[Path, ...] = ()
+    approve: tuple[datetime, ...] = ()
+    reject: tuple[datetime, ...] = ()
 
     @cached_property
     def record(self) -> MemoryRecord:
-        return MemoryRecord(self.data.facts())
+        return overruled_record(self.data.facts(), self.approve, self.reject, datetime.now(UTC))
 
 
 def read(source: Source, **reading: Unpack[ReadingOptions]) -> Gauge:
@@ -67,6 +75,24 @@ def read(source: Source, **reading: Unpack[ReadingOptions]) -> Gauge:
 
 
 def gauges(source: Source, reading: ReadingOptions, *, quiet: bool = False) -> list[Gauge]:
+    others = reading.copy()
+    approve, reject = _times(others.pop("approve", None)), _times(others.pop("reject", None))
+    found = _read(source, others, quiet)
+    if not (approve or reject):
+        return found
+    only_station([gauge.data for gauge in found], "the source")
+    return [replace(gauge, approve=gauge.approve + approve, reject=gauge.reject + reject) for gauge in found]
+
+
+def _times(times: Time | Iterable[Time] | None) -> tuple[datetime, ...]:
+    if times is None:
+        return ()
+    return (
+        (utc(times),) if isinstance(times, str) or not isinstance(times, Iterable) else tuple(map(utc, times))
+    )
+
+
+def _read(source: Source, reading: ReadingOptions, quiet: bool) -> list[Gauge]:
     if isinstance(source, Gauge):
         if reading:
             raise InputError(f"the gauge is already read: give {', '.join(reading)} to hyeto.read")

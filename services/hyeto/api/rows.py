@@ -6,6 +6,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from hyeto.queries.answer import Answer, Basis
+from hyeto.queries.cloudbursts import REVIEW_ADVICE
+
+_REVIEW_ADVICE = (
+    "hyeto.events(source, doubtful=True) lists such events. Add approve=[time] or reject=[time] to decide one"
+)
 
 
 class HyetoWarning(UserWarning):
@@ -25,9 +30,10 @@ class Rows(list[dict[str, Any]]):
     def add(self, answer: Answer[Any]) -> None:
         self.extend({name: getattr(row, name) for name in self.columns} for row in answer.rows)
         self.basis = answer.basis
-        self.warnings += answer.warnings
+        texts = tuple(text.replace(REVIEW_ADVICE, _REVIEW_ADVICE) for text in answer.warnings)
+        self.warnings += texts
         self.refusals += answer.refusals
-        warn([*answer.warnings, *(f"refused: {refusal}" for refusal in answer.refusals)])
+        warn([*texts, *(f"refused: {refusal}" for refusal in answer.refusals)])
 
 
 def warn(texts: Iterable[str]) -> None:

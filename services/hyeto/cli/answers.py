@@ -9,10 +9,12 @@ import click
 from hyeto.cli.terminal import counted, notice, warn
 from hyeto.cli.units import conversion
 from hyeto.queries.answer import Answer, Basis
+from hyeto.queries.cloudbursts import REVIEW_ADVICE
+from hyeto.queries.columns import BOTH_WAYS
 from hyeto.rain.event import MM_PER_MIN
 from hyeto.rain.variables import parse_variable
 
-_AMOUNTS = ("value", "estimate", "std", "design_value", "upper_84", "upper_97_5")
+_AMOUNTS = ("value", "estimate", "std", "design_value", "upper_84", "upper_97_5", *BOTH_WAYS)
 # The choices that show an intensity as the depth over its duration, with the choice that converts depths.
 _DEPTHS = {"mm": "um/s", "in": "inches"}
 
@@ -43,9 +45,20 @@ def explain(answer: Answer[Any]) -> None:
     """Say what the rows rest on."""
     if answer.basis is not None:
         notice(_basis_text(answer.basis))
-    warn(answer.warnings)
+    warn(with_review_advice(answer.warnings))
     for refusal in answer.refusals:
         notice(f"Refused: {refusal}", "red")
+
+
+def with_review_advice(warnings: Iterable[str]) -> list[str]:
+    """The warnings, with the commands that review events. A file and a server get the same words."""
+    context = click.get_current_context(silent=True)
+    here = "to this command for a file, or " if context and "approve" in context.params else ""
+    advice = (
+        "`hyeto events --doubtful` lists such events. To decide one, give --approve TIME or --reject TIME "
+        f"{here}to `hyeto review` for a server"
+    )
+    return [warning.replace(REVIEW_ADVICE, advice) for warning in warnings]
 
 
 def _basis_text(basis: Basis) -> str:
@@ -57,4 +70,6 @@ def _basis_text(basis: Basis) -> str:
             f"policy {basis.policy}",
             f"{counted(basis.events_left_out, 'event')} left out",
         ]
+    if basis.verdicts:
+        parts.append(f"doubtful events: {basis.verdicts_text}")
     return f"Basis: {'; '.join(parts)}."

@@ -14,7 +14,7 @@ from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import stacked
 from hyeto.cli.selection import durations_option, variables_from, variables_options
 from hyeto.cli.source import SiteSource, Source, source_name, with_source_or_site
-from hyeto.queries.columns import DESIGN, LIMITS, LOCAL_FIT
+from hyeto.queries.columns import DESIGN, LIMITS, LOCAL_FIT, both_ways_columns
 from hyeto.queries.design import DEFAULT_RETURN_PERIODS_YEARS
 from hyeto.rain.variables import parse_variable
 
@@ -71,12 +71,12 @@ def _show(
         from hyeto.plots.idf import save_idf
 
         save_idf(plot, rows, source_name(source))
-    limits = LIMITS if query.intervals else {}
+    extra = (LIMITS if query.intervals else {}) | both_ways_columns(rows)
     if as_grid and output_format == "table":
-        _write_grid(rows, ["design_value", *limits])
+        _write_grid(rows, ["design_value", *extra])
     else:
         write_rows(
-            rows, DESIGN | ({} if isinstance(source, SiteSource) else LOCAL_FIT) | limits, output_format
+            rows, DESIGN | ({} if isinstance(source, SiteSource) else LOCAL_FIT) | extra, output_format
         )
     explain(answer)
 
@@ -85,9 +85,11 @@ def _write_grid(rows: Sequence[Any], amounts: Sequence[str]) -> None:
     headings = {period: f"T={period:g}" for period in sorted({row.return_period_years for row in rows})}
     lines: dict[tuple[str, str], dict[str, object]] = {}
     for row in rows:
-        for amount in amounts:
+        for amount in (name for name in amounts if getattr(row, name) is not None):
             empty = {"duration": row.variable[1:], "of": amount, "unit": row.unit}
             line = lines.setdefault((row.variable, amount), empty | dict.fromkeys(headings.values()))
             line[headings[row.return_period_years]] = getattr(row, amount)
     columns = {"duration": "", "of": ""} | dict.fromkeys(headings.values(), ".3f") | {"unit": ""}
-    write_rows((SimpleNamespace(**line) for line in lines.values()), columns, "table")
+    variables = list(dict.fromkeys(row.variable for row in rows))
+    order = sorted(lines, key=lambda key: (variables.index(key[0]), amounts.index(key[1])))
+    write_rows((SimpleNamespace(**lines[key]) for key in order), columns, "table")

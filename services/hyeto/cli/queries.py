@@ -10,7 +10,7 @@ from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import Time
 from hyeto.cli.source import RecordSource, Source, with_source
 from hyeto.cli.terminal import warn
-from hyeto.formats.exports.events import events_rain, lone_rain_warnings
+from hyeto.formats.exports.events import events_rain, lone_rain_warnings, uncounted_rain_warnings
 from hyeto.queries import columns
 from hyeto.queries.events import EventsQuery
 from hyeto.queries.outages import OutagesQuery
@@ -20,28 +20,40 @@ from hyeto.queries.outages import OutagesQuery
 @with_source
 @click.option("--start", type=Time(), help="Only rain after this time; an event that runs over it is cut.")
 @click.option("--end", type=Time(), help="Only rain up to this time; an event that runs over it is cut.")
+@click.option(
+    "--doubtful", is_flag=True, help="Only the extremes that nobody has decided, and why each counts or not."
+)
 @step_option
 @rain_format_option()
 def events(
-    source: Source, start: datetime | None, end: datetime | None, step_min: int | None, output_format: str
+    source: Source,
+    start: datetime | None,
+    end: datetime | None,
+    doubtful: bool,
+    step_min: int | None,
+    output_format: str,
 ) -> None:
     """List the events of a FILE or a station, or write them for a model.
 
-    These are all the events, rejected ones too. `hyeto series` writes only the rain that counts.
+    These are all the events, rejected and false ones too. `hyeto series` writes only the rain that counts.
     """
     check_step(output_format, step_min)
+    if doubtful and output_format in RAIN_FORMATS:
+        raise click.UsageError("--doubtful lists events as a table, CSV or JSON, and writes no rain")
     query = EventsQuery(start=start, end=end)
     answers, rains = [], []
     for one in source.each():
         answers.append(one.ask(query))
         if output_format in RAIN_FORMATS:
             rains.append(events_rain(one.station, answers[-1].rows, one.ask(OutagesQuery()).rows))
+            warn(uncounted_rain_warnings(answers[-1].rows))
             if isinstance(one, RecordSource):
                 warn(lone_rain_warnings(one.record, query))
     if output_format in RAIN_FORMATS:
         write_rain(rains, output_format, step_min, start)
     else:
-        write_rows((row for answer in answers for row in answer.rows), columns.EVENTS, output_format)
+        rows = (row for answer in answers for row in answer.rows if row.verdict or not doubtful)
+        write_rows(rows, columns.DOUBTFUL_EVENTS if doubtful else columns.EVENTS, output_format)
     for answer in answers:
         explain(answer)
 

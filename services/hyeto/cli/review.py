@@ -15,7 +15,7 @@ from hyeto.cli.terminal import counted, notice, warn
 from hyeto.queries.columns import EVENTS
 from hyeto.queries.events import EventRow
 from hyeto.queries.review_case import decision_text
-from hyeto.rain.event import APPROVED, FLAG_ORDER, Decision, Event
+from hyeto.rain.event import APPROVED, FLAG_ORDER, VERDICTS, Decision, Event
 from hyeto.rain.minutes import from_minute, time_text
 
 if TYPE_CHECKING:
@@ -69,7 +69,11 @@ def review(
     show: datetime | None,
     **times: datetime | None,
 ) -> None:
-    """List the flagged events that await a decision, or make one."""
+    """List the flagged events that await a decision, or make one.
+
+    With only a FILE, `hyeto events FILE --doubtful` lists the extremes, and each command that reads it takes
+    --approve TIME and --reject TIME.
+    """
     from hyeto.remote.review import decide
 
     decisions = given(times)
@@ -123,6 +127,9 @@ def _show(connection: "Connection", station: str, start_time: datetime, output_f
     write_rows([own, *others], _CASE_COLUMNS, output_format)
     flags = event.flags or "none"
     notice(f"{event.span}: status {event.status}, flags {flags}, fingerprint {event.fingerprint}.")
+    if event.doubtful:
+        left_out = f"{event.false_rain.depth_mm:.1f} mm is left out" if event.false_rain else "It counts"
+        notice(f"{left_out} by default: {VERDICTS[event.verdict]}.")
     if not others:
         notice("It has no neighbours, which takes a position for this station and for another.")
     for decision in case.history:

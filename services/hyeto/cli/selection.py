@@ -60,7 +60,8 @@ policy_option = click.option(
     "--policy",
     type=click.Choice([policy.value for policy in Policy]),
     default=Policy.DEFAULT.value,
-    help="Which events count. The default leaves out rejected events and unapproved extremes.",
+    help="Which events count. The default leaves out rejected events and rain that is shown false; "
+    "reviewed also leaves out every extreme that nobody has approved.",
 )
 outage_option = click.option(
     "--outage",

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import click
 
+from hyeto.cli.answers import with_review_advice
 from hyeto.cli.exports import check_step, rain_format_option, step_option, write_rain
 from hyeto.cli.files import read_stations
 from hyeto.cli.output import output_path
@@ -25,7 +26,7 @@ from hyeto.whole_file import check_not_read, write_whole
 
 _ACCOUNT_HEADER = ("action", "start_time", "end_time", "depth_mm", "observed_min", "source", "note")
 _CHOICES = {
-    Undecided.DEFAULT: "Undecided extremes are left out, and other undecided flagged events are kept.",
+    Undecided.DEFAULT: "Rain that looks false is left out, and other undecided flagged events are kept.",
     Undecided.KEEP: "Undecided flagged events are kept.",
     Undecided.DROP: "Undecided flagged events are left out, unless flagged s alone.",
     Undecided.REPLACE: "Undecided flagged events are replaced where a neighbour saw all of one.",
@@ -41,7 +42,8 @@ _PATH = click.Path(path_type=Path, dir_okay=False, readable=False)
     "--undecided",
     type=click.Choice([choice.value for choice in Undecided]),
     default=Undecided.DEFAULT.value,
-    help="What to do with flagged events that nobody has decided. The default leaves out only extremes.",
+    help="What to do with flagged events that nobody has decided. "
+    "The default leaves out only rain that looks false.",
 )
 @click.option(
     "--drop-snow", is_flag=True, help="Leave out events flagged s, unless a reviewer approved them."
@@ -114,7 +116,7 @@ def series(
         write_whole(account, [csv_text(_ACCOUNT_HEADER, _account_rows(made, query)).encode()])
     _summarise(made, query)
     notice(f"Wrote the account to {account}." if account else "--account FILE lists each change.")
-    warn(made.warnings)
+    warn(with_review_advice(made.warnings))
 
 
 def _neighbour_records(

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,12 +19,13 @@ from hyeto.cli.files import (
     read_stations,
     take_file_options,
 )
-from hyeto.cli.parameters import Command, stacked
+from hyeto.cli.parameters import Command, Time, stacked
 from hyeto.cli.server import connect, server_options
 from hyeto.cli.site import site_from, site_options
 from hyeto.formats.only_station import only_station
 from hyeto.queries.answer import Answer, Query
 from hyeto.queries.regional import RegionalQuery, RegionalRow, Site
+from hyeto.rain.overrule import overruled_record
 from hyeto.rain.record import MemoryRecord
 
 Row = TypeVar("Row")
@@ -48,17 +50,22 @@ class FileSource:
     files: tuple[Path, ...]
     station: str | None
     options: Mapping[str, Any]
+    approve: tuple[datetime, ...] = ()
+    reject: tuple[datetime, ...] = ()
 
     @functools.cached_property
     def record(self) -> MemoryRecord:
         """Of the files' only station. It is read and derived once, however often it is asked."""
         stations = read_stations(self.files, self.station, self.options)
-        return MemoryRecord(only_station(stations, files_name(self.files)).facts())
+        facts = only_station(stations, files_name(self.files)).facts()
+        return overruled_record(facts, self.approve, self.reject, datetime.now(UTC))
 
     def ask(self, query: Query[Row]) -> Answer[Row]:
         return query.run(self.record)
 
     def records(self) -> Iterator[MemoryRecord]:
+        if self.approve or self.reject:
+            return iter([self.record])
         return (MemoryRecord(data.facts()) for data in read_stations(self.files, self.station, self.options))
 
     def each(self) -> Iterator[RecordSource]:
@@ -100,11 +107,21 @@ class SiteSource:
 
 Source = FileSource | ServerSource
 
+_DECISIONS = {"approve": "Count", "reject": "Leave out"}
 _source_options = stacked(
     click.argument("files", metavar="[FILE]...", type=FILE, nargs=-1),
     click.option("--station", metavar="ID", help="The station on the server; names or picks one in FILE."),
     server_options(required=False),
     file_options,
+    *(
+        click.option(
+            f"--{name}",
+            type=Time(),
+            multiple=True,
+            help=f"{effect} the event of FILE at this time; may be repeated.",
+        )
+        for name, effect in _DECISIONS.items()
+    ),
 )
 
 
@@ -115,7 +132,7 @@ def with_source(command: Command) -> Command:
     def run(
         files: tuple[Path, ...], station: str | None, server: str | None, wait_s: float | None, **others: Any
     ) -> None:
-        options = take_file_options(others)
+        options = _take_options(others)
         command(_source(files, station, server, wait_s, options), **others)
 
     return _source_options(run)
@@ -128,7 +145,7 @@ def with_source_or_site(command: Command) -> Command:
     def run(
         files: tuple[Path, ...], station: str | None, server: str | None, wait_s: float | None, **others: Any
     ) -> None:
-        options = take_file_options(others)
+        options = _take_options(others)
         site = site_from(others.pop("annual_mm"), others.pop("region"), others.pop("model"))
         if site is None and not files and server is None:
             raise click.UsageError(
@@ -151,6 +168,7 @@ def with_optional_source(command: Command) -> Command:
     @functools.wraps(sourced)
     def run(files: tuple[Path, ...], **others: Any) -> None:
         named = {name: others.pop(name) for name in ("station", "server", "wait_s", *FILE_PARAMETERS)}
+        named |= {name: others.pop(name) or None for name in _DECISIONS}
         if files or given(named):
             sourced(files, **named, **others)
         else:
@@ -168,6 +186,11 @@ def source_name(source: Source | SiteSource) -> str:
     return f"Station {source.station}"
 
 
+def _take_options(parameters: dict[str, Any]) -> dict[str, Any]:
+    """Remove the options that only a FILE takes, and return those that were given."""
+    return take_file_options(parameters) | given({name: parameters.pop(name) or None for name in _DECISIONS})
+
+
 def _source(
     files: tuple[Path, ...],
     station: str | None,
@@ -180,9 +203,15 @@ def _source(
             raise click.UsageError("give a FILE, or --station ID --server HOST:PORT")
         if wait_s is not None:
             raise click.UsageError("--wait waits for a server, and a FILE needs none: leave it out")
-        return FileSource(files, station, options)
+        reading = {name: value for name, value in options.items() if name not in _DECISIONS}
+        return FileSource(files, station, reading, options.get("approve", ()), options.get("reject", ()))
     if files:
         raise click.UsageError("give a FILE or --server, not both; `hyeto send` puts a file on a server")
+    if decided := [name for name in _DECISIONS if name in options]:
+        raise click.UsageError(
+            f"--{decided[0]} is for a FILE. A server keeps its decisions: make one with "
+            f"`hyeto review --station ID --{decided[0]} TIME --who NAME --why TEXT`"
+        )
     if options:
         raise click.UsageError(
             f"{', '.join(map(option_name, options))} can be used only with a FILE. "

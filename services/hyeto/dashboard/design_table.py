@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from hyeto.queries.columns import both_ways_columns
 from hyeto.queries.design import DesignRow
 from hyeto.queries.regional import RegionalRow
 from hyeto.rain.policy import Policy
@@ -22,6 +23,11 @@ class DesignTable:
 
     periods: list[float]
     rows: dict[tuple[str, str], dict[float, DesignRow | RegionalRow]]
+
+    @property
+    def moved(self) -> bool:
+        """Whether doubtful events move any value."""
+        return bool(both_ways_columns(row for cells in self.rows.values() for row in cells.values()))
 
 
 def design_table(values: Sequence[DesignRow | RegionalRow]) -> DesignTable:

@@ -11,6 +11,7 @@ from hyeto.dashboard.assets import asset_path
 from hyeto.dashboard.guard import HEADERS
 from hyeto.dashboard.visit import Download, Page, Redirect, Reply
 from hyeto.errors import HyetoError, UnavailableError
+from hyeto.rain.event import VERDICTS
 from hyeto.wire.status import http_status
 
 _HEADINGS = {400: "That cannot be shown", 403: "Not allowed", 404: "Not found", 429: "The server is busy"}
@@ -50,7 +51,9 @@ def _templates() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.globals.update(asset=asset_path, FLAGS=wording.FLAGS, CAUSES=wording.CAUSES)
+    environment.globals.update(
+        asset=asset_path, FLAGS=wording.FLAGS, CAUSES=wording.CAUSES, VERDICTS=VERDICTS
+    )
     environment.filters.update(
         when=wording.when,
         duration=wording.duration,

@@ -6,9 +6,11 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from hyeto.formats.station_data import StationData, Understood
+from hyeto.queries.cloudbursts import false_rain_text, largest_text
 from hyeto.queries.doubts import approved_only_warnings, dry_spell_text
 from hyeto.queries.dry_spells import incredible_dry_spells
 from hyeto.queries.outages import OutageRow, OutagesQuery
+from hyeto.rain.event import CREDIBLE
 from hyeto.rain.minutes import DAY_MIN, from_minute, from_us, time_text
 from hyeto.rain.record import MemoryRecord, Record
 
@@ -87,12 +89,13 @@ def _suspect(record: Record, now: datetime) -> list[str]:
     for kind, count in Counter(kind for _, kind in faults).items():
         first = next(time_us for time_us, other in faults if other == kind)
         found.append(f"counts taken for a {kind}: {count:,}, the first at {time_text(from_us(first))}")
-    if extremes := [event for event in record.events() if event.awaits_review]:
-        largest = max(extremes, key=lambda event: event.depth_mm)
+    if credible := [event for event in record.events() if event.verdict == CREDIBLE]:
         found.append(
-            f"events with 2 mm or more in a minute, which by default count in no series: {len(extremes):,}. "
-            f"The largest has {largest.depth_mm:.1f} mm, {largest.span}"
+            "events with 2 mm or more in a minute, which count since nothing shows that they are false: "
+            f"{largest_text(credible)}"
         )
+    if false := [event for event in record.events() if event.false_rain]:
+        found.append(f"rain that looks false, and by default counts in no series: {false_rain_text(false)}")
     if record.extent and (last := from_minute(record.extent.end_min)) > now + _TIME_ZONE_SLACK:
         found.append(f"the last time, {time_text(last)}, is in the future: check the clock and date order")
     return found

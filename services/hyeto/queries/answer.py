@@ -1,5 +1,6 @@
 """An answer: rows, and what they rest on."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -16,6 +17,8 @@ Period = tuple[datetime, datetime]
 
 @dataclass(frozen=True)
 class Basis:
+    """`verdicts` says how many of the doubtful events have each verdict."""
+
     method: str
     policy: Policy
     observed_years: float
@@ -23,6 +26,11 @@ class Basis:
     awaiting_review: int
     largest_awaiting_mm: float
     simulated: bool
+    verdicts: tuple[tuple[str, int], ...] = ()
+
+    @property
+    def verdicts_text(self) -> str:
+        return ", ".join(f"{count:,} {verdict.replace('_', ' ')}" for verdict, count in self.verdicts)
 
 
 @dataclass(frozen=True)
@@ -61,6 +69,9 @@ def basis_of(record: Record, policy: Policy, method: str, outages: Sequence[Span
         len(awaiting),
         max(awaiting, default=0.0),
         record.station.simulated,
+        tuple(
+            sorted(Counter(e.verdict for e in notable if e.doubtful and e.span.overlaps(operation)).items())
+        ),
     )
 
 
@@ -74,4 +85,5 @@ def pooled_basis(bases: Sequence[Basis], method: str, observed_years: float) -> 
         sum(basis.awaiting_review for basis in bases),
         max(basis.largest_awaiting_mm for basis in bases),
         any(basis.simulated for basis in bases),
+        tuple(sorted(sum((Counter(dict(basis.verdicts)) for basis in bases), Counter[str]()).items())),
     )

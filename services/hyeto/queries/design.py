@@ -7,6 +7,7 @@ from hyeto.design.limits import fiducial_draws, upper_limits
 from hyeto.design.pareto import fit_pareto, t_year_std, t_year_value
 from hyeto.errors import InputError, LimitError, RefusalError
 from hyeto.queries.answer import Answer, Period
+from hyeto.queries.both_ways import Label, moved_values, moved_warnings
 from hyeto.queries.crossings import consistent_rows, crossing_warnings
 from hyeto.queries.selection import (
     DEFAULT_SELECTION,
@@ -29,7 +30,11 @@ MAX_SAFETY_FACTOR = 5
 
 @dataclass(frozen=True)
 class DesignRow:
-    """The upper limits are the calibrated ones, at 84 and 97.5 %, where they were asked for."""
+    """The upper limits are the calibrated ones, at 84 and 97.5 %, where they were asked for.
+
+    `without_doubtful` and `with_doubtful` are the design value with no doubtful event and with every one.
+    They are given where those events move it by over 5 %, unless that fit is refused.
+    """
 
     variable: str
     return_period_years: float
@@ -68,6 +73,23 @@ class DesignQuery:
 
     def run(self, record: Record) -> Answer[DesignRow]:
         """A row that the record cannot answer becomes a refusal; if it can answer none, this raises."""
+        answer = self._one_way(record)
+        moved = moved_values(
+            record,
+            self.policy,
+            answer.rows,
+            lambda policy: replace(self, policy=policy, intervals=False)._one_way(record),
+            lambda rows: {_label(row): row.design_value for row in rows},
+        )
+        rows = tuple(
+            replace(row, without_doubtful=ways.without_doubtful, with_doubtful=ways.with_doubtful)
+            if (ways := moved.get(_label(row)))
+            else row
+            for row in answer.rows
+        )
+        return replace(answer, rows=rows, warnings=(*answer.warnings, *moved_warnings(moved)))
+
+    def _one_way(self, record: Record) -> Answer[DesignRow]:
         fits = self.separate_fits(record)
         answer = replace(fits, warnings=(*fits.warnings, *crossing_warnings(fits.rows, self.consistent)))
         if not self.consistent:
@@ -120,6 +142,10 @@ class DesignQuery:
             limits = upper_limits(draws, period) if draws else []
             rows.append(DesignRow(name, period, estimate, std, value, unit, count, years, *limits))
         return rows, refusals
+
+
+def _label(row: DesignRow) -> Label:
+    return Label(f"{row.variable} at T = {row.return_period_years:.10g}", row.unit)
 
 
 def check_return_periods(return_periods_years: Sequence[float]) -> None:

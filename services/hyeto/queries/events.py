@@ -1,18 +1,21 @@
 """The events of a period."""
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime
 
 from hyeto.errors import InputError
 from hyeto.queries.answer import Answer
-from hyeto.rain.event import Event
+from hyeto.rain.event import VERDICTS, Event
 from hyeto.rain.minutes import Span, between, from_minute
 from hyeto.rain.record import Record
 
 
 @dataclass(frozen=True)
 class EventRow:
-    """`open` says that a tip now would still extend the event; `event` holds its minutes and reviews."""
+    """`open` says that a tip now would still extend the event; `event` holds its minutes and reviews.
+
+    A doubtful event has a `verdict`, its `reason` in words, and the depth that the default policy leaves out.
+    """
 
     station: str
     start_time: datetime
@@ -24,6 +27,14 @@ class EventRow:
     open: bool
     awaits_review: bool
     event: Event = field(repr=False, compare=False)
+    _: KW_ONLY
+    verdict: str = ""
+    reason: str = ""
+    false_mm: float = 0.0
+
+    @property
+    def peak_um_s(self) -> float:
+        return float(self.event.intensities_um_s.max())
 
     @classmethod
     def of(cls, station: str, event: Event, is_open: bool) -> "EventRow":
@@ -38,6 +49,9 @@ class EventRow:
             is_open,
             event.awaits_review,
             event,
+            verdict=event.verdict,
+            reason=VERDICTS.get(event.verdict, ""),
+            false_mm=event.false_rain.depth_mm if event.false_rain else 0.0,
         )
 
 

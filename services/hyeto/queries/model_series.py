@@ -11,6 +11,7 @@ from datetime import datetime
 from enum import StrEnum
 
 from hyeto.errors import InputError, RefusalError
+from hyeto.queries.cloudbursts import REVIEW_ADVICE, false_rain_text, largest_text
 from hyeto.queries.doubts import approved_only_warnings, dry_spell_text
 from hyeto.queries.dry_spells import incredible_dry_spells
 from hyeto.queries.events import EventsQuery
@@ -19,7 +20,7 @@ from hyeto.queries.review_case import decision_text
 from hyeto.queries.series_account import Action, ModelSeries
 from hyeto.queries.series_draft import Donor, Draft, drop_years, fill_outages, total_mm
 from hyeto.queries.status_interval import status_interval_warnings
-from hyeto.rain.event import APPROVED, SUSPECT, Decision, Event
+from hyeto.rain.event import APPROVED, CREDIBLE, SUSPECT, VERDICTS, Decision, Event
 from hyeto.rain.minutes import (
     ALL_TIME,
     DAY_MIN,
@@ -30,7 +31,7 @@ from hyeto.rain.minutes import (
 )
 from hyeto.rain.policy import Policy, counts
 from hyeto.rain.record import Record
-from hyeto.rain.splice import joined, rain_within
+from hyeto.rain.splice import joined, rain_outside, rain_within
 
 # This project's choices. The procedure only says "nearby".
 DEFAULT_MAX_DISTANCE_KM = 20.0
@@ -187,11 +188,20 @@ class ModelSeriesQuery:
                 draft.settled.append(event.span)
                 return
             why += "; no neighbour saw all of it"
+        if whole.false_rain and self.undecided in (Undecided.DEFAULT, Undecided.REPLACE):
+            rest = rain_outside([event], whole.false_rain.spans)
+            draft.events += rest
+            if event.false_rain:
+                draft.note(event.span, Action.DROPPED, total_mm(rest) - event.depth_mm, text=why)
+                draft.undecided_dropped.append(event)
+            return
         if not (self.keeps(whole) and self.keeps(event)):
             draft.note(event.span, Action.DROPPED, -event.depth_mm, text=why)
             draft.undecided_dropped.append(event)
             return
         draft.events.append(event)
+        if event.doubtful:
+            draft.doubtful_kept.append(event)
         if event.earlier_review and event.earlier_review.decision != Decision.APPROVE:
             draft.returned.append(event)
         if _doubtful(event):
@@ -206,11 +216,7 @@ class ModelSeriesQuery:
             self.end and asked.end_min > draft.period.end_min
         ):
             warn(f"the record does not cover all that was asked for: the series is {draft.period}")
-        if extremes := [event.depth_mm for event in draft.undecided_dropped if "e" in event.flags]:
-            warn(
-                f"undecided extremes left out: {len(extremes):,}, the largest of {max(extremes):.1f} "
-                "mm. A real one among them may decide a design: review them, or keep undecided events"
-            )
+        draft.warnings += _extreme_warnings(draft)
         if draft.returned:
             warn(
                 f"events that are kept though they were once rejected or replaced: {len(draft.returned):,}, "
@@ -241,15 +247,32 @@ class ModelSeriesQuery:
         draft.warnings += approved_only_warnings(record)
 
 
+def _extreme_warnings(draft: Draft) -> list[str]:
+    warnings = []
+    for events, fate in ((draft.undecided_dropped, "left out"), (draft.doubtful_kept, "kept")):
+        if credible := [event for event in events if event.verdict == CREDIBLE]:
+            warnings.append(
+                f"undecided extremes {fate}: {largest_text(credible)}. Nothing shows that they are false, "
+                "and they may decide a design"
+            )
+        if false := [event for event in events if event.false_rain]:
+            warnings.append(f"rain that looks false, and is {fate}: {false_rain_text(false)}")
+    if warnings:
+        warnings[-1] += f". {REVIEW_ADVICE}"
+    return warnings
+
+
 def _doubtful(event: Event) -> bool:
     """The procedure goes through the flags e, d, t and a. It leaves s to the task at hand."""
     if event.status == APPROVED or event.review is not None:
         return False
     unexplained = event.status == SUSPECT and not event.flags
-    return bool(event.flags.strip("s")) or unexplained or event.earlier_review is not None
+    return bool(event.flags.strip("s")) or unexplained or event.awaits_review
 
 
 def _doubt(event: Event) -> str:
     if event.earlier_review is not None:
         return f"changed since the decision to {decision_text(event.earlier_review)}"
+    if event.false_rain:
+        return VERDICTS[event.verdict]
     return f"flagged {event.flags}" if event.flags else "status 2"

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -11,6 +11,7 @@ from hyeto.design.pareto import ParetoFit, fit_pareto
 from hyeto.design.return_periods import fitted_return_period
 from hyeto.errors import InputError, NotFoundError, RefusalError
 from hyeto.queries.answer import Answer, Period
+from hyeto.queries.both_ways import Label, both_ways
 from hyeto.queries.days import day_depths, has_daily_totals
 from hyeto.queries.design import MAX_RETURN_PERIOD_YEARS, METHOD
 from hyeto.queries.events import is_open
@@ -71,6 +72,13 @@ class RarityQuery:
             )
 
     def run(self, record: Record) -> Answer[RarityRow]:
+        if self.site:
+            return self._one_way(record)
+        return both_ways(
+            record, self.policy, lambda policy: replace(self, policy=policy)._one_way(record), _return_periods
+        )
+
+    def _one_way(self, record: Record) -> Answer[RarityRow]:
         events = self._storm(record)
         variables = named_variables(self.variables or DEFAULT_VARIABLES)
         fits = self._regional(self.site, record, variables) if self.site else self._local(record, variables)
@@ -139,14 +147,22 @@ class RarityQuery:
             warnings.append("the event is still running, so its values and return periods can yet rise")
         if not all(counts(event, self.policy, record.station.operation) for event in events):
             warnings.append(
-                "this rain does not count in the station's series, and is rated as it was recorded: "
-                "see its status and flags in `hyeto events`"
+                "some or all of this rain does not count in the station's series, and is rated as it was "
+                "recorded: see its status and verdict in `hyeto events`"
             )
         if self.site:  # The station's own fit has warned of all its replacements.
             warnings += replacement_warnings(record, [event.span for event in events])
         if not self.selection.season.holds(np.array([events[0].start_min])).all():
             warnings.append(f"the event lies outside the {self.selection.season} that it is compared with")
         return warnings
+
+
+def _return_periods(rows: Sequence[RarityRow]) -> dict[Label, float]:
+    return {
+        Label(f"the return period of {row.variable}", "years"): row.return_period_years
+        for row in rows
+        if row.return_period_years is not None
+    }
 
 
 def _rated(fit: ParetoFit, value: float, observed_years: float | None) -> tuple[float | None, str]:

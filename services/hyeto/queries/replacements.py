@@ -45,7 +45,7 @@ def rain_to_copy(station: Station, span: Span, source: Record, path: _Path = ())
     for event in events:
         if not counts(event, Policy.DEFAULT, source.station.operation):
             raise RefusalError(
-                f"station {name}'s event of {event.span} is rejected or awaits review: "
+                f"station {name}'s event of {event.span} is rejected or looks false: "
                 "approve it, or choose another source"
             )
     if stale := outdated_replacements(source, span, (*path, (station.id, span.start_min))):

@@ -1,6 +1,6 @@
 """The partial duration series, by time or by rank."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from hyeto.design.return_periods import Formula, empirical_return_period
 from hyeto.errors import RefusalError
 from hyeto.queries.answer import Answer, Period
+from hyeto.queries.both_ways import both_ways, largest_peaks
 from hyeto.queries.selection import DEFAULT_SELECTION, Selection, named_variables, nothing_answered, select
 from hyeto.rain.minutes import from_minute
 from hyeto.rain.policy import Policy
@@ -47,6 +48,11 @@ class SeriesQuery:
     selection: Selection = DEFAULT_SELECTION
 
     def run(self, record: Record) -> Answer[PeakRow]:
+        return both_ways(
+            record, self.policy, lambda policy: replace(self, policy=policy)._one_way(record), largest_peaks
+        )
+
+    def _one_way(self, record: Record) -> Answer[PeakRow]:
         variables = named_variables(self.variables)
         selected = select(record, variables, self.selection, self.policy, self.outages, METHOD, listing=True)
         if not selected.series:
@@ -70,6 +76,11 @@ class RanksQuery:
     selection: Selection = DEFAULT_SELECTION
 
     def run(self, record: Record) -> Answer[RankRow]:
+        return both_ways(
+            record, self.policy, lambda policy: replace(self, policy=policy)._one_way(record), largest_peaks
+        )
+
+    def _one_way(self, record: Record) -> Answer[RankRow]:
         variables = named_variables(self.variables)
         method = f"empirical return periods by the {self.formula} formula (SVK Skrift 26)"
         selected = select(record, variables, self.selection, self.policy, self.outages, method, listing=True)

@@ -35,6 +35,7 @@ class Draft:
     settled: list[Span] = field(default_factory=list)
     unfilled: list[Span] = field(default_factory=list)
     undecided_dropped: list[Event] = field(default_factory=list)
+    doubtful_kept: list[Event] = field(default_factory=list)
     returned: list[Event] = field(default_factory=list)
 
     def note(
@@ -64,7 +65,7 @@ class Donor:
 
     @cached_property
     def undecided_extremes(self) -> list[Span]:
-        return subtract((e.span for e in self.events if e.queued and "e" in e.flags), self.working)
+        return subtract((e.span for e in self.events if e.doubtful), self.working)
 
     def saw(self, span: Span) -> bool:
         return clip(self.working, span) == [span]

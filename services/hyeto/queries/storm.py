@@ -1,5 +1,6 @@
 """A design storm, from a station's own curve or a site's regional one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
@@ -9,11 +10,13 @@ from hyeto.design.area import area_factor, check_area
 from hyeto.design.storm import box_intensity_um_s, chicago_storm, fit_curve, fit_curve_and_theta
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Answer, Period
+from hyeto.queries.both_ways import Label, both_ways
 from hyeto.queries.design import DesignQuery, DesignRow
 from hyeto.queries.durations import check_steps
 from hyeto.queries.regional import RegionalQuery, RegionalRow, Site
 from hyeto.queries.selection import Selection
 from hyeto.rain.arrays import Floats
+from hyeto.rain.event import MM_PER_MIN
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import Record
 from hyeto.rain.variables import MAX_DURATION_MIN, STANDARD
@@ -79,6 +82,20 @@ class StormQuery:
             raise InputError("a policy, outages and a rate are for a gauge, not a site: leave them out")
 
     def run(self, record: Record | None = None) -> Answer[StormRow]:
+        if record is None:
+            return self._one_way(None)
+        return both_ways(
+            record, self.policy, lambda policy: replace(self, policy=policy)._one_way(record), self._size
+        )
+
+    def _size(self, rows: Sequence[StormRow]) -> dict[Label, float]:
+        intensities = [row.intensity_um_s for row in rows]
+        return {
+            Label("the storm's depth", "mm"): sum(intensities) * self.step_min * MM_PER_MIN,
+            Label("the storm's peak", "µm/s"): max(intensities),
+        }
+
+    def _one_way(self, record: Record | None) -> Answer[StormRow]:
         design = self._design_values(record)
         if len(design.rows) < MIN_DURATIONS:
             raise RefusalError(

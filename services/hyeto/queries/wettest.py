@@ -1,12 +1,13 @@
 """How the rain of a station's wettest 24 hours fell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
 
 from hyeto.errors import RefusalError
 from hyeto.queries.answer import Answer, basis_of
+from hyeto.queries.both_ways import Label, both_ways
 from hyeto.queries.days import SHORTEST_DAY_MIN, day_depths, has_daily_totals
 from hyeto.queries.doubts import record_warnings
 from hyeto.queries.gauge_depths import rain_of
@@ -42,6 +43,14 @@ class WettestQuery:
     policy: Policy = Policy.DEFAULT
 
     def run(self, record: Record) -> Answer[WettestRow]:
+        return both_ways(
+            record,
+            self.policy,
+            lambda policy: replace(self, policy=policy)._one_way(record),
+            lambda rows: {Label("the wettest day", "mm"): rows[0].depth_mm},
+        )
+
+    def _one_way(self, record: Record) -> Answer[WettestRow]:
         peaks = record.peaks(intensity(DAY_MIN), 0.0, self.policy)
         if not len(peaks):
             raise RefusalError(f"station {record.station.id} has no rain that counts: try the policy `all`")

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from hyeto.design.yearly import fit_gev, fit_gumbel, series_return_period, yearly_value
 from hyeto.errors import RefusalError
 from hyeto.queries.answer import Answer, Period, outage_spans
+from hyeto.queries.both_ways import Label, both_ways, largest_peaks
 from hyeto.queries.days import peaks_of
 from hyeto.queries.design import check_return_periods
 from hyeto.queries.observation import Observations
@@ -62,6 +63,11 @@ class MaximaQuery:
     season: Season = WHOLE_YEAR
 
     def run(self, record: Record) -> Answer[MaximumRow]:
+        return both_ways(
+            record, self.policy, lambda policy: replace(self, policy=policy)._one_way(record), largest_peaks
+        )
+
+    def _one_way(self, record: Record) -> Answer[MaximumRow]:
         variables = named_variables(self.variables)
         outages = outage_spans(self.outages)
         observations = Observations(record, outages, self.season)
@@ -98,7 +104,15 @@ class YearlyQuery:
         check_return_periods(self.return_periods_years)
 
     def run(self, record: Record) -> Answer[YearlyRow]:
-        maxima = self.maxima.run(record)
+        return both_ways(
+            record,
+            self.maxima.policy,
+            lambda policy: replace(self, maxima=replace(self.maxima, policy=policy))._one_way(record),
+            _estimates,
+        )
+
+    def _one_way(self, record: Record) -> Answer[YearlyRow]:
+        maxima = self.maxima._one_way(record)
         rows: list[YearlyRow] = []
         refusals = list(maxima.refusals)
         for variable in named_variables(self.maxima.variables):
@@ -128,6 +142,15 @@ class YearlyQuery:
         if counts := [row.count for row in rows if row.return_period_years > row.count]:
             warnings.append(f"return periods beyond the {min(counts)} years of maxima are extrapolated")
         return Answer(tuple(rows), maxima.basis, tuple(warnings), tuple(refusals))
+
+
+def _estimates(rows: Sequence[YearlyRow]) -> dict[Label, float]:
+    return {
+        Label(
+            f"{row.variable} by {row.distribution} at T = {row.return_period_years:g}", row.unit
+        ): row.estimate
+        for row in rows
+    }
 
 
 def _short_year_warnings(rows: Sequence[MaximumRow]) -> list[str]:

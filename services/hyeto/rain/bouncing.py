@@ -14,6 +14,8 @@ from hyeto.rain.readings import Kind, Readings
 _SECOND_US = 10**6
 _SHORTER_BY = 3  # than the mean gap of the minute
 _SHARE_OF_EVENT, _SHARE_OF_EXTREME = 0.4, 0.6
+# No bucket fills and swings back in a tenth of a second, so fewer such gaps are enough.
+_INSTANT_US, _SHARE_IF_INSTANT, _LEAST_INSTANT = 100_000, 0.2, 5
 
 
 def is_bouncing(readings: Readings, minutes: Ints, counted_tips: float, debounce_ms: int) -> bool:
@@ -32,6 +34,10 @@ def is_bouncing(readings: Readings, minutes: Ints, counted_tips: float, debounce
             continue
         bounce = _bounces(time_us)
         if bounce.mean() >= _SHARE_OF_EVENT or bounce[extreme].mean() >= _SHARE_OF_EXTREME:
+            return True
+        gap_us = np.diff(time_us)
+        instant = int(((gap_us > 0) & (gap_us <= _INSTANT_US)).sum())
+        if instant >= max(_SHARE_IF_INSTANT * len(time_us), _LEAST_INSTANT):
             return True
     return False
 

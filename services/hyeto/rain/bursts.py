@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from hyeto.rain.arrays import Bools, Floats, Ints
+from hyeto.rain.credible import credible_mm
 from hyeto.rain.event import EXTREME_UM_S, MM_PER_MIN, Reason
 
 EXTREME_MM = EXTREME_UM_S * MM_PER_MIN  # in a minute
@@ -23,16 +24,26 @@ _SHORT_MIN, _SHORT_WHEN_DRY_MIN = 5, 15
 # Amid other rain a burst this small may be real, however sudden: station 5056 has 7.8 mm in two minutes.
 _SMALL_MM, _SMALL_COARSE_MM = 10.0, 15.0
 _SMALL_PEAK_MM = 5.0  # in a minute; the highest limit of SubHourlyQC (Villalobos-Herrera et al. 2022)
+_DRAINS_MIN = 5
+_WEAK = 2 / 3  # of the peak
+_NEXT_TO_NOTHING, _STORM_SHARE = 0.05, 0.25  # the other rain, as a share of the burst
+# A spike holds this share of the most that is credible in its step: 11 mm in a minute, 25 in five, 83 in 15.
+_SPIKE_SHARE, _SPIKE_SHARE_VERY_COARSE = 0.2, 0.4
+_SPIKE_TIMES = 3
 
 
 @dataclass(frozen=True)
 class _Burst:
-    """`run` are its strong minutes among the event's `mm`, and `around` the rain of the hour on each side."""
+    """`run` are its strong minutes among the event's `mm`, and `around` the rain of the hour on each side.
+
+    `rest` is all the event's rain that is in no burst.
+    """
 
     mm: Floats
     run: Ints
     step: int
     around: Floats
+    rest: Floats
 
     @cached_property
     def minutes(self) -> Ints:
@@ -59,12 +70,50 @@ class _Burst:
         alike = np.abs(steps_mm - usual_mm) <= max(0.1 * usual_mm, _TIP_MM)
         return int(alike.sum()) >= max(3, len(steps_mm) - 2)
 
+    @property
+    def builds_up(self) -> bool:
+        """Whether it rises through two weaker steps, and ends weakly. Poured water is at its rate in one."""
+        steps_mm = self.mm[self.minutes][:: self.step] * self.step
+        shares = steps_mm[steps_mm > 2 * _TIP_MM] / self.peak_mm
+        return len(shares) >= 5 and bool(shares[0] < shares[1] <= _WEAK and shares[-1] <= _WEAK)
+
+    @property
+    def is_part_of_a_storm(self) -> bool:
+        """One cell of a thunderstorm can start and stop as suddenly as poured water."""
+        moderate = not self.is_lone and self.peak_mm <= 1.5 * _SMALL_PEAK_MM * self.step
+        return moderate and self._over_light_mm(self.rest) >= _STORM_SHARE * self.depth_mm
+
     def lacks_flanks(self, inner: Ints, share: float) -> bool:
         """Whether the rain beside some minutes, over and above light rain, is under a share of the peak."""
         flanks = np.setdiff1d(_within(inner, max(_FLANK_MIN, 2 * self.step), len(self.mm)), inner)
-        light_mm = min(float(np.median(self.around)), _LIGHT_RAIN_MM)
-        flanks_mm = float(np.maximum(self.mm[flanks] - light_mm, 0).sum())
-        return flanks_mm < max(share * self.peak_mm, _LEAST_FLANKS_MM)
+        return self._over_light_mm(self.mm[flanks]) < max(share * self.peak_mm, _LEAST_FLANKS_MM)
+
+    @property
+    def draining(self) -> Ints:
+        """Its minutes, and those in which a full funnel would run empty."""
+        return np.arange(self.minutes[0], min(self.minutes[-1] + 1 + _DRAINS_MIN, len(self.mm)))
+
+    @property
+    def only_drains(self) -> bool:
+        """Whether it is violent from its start, and next to nothing falls but for a short tail."""
+        if self.peak_mm <= _SMALL_PEAK_MM * self.step or self.mm[self.run].argmax() >= 2 * self.step:
+            return False
+        beside = np.setdiff1d(_within(self.run, _AROUND_MIN, len(self.mm)), self.draining)
+        return self._over_light_mm(self.mm[beside]) <= _NEXT_TO_NOTHING * self.depth_mm + _LEAST_FLANKS_MM
+
+    def _over_light_mm(self, mm: Floats) -> float:
+        light_mm = min(float(np.median(self.around)), _LIGHT_RAIN_MM) if len(self.around) else 0.0
+        return float(np.maximum(mm - light_mm, 0).sum())
+
+
+def spikes(mm: Floats, step_min: Ints) -> Bools:
+    """The minutes of each huge step that holds several times as much as the steps on both sides together."""
+    share = np.where(step_min < 2 * _COARSE_MIN, _SPIKE_SHARE, _SPIKE_SHARE_VERY_COARSE)
+    found: Bools = mm * step_min >= share * credible_mm(step_min)
+    for at in np.flatnonzero(found):
+        beside = [mm[near] for near in (at - step_min[at], at + step_min[at]) if 0 <= near < len(mm)]
+        found[at] = mm[at] >= _SPIKE_TIMES * sum(beside)
+    return found
 
 
 def false_bursts(mm: Floats, step_min: Ints) -> Iterator[tuple[Reason, Bools]]:
@@ -83,21 +132,28 @@ def false_bursts(mm: Floats, step_min: Ints) -> Iterator[tuple[Reason, Bools]]:
         in_burst[_within(run, step, len(mm))] = True
     for run, step in bursts:
         near = _within(run, _AROUND_MIN + step, len(mm))
-        burst = _Burst(mm, run, step, mm[near[~in_burst[near]]])
-        if _false_by_minutes(burst) if step < _COARSE_MIN else _false_by_steps(burst):
+        burst = _Burst(mm, run, step, mm[near[~in_burst[near]]], mm[~in_burst])
+        drains = step < _COARSE_MIN and len(run) <= _SHORT_WHEN_DRY_MIN and burst.only_drains
+        sudden = _false_by_minutes(burst) if step < _COARSE_MIN else _false_by_steps(burst)
+        if sudden or drains:
             minutes = np.zeros(len(mm), dtype=np.bool_)
-            minutes[burst.minutes] = True
+            minutes[burst.minutes if sudden else burst.draining] = True
             yield Reason.DUMP if burst.is_lone else Reason.POURED, minutes
 
 
 def _false_by_minutes(burst: _Burst) -> bool:
+    if burst.builds_up:
+        return False
     small = burst.depth_mm < _SMALL_MM and burst.peak_mm <= _SMALL_PEAK_MM * burst.step
     # A tip or two drip from the funnel afterwards.
     if burst.around.sum() <= (1 if small else 2) * _TIP_MM:
         return burst.is_steady or len(burst.run) <= _SHORT_WHEN_DRY_MIN
     if small and not burst.is_lone:
         return False
-    return (burst.is_steady or len(burst.run) <= _SHORT_MIN) and burst.lacks_flanks(burst.minutes, 0.1)
+    if burst.is_part_of_a_storm or not (burst.is_steady or len(burst.run) <= _SHORT_MIN):
+        return False
+    # Whoever tests a gauge also tips it a few times by hand.
+    return burst.around.sum() <= _NEXT_TO_NOTHING * burst.depth_mm or burst.lacks_flanks(burst.minutes, 0.1)
 
 
 def _false_by_steps(burst: _Burst) -> bool:

@@ -8,7 +8,7 @@ from enum import StrEnum
 import numpy as np
 
 from hyeto.rain.arrays import Floats
-from hyeto.rain.minutes import Span
+from hyeto.rain.minutes import Span, clip
 
 MM_PER_MIN = 0.06  # of 1 µm/s
 # 2 mm in a minute. The slack lets exactly ten 0.2 mm tips count, also as KM2 prints them.
@@ -62,7 +62,7 @@ VERDICTS: dict[str, str] = {
     CREDIBLE: "nothing shows that it is false",
     Reason.POURED: "it starts and stops at once, like water poured through the gauge",
     Reason.DUMP: "it came in one lone reading, like a counter's glitch or poured water",
-    Reason.BOUNCE: "its tips follow each other too closely, as from a bouncing switch",
+    Reason.BOUNCE: "its tips come too close together, as from a bouncing switch that needs a debounce time",
     Reason.STUCK: "one high value repeats for an hour or more, as from a stuck sensor",
     Reason.INCREDIBLE: "it is more rain than is physically credible",
     Reason.DRY_NEIGHBOURS: "the nearest gauges were dry all that day",
@@ -165,9 +165,14 @@ class Event:
         if (start, end) == self.span:
             return self
         kept = self.intensities_um_s[start - self.start_min : end - self.start_min]
-        return replace(
+        part = replace(
             self, start_min=start, intensities_um_s=kept, depth_mm=depth_of(kept), resolution_min=1
         ).flagged("a")
+        if self.false_rain is None:
+            return part
+        spans = tuple(clip(self.false_rain.spans, part.span))
+        false_mm = sum(depth_of(kept[first - start : last - start]) for first, last in spans)
+        return replace(part, false_rain=FalseRain(self.false_rain.reason, false_mm, spans) if spans else None)
 
 
 def depth_of(intensities_um_s: Floats) -> float:

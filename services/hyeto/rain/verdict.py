@@ -12,7 +12,7 @@ import numpy as np
 
 from hyeto.rain.arrays import Bools, Floats, Ints, run_starts
 from hyeto.rain.bouncing import is_bouncing
-from hyeto.rain.bursts import EXTREME_MM, false_bursts
+from hyeto.rain.bursts import EXTREME_MM, false_bursts, spikes
 from hyeto.rain.credible import credible_mm
 from hyeto.rain.event import (
     APPROVED,
@@ -138,6 +138,11 @@ def _sudden(case: _Case) -> _Findings:
             yield Reason.BOUNCE if case.bounces_in(minutes & case.extreme) else reason, minutes
 
 
+def _spikes(case: _Case) -> _Findings:
+    if case.event.rain_type != ARTIFICIAL and (found := spikes(case.mm, case.step_min)).any():
+        yield Reason.DUMP, found
+
+
 def _incredible_sums(case: _Case) -> _Findings:
     total = np.concatenate(([0], case.mm.cumsum()))
     length = 1
@@ -169,6 +174,7 @@ _CHECKS: tuple[Callable[[_Case], _Findings], ...] = (
     _stuck,
     _incredible_steps,
     _sudden,
+    _spikes,
     _incredible_sums,
     _bouncing,
     _dry_neighbours,

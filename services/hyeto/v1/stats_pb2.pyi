@@ -280,6 +280,26 @@ class Basis(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class VerdictsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.int
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     METHOD_FIELD_NUMBER: _builtins.int
     POLICY_FIELD_NUMBER: _builtins.int
     OBSERVED_YEARS_FIELD_NUMBER: _builtins.int
@@ -287,6 +307,7 @@ class Basis(_message.Message):
     AWAITING_REVIEW_FIELD_NUMBER: _builtins.int
     LARGEST_AWAITING_MM_FIELD_NUMBER: _builtins.int
     SIMULATED_FIELD_NUMBER: _builtins.int
+    VERDICTS_FIELD_NUMBER: _builtins.int
     method: _builtins.str
     """The method, in words."""
     policy: Global___Policy.ValueType
@@ -301,6 +322,10 @@ class Basis(_message.Message):
     """The depth of the largest of those."""
     simulated: _builtins.bool
     """Whether the rain is made up."""
+    @_builtins.property
+    def verdicts(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
+        """How many of the doubtful events have each verdict, as Event.verdict names them."""
+
     def __init__(
         self,
         *,
@@ -311,10 +336,11 @@ class Basis(_message.Message):
         awaiting_review: _builtins.int = ...,
         largest_awaiting_mm: _builtins.float = ...,
         simulated: _builtins.bool = ...,
+        verdicts: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["awaiting_review", b"awaiting_review", "events_left_out", b"events_left_out", "largest_awaiting_mm", b"largest_awaiting_mm", "method", b"method", "observed_years", b"observed_years", "policy", b"policy", "simulated", b"simulated"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["awaiting_review", b"awaiting_review", "events_left_out", b"events_left_out", "largest_awaiting_mm", b"largest_awaiting_mm", "method", b"method", "observed_years", b"observed_years", "policy", b"policy", "simulated", b"simulated", "verdicts", b"verdicts"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -32,7 +32,11 @@ def policy_from_proto(number: int) -> Policy:
 def basis_to_proto(basis: Basis | None) -> pb.Basis | None:
     if basis is None:
         return None
-    fields: dict[str, Any] = {**asdict(basis), "policy": POLICIES[basis.policy]}
+    fields: dict[str, Any] = {
+        **asdict(basis),
+        "policy": POLICIES[basis.policy],
+        "verdicts": dict(basis.verdicts),
+    }
     return pb.Basis(**fields)
 
 
@@ -45,6 +49,7 @@ def basis_from_proto(message: pb.Basis) -> Basis:
         message.awaiting_review,
         message.largest_awaiting_mm,
         message.simulated,
+        tuple(sorted(message.verdicts.items())),
     )
 
 
