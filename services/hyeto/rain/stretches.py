@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +61,7 @@ def standard_stretches(stations: Sequence[Sequence[Event]]) -> list[list[Stretch
 def policy_stretches(stations: Sequence[Sequence[Event]]) -> list[list[Stretch]]:
     """As `standard_stretches`, with the peaks of all DOUBT_POLICIES. The events are those that any counts."""
     found = standard_stretches(stations)
-    doubted: list[tuple[list[Stretch], int]] = []
+    doubted: list[tuple[list[Stretch], int, list[bool]]] = []
     rains = []
     for events, stretches in zip(stations, found, strict=True):
         if not (doubtful := [event.start_min for event in events if event.doubtful]):
@@ -70,16 +70,18 @@ def policy_stretches(stations: Sequence[Sequence[Event]]) -> list[list[Stretch]]
         ends = [stretch.span.end_min for stretch in stretches]
         for at in sorted({bisect_left(ends, start + 1) for start in doubtful}):
             own = events[slice(*(bisect_left(starts, edge) for edge in stretches[at].span))]
-            doubted.append((stretches, at))
-            rains += [counted_rain(own, policy, ALL_TIME) for policy in DOUBT_POLICIES]
+            counted = [counted_rain(own, policy, ALL_TIME) for policy in DOUBT_POLICIES]
+            is_less = [rain != list(own) for rain in counted]
+            doubted.append((stretches, at, is_less))
+            rains += compress(counted, is_less)
     # Less rain never reaches further, so these lie within the stretches that all the rain makes.
     variants = iter(standard_stretches(rains))
-    for stretches, at in doubted:
+    for stretches, at, is_less in doubted:
         parts = [np.empty(0, PEAK)]
-        for number in range(1, len(DOUBT_POLICIES) + 1):
-            for _, peaks in next(variants):
-                peaks["variable"] += number * len(STANDARD)
-                parts.append(peaks)
+        for number, less in enumerate(is_less, start=1):
+            for stretch in next(variants) if less else [stretches[at]]:
+                parts.append(stretch.peaks.copy())
+                parts[-1]["variable"] += number * len(STANDARD)
         stretches[at] = Stretch(stretches[at].span, np.concatenate(parts))
     return found
 
