@@ -62,7 +62,7 @@ def policy_stretches(stations: Sequence[Sequence[Event]]) -> list[list[Stretch]]
     """As `standard_stretches`, with the peaks of all DOUBT_POLICIES. The events are those that any counts."""
     found = standard_stretches(stations)
     doubted: list[tuple[list[Stretch], int, list[bool]]] = []
-    rains = []
+    rains: list[list[Event]] = []
     for events, stretches in zip(stations, found, strict=True):
         if not (doubtful := [event.start_min for event in events if event.doubtful]):
             continue
