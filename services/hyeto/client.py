@@ -1,30 +1,36 @@
 """A small typed client of the gateway and the stats service."""
 
+import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Self, TypeVar
 
 import grpc
 
+from hyeto.errors import InputError, NotFoundError
 from hyeto.queries.answer import Answer, Query
 from hyeto.queries.design import DesignQuery
 from hyeto.queries.events import EventRow, EventsQuery
 from hyeto.queries.outages import OutagesQuery
 from hyeto.queries.series import SeriesQuery
 from hyeto.rain.event import Decision, Event
+from hyeto.rain.facts import Facts
+from hyeto.rain.loads import Load, LoadFile, LoadNotice, Withdrawal, by_content, sending_of
 from hyeto.rain.policy import Policy
 from hyeto.rain.readings import Reading, Readings
+from hyeto.rain.record import MemoryRecord
 from hyeto.rain.station import Station
+from hyeto.remote import loads
 from hyeto.remote.ask import ask
 from hyeto.remote.connection import Connection
 from hyeto.remote.readings import counter, depth, status, tips, total
 from hyeto.remote.review import decide
-from hyeto.remote.sending import requests_of_many, requests_of_one, send_requests
+from hyeto.remote.sending import check_readings, requests_of_many, requests_of_one, send_requests
 from hyeto.v1 import stats_pb2 as pb
 from hyeto.v1 import stats_pb2_grpc
 from hyeto.v1.events_pb2 import EventUpdate
-from hyeto.wire.events import event_to_proto
 from hyeto.wire.stations import station_from_proto, station_to_proto
 
 __all__ = [
@@ -33,10 +39,12 @@ __all__ = [
     "Decision",
     "DesignQuery",
     "EventsQuery",
+    "Load",
     "OutagesQuery",
     "Policy",
     "SeriesQuery",
     "Station",
+    "Withdrawal",
     "counter",
     "depth",
     "status",
@@ -44,8 +52,6 @@ __all__ = [
     "total",
 ]
 
-_BATCH_EVENTS = 100
-_BATCH_MINUTES = 200_000  # well within the 4 MiB of a request
 _Row = TypeVar("_Row")
 
 
@@ -86,6 +92,36 @@ class Client:
         """Return how many were sent, once they are durable. Bad ones raise after all good ones are sent."""
         return send_requests(self._connection, requests_of_many(readings))
 
+    def send_load(self, station: str, readings: Iterable[Reading], name: str, who: str = "") -> Load:
+        """Send readings as one load, which `withdraw` can take back. If any is bad, none is sent.
+
+        They are taken with the live ones, as a file of messages is. `name` says where they are from.
+        """
+        messages = Readings.of(readings).from_source(-1)
+        if not len(messages):
+            raise InputError("the load holds no readings")
+        check_readings(self._connection, station, messages)
+        settings, with_stats = Station(station), self.serves_stats()
+        if with_stats:
+            with suppress(NotFoundError):
+                settings = self.station(station)
+        load = sending_of(MemoryRecord(Facts(settings, messages)), len(messages))
+        sent, _, contents = by_content(messages, ())
+        load = dataclasses.replace(load, who=who, files=(LoadFile(name, ""),))
+        if with_stats:
+            load = loads.record_load(self._connection, LoadNotice(load, Station(station), contents))
+        with loads.announced(self._connection, LoadNotice(load, Station(station), contents)):
+            self.send(station, sent)
+        return dataclasses.replace(load, finished=True)
+
+    def loads(self, station: str = "") -> list[Load]:
+        """The loads of one or all stations, oldest first, the withdrawn included."""
+        return loads.list_loads(self._connection, station)
+
+    def withdraw(self, load_id: str, who: str = "", why: str = "") -> Withdrawal:
+        """Leave the station as if the load had never come."""
+        return loads.withdraw_load(self._connection, load_id, who, why)
+
     def serves_stats(self) -> bool:
         """False if the server is a gateway alone."""
         try:
@@ -113,6 +149,17 @@ class Client:
             self._stats.UpdateStation, pb.UpdateStationRequest(station=station_to_proto(station))
         )
 
+    def retire_station(self, station: str, end: datetime | None = None) -> Station:
+        """End its operation, by default with its last data. It keeps its history, and raises no alert."""
+        return loads.retire_station(self._connection, station, end)[0]
+
+    def delete_station(self, station: str, *, confirm: str, who: str = "") -> int:
+        """Remove it and all its data for good. `confirm` must be its id.
+
+        Counts the events of other stations that had been replaced with its rain, and go back for review.
+        """
+        return loads.delete_station(self._connection, station, confirm, who)
+
     def station(self, station: str) -> Station:
         return station_from_proto(
             self._connection.call(self._stats.GetStation, pb.GetStationRequest(station=station)).station
@@ -126,15 +173,7 @@ class Client:
         self, station: str, events: Sequence[Event], replace: bool = False, *, validate_only: bool = False
     ) -> int:
         """Load all of an archive or none of it, and count the new events. `validate_only` keeps nothing."""
-        requests = [
-            pb.ImportEventsRequest(
-                station=station,
-                events=map(event_to_proto, batch),
-                replace=replace,
-                validate_only=validate_only,
-            )
-            for batch in _batches(events)
-        ]
+        requests = loads.import_requests(station, events, replace, validate_only)
         return self._connection.call(self._stats.ImportEvents, iter(requests)).imported
 
     def review(
@@ -167,16 +206,3 @@ class Client:
             raise self._connection.error(error) from None
         finally:
             call.cancel()
-
-
-def _batches(events: Sequence[Event]) -> Iterator[list[Event]]:
-    batch: list[Event] = []
-    minutes = 0
-    for event in events:
-        if len(batch) == _BATCH_EVENTS or (batch and minutes + event.duration_min > _BATCH_MINUTES):
-            yield batch
-            batch, minutes = [], 0
-        batch.append(event)
-        minutes += event.duration_min
-    if batch:
-        yield batch

@@ -16,7 +16,7 @@ from hyeto.client import Client, EventsQuery, Station, tips
 from hyeto.errors import ForbiddenError, NotFoundError
 from hyeto.remote.connection import Connection
 from hyeto.runtime import permissions
-from hyeto.v1 import review_pb2, stats_pb2
+from hyeto.v1 import loads_pb2, review_pb2, stats_pb2
 from tests.servers.embedded import embedded
 from tests.servers.web import request
 
@@ -38,9 +38,12 @@ CALLS = {
     "ServerReflection/ServerReflectionInfo": HOLDERS,
     "GatewayService/SendReadings": SENDERS,
     "GatewayService/StreamReadings": SENDERS,
+    "GatewayService/AnnounceLoad": SENDERS,
+    "LoadService/RecordLoad": SENDERS,
     "StatsService/CreateStation": SENDERS,
     "StatsService/GetStation": HOLDERS,
     "ReviewService/AddPeriods": (*SENDERS, "review"),
+    "LoadService/ListLoads": READERS,
     "StatsService/ListStations": READERS,
     "StatsService/ListEvents": READERS,
     "StatsService/WatchEvents": READERS,
@@ -76,6 +79,10 @@ CALLS = {
     "StatsService/UpdateStation": ADMINS,
     "StatsService/RebuildStation": ADMINS,
     "StatsService/ImportEvents": ADMINS,
+    "LoadService/ImportLoad": ADMINS,
+    "LoadService/WithdrawLoad": ADMINS,
+    "LoadService/RetireStation": ADMINS,
+    "LoadService/DeleteStation": ADMINS,
     "AdminService/ListDeadLetters": ADMINS,
     "AdminService/GetDeadLetter": ADMINS,
     "AdminService/ReplayDeadLetter": ADMINS,
@@ -85,6 +92,7 @@ CALLS = {
     "TokenService/RevokeToken": ADMINS,
 }
 REQUESTS = {
+    "LoadService/RecordLoad": loads_pb2.RecordLoadRequest(notice={"load": {"station": "own"}}),
     "StatsService/CreateStation": stats_pb2.CreateStationRequest(station={"id": "own"}),
     "StatsService/GetStation": stats_pb2.GetStationRequest(station="own"),
     "ReviewService/AddPeriods": review_pb2.AddPeriodsRequest(station="own"),

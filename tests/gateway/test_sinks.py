@@ -125,13 +125,13 @@ def held_up(store, requests, max_waiting=1000, meanwhile=lambda _: None):
     """Puts requests while an earlier one is being committed. Gives their errors, and the commits."""
     commits, real, entered, go_on = [], store.write, threading.Event(), threading.Event()
 
-    def write(batches, letters):
+    def write(batches, *rest):
         entered.set()
         go_on.wait()
         if "poison" in batches:
             raise OverflowError
         commits.append("".join(batches))
-        return real(batches, letters)
+        return real(batches, *rest)
 
     async def run():
         sink = StoreSink(store, WriteMetrics(CollectorRegistry()), max_waiting)

@@ -15,9 +15,9 @@ def write(store, messages, fault):
     """Writes through a store that first calls `fault`, and returns the metrics."""
     real = store.write
 
-    def faulty(batches, dead_letters=()):
+    def faulty(batches, *rest):
         fault(batches)
-        return real(batches, dead_letters)
+        return real(batches, *rest)
 
     store.write = faulty
     registry = CollectorRegistry()

@@ -23,6 +23,7 @@ _COMMANDS = {
     "idf": "design:idf",
     "import": "transfer:import_archive",
     "inspect": "inspect:inspect",
+    "loads": "loads:loads",
     "maxima": "local:maxima",
     "network": "uptime:network_state",
     "outages": "queries:outages",

@@ -1,4 +1,4 @@
-"""The stations command: list, create, update, load from a table, and show odd readings."""
+"""The stations command: list, create, update, load from a table, retire, delete, and show odd readings."""
 
 from collections import Counter
 from dataclasses import replace
@@ -16,9 +16,10 @@ from hyeto.cli.parameters import Number, Time, stacked
 from hyeto.cli.server import connect, open_connection, server_options
 from hyeto.cli.station_effects import warning_of_effects
 from hyeto.cli.terminal import counted, notice, progress_bar, warn
+from hyeto.cli.who import who_option
 from hyeto.errors import HyetoError, InputError
 from hyeto.formats.station_settings import parse_tip_changes, read_stations, tip_changes_text
-from hyeto.rain.minutes import time_text
+from hyeto.rain.minutes import from_minute, time_text
 from hyeto.rain.station import Station, TipSize
 
 _COLUMNS = {
@@ -66,7 +67,7 @@ _settings_options = stacked(
 
 @click.group(cls=ListByDefault)
 def stations() -> None:
-    """List, create, update and load stations. `hyeto stations --server HOST:PORT` lists them."""
+    """Create, change, retire and delete stations. `hyeto stations --server HOST:PORT` lists them."""
 
 
 @stations.command("list")
@@ -160,6 +161,46 @@ def load(table: Path, server: str, wait_s: float | None, dry_run: bool, output_f
     notice(
         f"A dry run, so nothing has changed. It would give {outcome}" if dry_run else f"Stations: {outcome}"
     )
+
+
+@stations.command()
+@click.argument("station", metavar="ID")
+@server_options()
+@click.option("--end", type=Time(), help="When its operation ended; by default, with its last data.")
+def retire(station: str, server: str, wait_s: float | None, end: datetime | None) -> None:
+    """End a station's operation. It keeps its history, is no longer silent, and raises no alert."""
+    from hyeto.remote.loads import retire_station
+
+    with open_connection(server, wait_s) as connection:
+        retired, data_end = retire_station(connection, station, end)
+    end = from_minute(retired.operation.end_min)
+    notice(
+        f"Station {station} is retired from {time_text(end)}. "
+        f"`hyeto stations update {station} --clear end` puts it back in operation."
+    )
+    if data_end and data_end > end:
+        warn([f"its data goes on to {time_text(data_end)}, and that rain counts towards no statistic"])
+
+
+@stations.command()
+@click.argument("station", metavar="ID")
+@server_options()
+@click.option("--confirm", metavar="ID", help="The station's id once more; otherwise you are asked for it.")
+@who_option
+def delete(station: str, server: str, wait_s: float | None, confirm: str | None, who: str) -> None:
+    """Remove a station with all its readings, events, decisions and loads. Only a backup brings it back."""
+    with connect(server, wait_s) as client:
+        if confirm is None:
+            client.station(station)
+            notice(f"This deletes station {station} and all its data for good; `stations retire` keeps them.")
+            try:
+                confirm = click.prompt("Type the station's id to delete it", err=True)
+            except click.Abort:
+                raise InputError(f"nothing was deleted: confirm it, as with --confirm {station}") from None
+        lapsed = client.delete_station(station, confirm=confirm or "", who=who)
+    notice(f"Deleted station {station}. If its gauge sends again, that creates a new one.")
+    if lapsed:
+        warn([f"its rain had replaced {counted(lapsed, 'event')} of other stations: see `hyeto review`"])
 
 
 @stations.command()

@@ -12,6 +12,7 @@ from hyeto.runtime.kafka import BROKER_TIMEOUT_S
 from hyeto.runtime.metrics import ReadingMetrics
 from hyeto.runtime.producer import Producer
 from hyeto.v1 import readings_pb2
+from hyeto.wire.loads import encode_notice
 from hyeto.wire.readings import encode_readings
 
 
@@ -60,6 +61,8 @@ class KafkaSink:
 
 
 def _messages(intake: Intake) -> Iterator[tuple[bytes, bytes]]:
+    for notice in intake.notices:
+        yield notice.load.station.encode(), encode_notice(notice)
     for station, readings in intake.readings.items():
         for value in encode_readings(station, readings):
             yield station.encode(), value

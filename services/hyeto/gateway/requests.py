@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from hyeto.gateway.sink import Sink
 from hyeto.intake.intake import Intake
 from hyeto.intake.parsing import Parsed, check_batch_size
 from hyeto.intake.screening import Refusal, screen
+from hyeto.rain.loads import LoadNotice
 from hyeto.runtime.access import caller
 from hyeto.runtime.metrics import ReadingMetrics
 
@@ -59,3 +60,8 @@ class Reception:
             else:
                 self.metrics.refused(intake.refused)
         return Receipt(intake.accepted, refusals)
+
+    async def announce(self, notice: LoadNotice) -> None:
+        caller().check_station(notice.load.station)
+        load = replace(notice.load, who=caller().name or notice.load.who, time=self.clock())
+        await self.sink.put(Intake({}, origin=self.origin, notices=[replace(notice, load=load)]))

@@ -13,6 +13,7 @@ from hyeto.gateway.sink import Sink
 from hyeto.intake.parsing import parse_protos
 from hyeto.runtime.metrics import ReadingMetrics
 from hyeto.v1 import readings_pb2, readings_pb2_grpc
+from hyeto.wire.loads import sending_from_proto
 from hyeto.wire.readings import Batch
 from hyeto.wire.status import rpc_status
 
@@ -49,6 +50,15 @@ class _Gateway(readings_pb2_grpc.GatewayServiceServicer):
             for bad in receipt.refusals:
                 response.refusals.add(position=bad.position, reason=bad.reason, set_aside=bad.set_aside)
             yield response
+
+    async def AnnounceLoad(
+        self, request: readings_pb2.AnnounceLoadRequest, context: _Context
+    ) -> readings_pb2.AnnounceLoadResponse:
+        try:
+            await self._reception.announce(sending_from_proto(request.notice))
+        except HyetoError as error:
+            await context.abort_with_status(rpc_status(error))
+        return readings_pb2.AnnounceLoadResponse()
 
     async def _take(self, batch: Batch, context: _Context, validate_only: bool = False) -> Receipt:
         try:

@@ -17,9 +17,10 @@ class Sink(Protocol):
 
 
 def weight(intake: Intake) -> int:
-    """Its size in readings, with ten more for each station and one for each 50 bytes of dead letter."""
+    """Its size in readings, with ten more for each station, and the like for dead letters and notices."""
     letters = sum(10 + len(letter.payload) // 50 for letter in intake.dead_letters)
-    return intake.count + 10 * len(intake.readings) + letters
+    notices = sum(len(each.prefixes) // 5 for notice in intake.notices for each in notice.contents)
+    return intake.count + 10 * len(intake.stations) + letters + notices
 
 
 class Backlog:

@@ -7,6 +7,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from hyeto.errors import BusyError, HyetoError, UnavailableError
 from hyeto.intake.intake import Intake
 from hyeto.store.messages import DeadLetter
+from hyeto.wire.loads import encode_notice
 from hyeto.wire.readings import encode_readings
 
 FIRST_PAUSE_S = 0.1
@@ -54,6 +55,7 @@ def _as_failed(message: Intake, error: Exception) -> Intake:
         for station, readings in message.readings.items()
         for payload in encode_readings(station, readings)
     ]
+    letters += [DeadLetter(message.origin, reason, encode_notice(notice)) for notice in message.notices]
     return Intake({}, [*message.dead_letters, *letters], message.origin, message.refused + message.accepted)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hyeto.rain.arrays import Ints
+from hyeto.rain.loads import LoadNotice
 from hyeto.rain.readings import Readings
 from hyeto.store.messages import DeadLetter
 from hyeto.wire.readings import rows_of
@@ -17,7 +18,10 @@ MAX_PAYLOAD_BYTES = 900_000
 
 @dataclass(frozen=True)
 class Intake:
-    """`readings` holds each identity once; `repeated` more were merged into them, `conflicts` unequal."""
+    """`readings` holds each identity once; `repeated` more were merged into them, `conflicts` unequal.
+
+    `sent_us` is the time of a message from Kafka, which may be read again long after.
+    """
 
     readings: Mapping[str, Readings]
     dead_letters: Sequence[DeadLetter] = ()
@@ -25,6 +29,12 @@ class Intake:
     refused: int = 0
     repeated: int = 0
     conflicts: int = 0
+    notices: Sequence[LoadNotice] = ()
+    sent_us: int | None = None
+
+    @property
+    def stations(self) -> list[str]:
+        return [*self.readings, *(notice.load.station for notice in self.notices)]
 
     @property
     def count(self) -> int:
@@ -66,4 +76,5 @@ def combined(parts: Sequence[Intake]) -> Intake:
         refused=sum(part.refused for part in parts),
         repeated=repeated,
         conflicts=conflicts,
+        notices=[notice for part in parts for notice in part.notices],
     )

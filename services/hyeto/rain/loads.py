@@ -15,6 +15,7 @@ from hyeto.rain.event import Event
 from hyeto.rain.minutes import from_minute, hull_of_any
 from hyeto.rain.periods import Period
 from hyeto.rain.readings import EARLIEST_US, MAX_SOURCE, Readings
+from hyeto.rain.record import Record
 from hyeto.rain.station import Station
 
 # A file is known as a longer copy of an earlier one if it has grown by fewer reading times than this.
@@ -125,8 +126,21 @@ def import_of(station: str, events: Sequence[Event]) -> Load:
         start_time=from_minute(span.start_min) if span else None,
         end_time=from_minute(span.end_min) if span else None,
         events=len(events),
-        depth_mm=sum(event.depth_mm for event in events),
+        depth_mm=round(sum(event.depth_mm for event in events), 6),
         finished=True,
+    )
+
+
+def sending_of(record: Record, readings: int) -> Load:
+    """A new load of readings that give this record, which names no file and nobody."""
+    return Load(
+        new_load_id(),
+        record.station.id,
+        LoadKind.SEND,
+        start_time=from_minute(record.extent.start_min) if record.extent else None,
+        end_time=from_minute(record.extent.end_min) if record.extent else None,
+        readings=readings,
+        depth_mm=round(float(record.measured()[1].sum()), 6),
     )
 
 

@@ -10,7 +10,11 @@ from hyeto.wire.periods import MAX_PERIODS, period_from_proto, period_to_proto
 
 
 def add_periods(
-    connection: Connection, station: str, periods: Sequence[Period], validate_only: bool = False
+    connection: Connection,
+    station: str,
+    periods: Sequence[Period],
+    validate_only: bool = False,
+    load: str = "",
 ) -> list[Period]:
     """The periods as stored. The same again changes nothing, and an unknown station is created."""
     stored: list[Period] = []
@@ -19,6 +23,7 @@ def add_periods(
             station=station,
             periods=map(period_to_proto, periods[at : at + MAX_PERIODS]),
             validate_only=validate_only,
+            load=load,
         )
         response = connection.call(ReviewServiceStub(connection.channel).AddPeriods, request)
         stored += map(period_from_proto, response.periods)

@@ -38,7 +38,19 @@ _SERVICES = {
         "DiscardDeadLetter": _ADMIN,
     },
     # The gateway checks the station of each reading.
-    "hyeto.v1.GatewayService": {"SendReadings": _SEND, "StreamReadings": Rule((Role.SEND,), Lane.STREAM)},
+    "hyeto.v1.GatewayService": {
+        "SendReadings": _SEND,
+        "StreamReadings": Rule((Role.SEND,), Lane.STREAM),
+        "AnnounceLoad": _SEND,
+    },
+    "hyeto.v1.LoadService": {
+        "RecordLoad": Rule((Role.SEND,), station_of=lambda request: request.notice.load.station),
+        "ImportLoad": _ADMIN_HEAVY,
+        "ListLoads": _READ,
+        "WithdrawLoad": _ADMIN_HEAVY,
+        "RetireStation": _ADMIN_HEAVY,
+        "DeleteStation": _ADMIN_HEAVY,
+    },
     "hyeto.v1.LocalService": {
         "ListRanks": _READ,
         "GetYearlyMaxima": _READ,

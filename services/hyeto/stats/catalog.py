@@ -7,6 +7,7 @@ from functools import partial
 from hyeto.runtime.grpc_server import AddService
 from hyeto.runtime.guard import Guard
 from hyeto.stats.admin import add_admin
+from hyeto.stats.loads import add_loads
 from hyeto.stats.local import add_local
 from hyeto.stats.network import add_network
 from hyeto.stats.quality import add_quality
@@ -17,7 +18,17 @@ from hyeto.stats.storms import add_storms
 from hyeto.stats.tokens import add_tokens
 from hyeto.store.store import Store
 
-_SERVICES = (add_stats, add_local, add_regional, add_storms, add_network, add_quality, add_review, add_admin)
+_SERVICES = (
+    add_stats,
+    add_local,
+    add_regional,
+    add_storms,
+    add_network,
+    add_quality,
+    add_review,
+    add_loads,
+    add_admin,
+)
 
 
 def stats_services(store: Store, clock: Callable[[], datetime], guard: Guard) -> list[AddService]:

@@ -16,6 +16,7 @@ from hyeto.stats.paging import first_page, page, page_size, token_key
 from hyeto.stats.signature import signature
 from hyeto.store.store import Store
 from hyeto.v1 import review_pb2 as pb
+from hyeto.wire.loads import check_load_id
 from hyeto.wire.periods import MAX_PERIODS, period_from_proto, period_to_proto
 from hyeto.wire.times import optional_time, time_to_proto
 
@@ -44,7 +45,11 @@ class Periods:
                 raise InputError(
                     f"period {number}: {error}" if len(request.periods) > 1 else str(error)
                 ) from None
-        stored = [] if request.validate_only else self._store.add_periods(request.station, periods)
+        if request.load:
+            check_load_id(request.load)
+        stored = (
+            [] if request.validate_only else self._store.add_periods(request.station, periods, request.load)
+        )
         return pb.AddPeriodsResponse(periods=map(period_to_proto, stored))
 
     def list_periods(self, request: pb.ListPeriodsRequest) -> pb.ListPeriodsResponse:

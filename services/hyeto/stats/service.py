@@ -2,12 +2,16 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 import grpc
 
+from hyeto.rain.loads import LoadNotice, import_of
 from hyeto.rain.minutes import to_minute
+from hyeto.rain.station import Station
+from hyeto.runtime.access import caller
 from hyeto.stats.archive import receive_archive
 from hyeto.stats.calls import Calls
 from hyeto.stats.decisions import Decisions
@@ -49,8 +53,10 @@ class _Servicer:
     ) -> pb.ImportEventsResponse:
         async with statuses(context):
             archive = await receive_archive(requests, self._clock())
-            imported = await asyncio.to_thread(self._store.import_events, *archive)
-            return pb.ImportEventsResponse(imported=imported)
+            load = replace(import_of(archive.station, archive.events), who=caller().name, time=self._clock())
+            notice = LoadNotice(load, Station(archive.station))
+            imported = await asyncio.to_thread(self._store.import_load, notice, *archive[1:])
+            return pb.ImportEventsResponse(imported=imported.new)
 
     async def WatchEvents(
         self, request: pb.WatchEventsRequest, context: Any

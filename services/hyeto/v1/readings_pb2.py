@@ -23,35 +23,40 @@ _sym_db = _symbol_database.Default()
 
 
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
+from hyeto.v1 import load_record_pb2 as hyeto_dot_v1_dot_load__record__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17hyeto/v1/readings.proto\x12\x08hyeto.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xfb\x01\n\x07Reading\x12\x0f\n\x07station\x18\x01 \x01(\t\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x04tips\x18\x03 \x01(\x03H\x00\x12\"\n\x06status\x18\x04 \x01(\x0b\x32\x10.hyeto.v1.StatusH\x00\x12\x11\n\x07\x63ounter\x18\x05 \x01(\x03H\x00\x12 \n\x05\x64\x65pth\x18\x08 \x01(\x0b\x32\x0f.hyeto.v1.DepthH\x00\x12\x12\n\x08total_mm\x18\n \x01(\x01H\x00\x12\x0e\n\x06heater\x18\x06 \x01(\x08\x12\x10\n\x08sequence\x18\x07 \x01(\x03\x12\x0e\n\x06source\x18\t \x01(\x12\x42\x06\n\x04kind\"\x17\n\x06Status\x12\r\n\x05\x66\x61ult\x18\x01 \x01(\x08\"A\n\x05\x44\x65pth\x12\x15\n\x08\x64\x65pth_mm\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x0cinterval_min\x18\x02 \x01(\x05\x42\x0b\n\t_depth_mm\"_\n\x0cReadingBatch\x12#\n\x08readings\x18\x01 \x03(\x0b\x32\x11.hyeto.v1.Reading\x12*\n\x0c\x64\x65\x61\x64_letters\x18\x02 \x03(\x0b\x32\x14.hyeto.v1.DeadLetter\"I\n\nDeadLetter\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x0f\n\x07payload\x18\x03 \x01(\x0c\x12\n\n\x02id\x18\x04 \x01(\x03\">\n\x07Refusal\x12\x10\n\x08position\x18\x01 \x01(\x05\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x11\n\tset_aside\x18\x03 \x01(\x08\":\n\x13SendReadingsRequest\x12#\n\x08readings\x18\x01 \x03(\x0b\x32\x11.hyeto.v1.Reading\"(\n\x14SendReadingsResponse\x12\x10\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\x05\"S\n\x15StreamReadingsRequest\x12#\n\x08readings\x18\x01 \x03(\x0b\x32\x11.hyeto.v1.Reading\x12\x15\n\rvalidate_only\x18\x02 \x01(\x08\"O\n\x16StreamReadingsResponse\x12\x10\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\x05\x12#\n\x08refusals\x18\x02 \x03(\x0b\x32\x11.hyeto.v1.Refusal2\xb8\x01\n\x0eGatewayService\x12M\n\x0cSendReadings\x12\x1d.hyeto.v1.SendReadingsRequest\x1a\x1e.hyeto.v1.SendReadingsResponse\x12W\n\x0eStreamReadings\x12\x1f.hyeto.v1.StreamReadingsRequest\x1a .hyeto.v1.StreamReadingsResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17hyeto/v1/readings.proto\x12\x08hyeto.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1ahyeto/v1/load_record.proto\"\xfb\x01\n\x07Reading\x12\x0f\n\x07station\x18\x01 \x01(\t\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x04tips\x18\x03 \x01(\x03H\x00\x12\"\n\x06status\x18\x04 \x01(\x0b\x32\x10.hyeto.v1.StatusH\x00\x12\x11\n\x07\x63ounter\x18\x05 \x01(\x03H\x00\x12 \n\x05\x64\x65pth\x18\x08 \x01(\x0b\x32\x0f.hyeto.v1.DepthH\x00\x12\x12\n\x08total_mm\x18\n \x01(\x01H\x00\x12\x0e\n\x06heater\x18\x06 \x01(\x08\x12\x10\n\x08sequence\x18\x07 \x01(\x03\x12\x0e\n\x06source\x18\t \x01(\x12\x42\x06\n\x04kind\"\x17\n\x06Status\x12\r\n\x05\x66\x61ult\x18\x01 \x01(\x08\"A\n\x05\x44\x65pth\x12\x15\n\x08\x64\x65pth_mm\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x0cinterval_min\x18\x02 \x01(\x05\x42\x0b\n\t_depth_mm\"\x83\x01\n\x0cReadingBatch\x12#\n\x08readings\x18\x01 \x03(\x0b\x32\x11.hyeto.v1.Reading\x12*\n\x0c\x64\x65\x61\x64_letters\x18\x02 \x03(\x0b\x32\x14.hyeto.v1.DeadLetter\x12\"\n\x04load\x18\x03 \x01(\x0b\x32\x14.hyeto.v1.LoadNotice\"I\n\nDeadLetter\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x0f\n\x07payload\x18\x03 \x01(\x0c\x12\n\n\x02id\x18\x04 \x01(\x03\">\n\x07Refusal\x12\x10\n\x08position\x18\x01 \x01(\x05\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x11\n\tset_aside\x18\x03 \x01(\x08\":\n\x13SendReadingsRequest\x12#\n\x08readings\x18\x01 \x03(\x0b\x32\x11.hyeto.v1.Reading\"(\n\x14SendReadingsResponse\x12\x10\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\x05\";\n\x13\x41nnounceLoadRequest\x12$\n\x06notice\x18\x01 \x01(\x0b\x32\x14.hyeto.v1.LoadNotice\"\x16\n\x14\x41nnounceLoadResponse\"S\n\x15StreamReadingsRequest\x12#\n\x08readings\x18\x01 \x03(\x0b\x32\x11.hyeto.v1.Reading\x12\x15\n\rvalidate_only\x18\x02 \x01(\x08\"O\n\x16StreamReadingsResponse\x12\x10\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\x05\x12#\n\x08refusals\x18\x02 \x03(\x0b\x32\x11.hyeto.v1.Refusal2\x87\x02\n\x0eGatewayService\x12M\n\x0cSendReadings\x12\x1d.hyeto.v1.SendReadingsRequest\x1a\x1e.hyeto.v1.SendReadingsResponse\x12W\n\x0eStreamReadings\x12\x1f.hyeto.v1.StreamReadingsRequest\x1a .hyeto.v1.StreamReadingsResponse(\x01\x30\x01\x12M\n\x0c\x41nnounceLoad\x12\x1d.hyeto.v1.AnnounceLoadRequest\x1a\x1e.hyeto.v1.AnnounceLoadResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'hyeto.v1.readings_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_READING']._serialized_start=71
-  _globals['_READING']._serialized_end=322
-  _globals['_STATUS']._serialized_start=324
-  _globals['_STATUS']._serialized_end=347
-  _globals['_DEPTH']._serialized_start=349
-  _globals['_DEPTH']._serialized_end=414
-  _globals['_READINGBATCH']._serialized_start=416
-  _globals['_READINGBATCH']._serialized_end=511
-  _globals['_DEADLETTER']._serialized_start=513
-  _globals['_DEADLETTER']._serialized_end=586
-  _globals['_REFUSAL']._serialized_start=588
-  _globals['_REFUSAL']._serialized_end=650
-  _globals['_SENDREADINGSREQUEST']._serialized_start=652
-  _globals['_SENDREADINGSREQUEST']._serialized_end=710
-  _globals['_SENDREADINGSRESPONSE']._serialized_start=712
-  _globals['_SENDREADINGSRESPONSE']._serialized_end=752
-  _globals['_STREAMREADINGSREQUEST']._serialized_start=754
-  _globals['_STREAMREADINGSREQUEST']._serialized_end=837
-  _globals['_STREAMREADINGSRESPONSE']._serialized_start=839
-  _globals['_STREAMREADINGSRESPONSE']._serialized_end=918
-  _globals['_GATEWAYSERVICE']._serialized_start=921
-  _globals['_GATEWAYSERVICE']._serialized_end=1105
+  _globals['_READING']._serialized_start=99
+  _globals['_READING']._serialized_end=350
+  _globals['_STATUS']._serialized_start=352
+  _globals['_STATUS']._serialized_end=375
+  _globals['_DEPTH']._serialized_start=377
+  _globals['_DEPTH']._serialized_end=442
+  _globals['_READINGBATCH']._serialized_start=445
+  _globals['_READINGBATCH']._serialized_end=576
+  _globals['_DEADLETTER']._serialized_start=578
+  _globals['_DEADLETTER']._serialized_end=651
+  _globals['_REFUSAL']._serialized_start=653
+  _globals['_REFUSAL']._serialized_end=715
+  _globals['_SENDREADINGSREQUEST']._serialized_start=717
+  _globals['_SENDREADINGSREQUEST']._serialized_end=775
+  _globals['_SENDREADINGSRESPONSE']._serialized_start=777
+  _globals['_SENDREADINGSRESPONSE']._serialized_end=817
+  _globals['_ANNOUNCELOADREQUEST']._serialized_start=819
+  _globals['_ANNOUNCELOADREQUEST']._serialized_end=878
+  _globals['_ANNOUNCELOADRESPONSE']._serialized_start=880
+  _globals['_ANNOUNCELOADRESPONSE']._serialized_end=902
+  _globals['_STREAMREADINGSREQUEST']._serialized_start=904
+  _globals['_STREAMREADINGSREQUEST']._serialized_end=987
+  _globals['_STREAMREADINGSRESPONSE']._serialized_start=989
+  _globals['_STREAMREADINGSRESPONSE']._serialized_end=1068
+  _globals['_GATEWAYSERVICE']._serialized_start=1071
+  _globals['_GATEWAYSERVICE']._serialized_end=1334
 # @@protoc_insertion_point(module_scope)

@@ -46,6 +46,11 @@ class GatewayServiceStub:
                 request_serializer=hyeto_dot_v1_dot_readings__pb2.StreamReadingsRequest.SerializeToString,
                 response_deserializer=hyeto_dot_v1_dot_readings__pb2.StreamReadingsResponse.FromString,
                 _registered_method=True)
+        self.AnnounceLoad = channel.unary_unary(
+                '/hyeto.v1.GatewayService/AnnounceLoad',
+                request_serializer=hyeto_dot_v1_dot_readings__pb2.AnnounceLoadRequest.SerializeToString,
+                response_deserializer=hyeto_dot_v1_dot_readings__pb2.AnnounceLoadResponse.FromString,
+                _registered_method=True)
 
 
 class GatewayServiceServicer:
@@ -68,6 +73,13 @@ class GatewayServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def AnnounceLoad(self, request, context):
+        """Tells of a load, before its readings and again after them. The notice travels with the readings.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_GatewayServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -80,6 +92,11 @@ def add_GatewayServiceServicer_to_server(servicer, server):
                     servicer.StreamReadings,
                     request_deserializer=hyeto_dot_v1_dot_readings__pb2.StreamReadingsRequest.FromString,
                     response_serializer=hyeto_dot_v1_dot_readings__pb2.StreamReadingsResponse.SerializeToString,
+            ),
+            'AnnounceLoad': grpc.unary_unary_rpc_method_handler(
+                    servicer.AnnounceLoad,
+                    request_deserializer=hyeto_dot_v1_dot_readings__pb2.AnnounceLoadRequest.FromString,
+                    response_serializer=hyeto_dot_v1_dot_readings__pb2.AnnounceLoadResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -138,6 +155,33 @@ class GatewayService:
             '/hyeto.v1.GatewayService/StreamReadings',
             hyeto_dot_v1_dot_readings__pb2.StreamReadingsRequest.SerializeToString,
             hyeto_dot_v1_dot_readings__pb2.StreamReadingsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AnnounceLoad(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/hyeto.v1.GatewayService/AnnounceLoad',
+            hyeto_dot_v1_dot_readings__pb2.AnnounceLoadRequest.SerializeToString,
+            hyeto_dot_v1_dot_readings__pb2.AnnounceLoadResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -41,6 +41,8 @@ class GatewayServiceStub:
     """
     StreamReadings: _grpc.StreamStreamMultiCallable[_readings_pb2.StreamReadingsRequest, _readings_pb2.StreamReadingsResponse]
     """Many batches, with one answer for each, in order. A bad reading does not end the stream."""
+    AnnounceLoad: _grpc.UnaryUnaryMultiCallable[_readings_pb2.AnnounceLoadRequest, _readings_pb2.AnnounceLoadResponse]
+    """Tells of a load, before its readings and again after them. The notice travels with the readings."""
 
 @_typing.type_check_only
 class GatewayServiceAsyncStub(GatewayServiceStub):
@@ -55,6 +57,8 @@ class GatewayServiceAsyncStub(GatewayServiceStub):
     """
     StreamReadings: _aio.StreamStreamMultiCallable[_readings_pb2.StreamReadingsRequest, _readings_pb2.StreamReadingsResponse]  # type: ignore[assignment]
     """Many batches, with one answer for each, in order. A bad reading does not end the stream."""
+    AnnounceLoad: _aio.UnaryUnaryMultiCallable[_readings_pb2.AnnounceLoadRequest, _readings_pb2.AnnounceLoadResponse]  # type: ignore[assignment]
+    """Tells of a load, before its readings and again after them. The notice travels with the readings."""
 
 class GatewayServiceServicer(metaclass=_abc_1.ABCMeta):
     """Takes readings in. An answer means that the accepted readings are durable. A batch of more than 20,000
@@ -78,5 +82,13 @@ class GatewayServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_readings_pb2.StreamReadingsResponse], _abc.AsyncIterator[_readings_pb2.StreamReadingsResponse]]:
         """Many batches, with one answer for each, in order. A bad reading does not end the stream."""
+
+    @_abc_1.abstractmethod
+    def AnnounceLoad(
+        self,
+        request: _readings_pb2.AnnounceLoadRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_readings_pb2.AnnounceLoadResponse, _abc.Awaitable[_readings_pb2.AnnounceLoadResponse]]:
+        """Tells of a load, before its readings and again after them. The notice travels with the readings."""
 
 def add_GatewayServiceServicer_to_server(servicer: GatewayServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

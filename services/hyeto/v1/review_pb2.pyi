@@ -538,10 +538,13 @@ class AddPeriodsRequest(_message.Message):
     STATION_FIELD_NUMBER: _builtins.int
     PERIODS_FIELD_NUMBER: _builtins.int
     VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    LOAD_FIELD_NUMBER: _builtins.int
     station: _builtins.str
     """The station's id."""
     validate_only: _builtins.bool
     """Whether to make every check and keep nothing."""
+    load: _builtins.str
+    """The id of the load whose files state them, with which they can be withdrawn; empty if a person does."""
     @_builtins.property
     def periods(self) -> _containers.RepeatedCompositeFieldContainer[Global___Period]:
         """At most 20,000."""
@@ -552,10 +555,11 @@ class AddPeriodsRequest(_message.Message):
         station: _builtins.str = ...,
         periods: _abc.Iterable[Global___Period] | None = ...,
         validate_only: _builtins.bool = ...,
+        load: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["periods", b"periods", "station", b"station", "validate_only", b"validate_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["load", b"load", "periods", b"periods", "station", b"station", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -5,11 +5,14 @@ from datetime import datetime
 
 from google.protobuf.message import DecodeError
 
-from hyeto.intake.intake import Intake
+from hyeto.errors import HyetoError, InputError
+from hyeto.intake.intake import Intake, dead_letter
 from hyeto.intake.parsing import parse_protos
 from hyeto.intake.screening import screen
+from hyeto.rain.loads import LoadNotice
 from hyeto.store.messages import DeadLetter
 from hyeto.v1 import readings_pb2
+from hyeto.wire.loads import sending_from_proto
 from hyeto.wire.readings import encode_readings
 
 
@@ -29,7 +32,7 @@ def decode(message: Message, now: datetime) -> Intake:
         batch = readings_pb2.ReadingBatch.FromString(message.value or b"")
     except DecodeError:
         return _unreadable(message, "the value is not a hyeto.v1.ReadingBatch")
-    if not batch.readings and not batch.dead_letters:
+    if not (batch.readings or batch.dead_letters or batch.HasField("load")):
         return _unreadable(message, "the value holds no readings; send a hyeto.v1.ReadingBatch")
 
     parsed = parse_protos(batch)
@@ -38,9 +41,23 @@ def decode(message: Message, now: datetime) -> Intake:
     if parsed.faults:
         malformed = readings_pb2.ReadingBatch(readings=[batch.readings[at] for at in parsed.faults])
         letters.append(DeadLetter(message.origin, parsed.fault_summary(), malformed.SerializeToString()))
-    if letters:
-        intake = replace(intake, dead_letters=[*letters, *intake.dead_letters])
+    notices = []
+    if batch.HasField("load"):
+        try:
+            notices.append(_notice(batch, message.key))
+        except HyetoError as error:
+            alone = readings_pb2.ReadingBatch(load=batch.load).SerializeToString()
+            letters.append(dead_letter(message.origin, f"the load: {error}", alone))
+    sent_us = round(message.sent_s * 1e6) if message.sent_s > 0 else None
+    intake = replace(intake, dead_letters=[*letters, *intake.dead_letters], notices=notices, sent_us=sent_us)
     return _keyed(intake, message.key)
+
+
+def _notice(batch: readings_pb2.ReadingBatch, key: bytes | None) -> LoadNotice:
+    notice = sending_from_proto(batch.load)
+    if notice.load.station.encode() != key:
+        raise InputError(f"the message's key must be the station, {notice.load.station!r}")
+    return notice
 
 
 def _unreadable(message: Message, reason: str) -> Intake:
