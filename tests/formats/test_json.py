@@ -5,6 +5,7 @@ import pytest
 from hyeto.errors import InputError
 from hyeto.formats.reading_json import parse_reading
 from hyeto.rain.readings import Kind, Reading
+from hyeto.rain.record import MemoryRecord
 
 AT = {"station": "5012", "time": "1970-01-01T01:00:01+01:00"}
 
@@ -65,8 +66,9 @@ def test_the_options_supply_a_missing_station_and_zone(read):
 @pytest.mark.parametrize(("counts", "remark"), [([286, 0, 1], "restart"), ([80, 17, 80], "glitch")])
 def test_a_counters_restart_or_glitch_is_named(read, counts, remark):
     objects = [AT | {"time": f"2020-01-01T10:0{at}:00Z", "counter": count} for at, count in enumerate(counts)]
-    [warning] = read(lines(*objects))[0].warnings
-    assert "line 2" in warning
+    [data] = read(lines(*objects))
+    [warning] = MemoryRecord(data.facts()).warnings()
+    assert "2020-01-01T10:01:00Z" in warning
     assert remark in warning
 
 

@@ -10,8 +10,9 @@ import pytest
 from hyeto.errors import InputError
 from hyeto.formats.columns import from_columns
 from hyeto.formats.options import ReadOptions
+from hyeto.rain.record import MemoryRecord
 from hyeto.simulator.weather import year_of_rain
-from tests.formats.logs import depths, log, outages, series, total_mm
+from tests.formats.logs import depths, log, series, total_mm
 
 NEW_YEAR = np.datetime64("2021-01-01T00:00:00")
 
@@ -186,13 +187,12 @@ def test_a_long_glitch_in_a_table_is_no_rain(read, glitch, name, each):
     [data] = read(log(name, [round(count * each, 2) for count in counts]))
     [warning] = data.warnings
     assert total_mm(data) == (0.762 if each == 0.01 else 0.6)
-    assert "line 4: the total jumps" in warning
-    assert f"in line {len(glitch) + 4}, which is skipped" in warning
+    assert "line 4: the counter is off by" in warning
 
 
-def test_the_rain_of_a_long_glitch_is_spread_over_it(read):
+def test_the_rain_of_a_long_glitch_counts(read):
     [data] = read(series("counter", [500] * 5 + [0] * 5 + [512] * 5))
-    assert (depths(data), outages(data)) == ([("06-13T11:40", 60, 2.4)], [("06-13T10:40", "06-13T11:30")])
+    assert total_mm(data) == 2.4
 
 
 @pytest.mark.parametrize(
@@ -202,7 +202,7 @@ def test_the_rain_of_a_long_glitch_is_spread_over_it(read):
         ([80, 900, *[81] * 6, 900, 82], 2),
         ([80, 0, *range(1, 69), 81, 81], 81),
         ([0, *[15] * 6, 0, 0], 15),
-        ([250, 0, 60, 60, 130, 200, 252, 252], 252),
+        ([250, 0, *range(12, 253, 12), 252], 252),
         ([70, 92, 6, 7, 21, 24, 24, 70, 70], 92),
     ],
 )
@@ -213,7 +213,7 @@ def test_right_counts_are_not_taken_for_a_long_glitch(read, counts, tips):
 def test_a_glitch_that_may_be_a_restart_and_a_shower_counts_with_a_warning(read):
     [data] = read(series("counter", [15] * 3 + [0] * 5 + [25] * 3, 60))
     assert total_mm(data) == 5
-    assert "line 5: the total jumps from 15 to 0, and back to 25 in line 10, which counts" in data.warnings[0]
+    assert "line 5: the counter falls" in data.warnings[0]
 
 
 def test_a_shower_after_one_of_many_restarts_is_not_skipped(read):
@@ -221,9 +221,10 @@ def test_a_shower_after_one_of_many_restarts_is_not_skipped(read):
     assert total_mm(data) == 20.2
 
 
-def test_a_restart_that_counts_much_rain_says_so(read):
+def test_a_fall_to_more_than_can_have_rained_is_no_restart(read):
     [data] = read(log("counter", [900, 901, 81, 82, 82, 82]))
-    assert "line 4: the total falls to 81, which is read as a restart from 0, so all" in data.warnings[0]
+    assert total_mm(data) == 0.4
+    assert "line 4: the counter jumps by 164.0 mm" in data.warnings[0]
 
 
 def test_a_long_glitch_in_a_daily_total_is_no_rain():
@@ -234,14 +235,14 @@ def test_a_long_glitch_in_a_daily_total_is_no_rain():
     assert total_mm(read_values(totals, 10)) == pytest.approx(values.sum())
 
 
-@pytest.mark.parametrize(("glitch", "tips"), [([0] * 4, 81), ([900] * 4, 901)])
-def test_a_long_glitch_in_readings_is_named_with_its_false_tips(read, glitch, tips):
+@pytest.mark.parametrize("glitch", [[0] * 4, [900] * 4])
+def test_a_long_glitch_in_readings_is_no_rain(read, glitch):
     times = (NEW_YEAR.item() + timedelta(minutes=at) for at in range(9))
     counts = [80, *glitch, 81, 81, 81, 81]
     lines = (
         json.dumps({"station": "a", "time": f"{time.isoformat()}Z", "counter": count}) + "\n"
         for time, count in zip(times, counts, strict=True)
     )
-    warning = read("".join(lines))[0].warnings[0]
-    assert "line 2: the counter jumps" in warning
-    assert f"so {tips} tips count for a rise of 1" in warning
+    [data] = read("".join(lines))
+    assert total_mm(data) == 0.2
+    assert "skipped as a glitch" in MemoryRecord(data.facts()).warnings()[0]

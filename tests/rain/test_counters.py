@@ -1,12 +1,17 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from hyeto.rain.counters import COUNTER_REACH, counter_steps
+from hyeto.rain.counter_changes import Scale
+from hyeto.rain.counters import read_counts
 from hyeto.rain.minutes import MINUTE_US
 from hyeto.rain.readings import Kind, Reading
 from tests.rain.gauge import record
+
+
+def rises(counts, bits=0, step_min=10):
+    return read_counts(
+        np.arange(len(counts)) * step_min * MINUTE_US, np.array(counts), Scale(0.2, 1, bits)
+    ).rise
 
 
 @pytest.mark.parametrize(
@@ -38,14 +43,17 @@ from tests.rain.gauge import record
         ([80, 17, 18, 18, 18], 0, 18),
         ([2, 0, 0, 3], 0, 3),
         ([12, 0, 5, 14], 0, 14),
+        ([3000, 3001, 3003, 3005, *[3002] * 6, 3003, 3005, 3006], 0, 6),
+        ([3000, 3001, *[0] * 200, 3002], 0, 2),
+        ([3000, 3001, 900_000, 900_001, 900_003], 0, 4),
+        ([3000, 3001, 1500, 1501, 1503, 1503, 1503], 0, 4),
     ],
 )
 def test_counts_become_tips(counts, bits, tips):
-    assert counter_steps(np.array(counts), bits).tips.sum() == tips
+    assert rises(counts, bits).sum() == tips
 
 
 def test_a_restart_is_recorded():
-    assert counter_steps(np.array([286, 0, 1])).restart.tolist() == [False, True, False]
     counts = enumerate([286, 0, 1, 900, 2])
     gauge = record([Reading(at * MINUTE_US, Kind.COUNTER, value=count) for at, count in counts])
     assert gauge.counter_faults() == [(MINUTE_US, "restart"), (3 * MINUTE_US, "glitch")]
@@ -55,15 +63,3 @@ def test_a_counters_tips_make_events():
     counts = enumerate([52_000, 52_001, 52_003])
     [event] = record([Reading(at * MINUTE_US, Kind.COUNTER, value=count) for at, count in counts]).events()
     assert (event.span, event.depth_mm) == ((0, 2), 0.6)
-
-
-@settings(derandomize=True, deadline=None, max_examples=60)
-@given(st.lists(st.sampled_from([0, 5, 6, 40, 41, 100]), min_size=25, max_size=60), st.sampled_from([0, 7]))
-def test_a_counts_tips_depend_only_on_the_counts_within_reach(counts, bits):
-    whole = counter_steps(np.array(counts), bits).tips
-    for at in range(len(counts)):
-        first = max(0, at - COUNTER_REACH)
-        assert (
-            counter_steps(np.array(counts[first : at + COUNTER_REACH + 1]), bits).tips[at - first]
-            == whole[at]
-        )

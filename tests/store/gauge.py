@@ -26,7 +26,10 @@ def statuses(*minutes: int) -> Readings:
 
 
 def as_archive(readings: Readings) -> list[Event]:
-    return [replace(event, imported=True) for event in MemoryRecord(Facts(Station("a"), readings)).events()]
+    return [
+        replace(event, imported=True, false_rain=None)
+        for event in MemoryRecord(Facts(Station("a"), readings)).events()
+    ]
 
 
 def events_of(store: Store, station: str = "a") -> list[Event]:
@@ -48,6 +51,7 @@ def state(record: Record) -> dict[str, object]:
         "outages": list(record.outages()),
         "events": [vars(e) | {"intensities_um_s": e.intensities_um_s.tobytes()} for e in record.events()],
         "notable": [event.span for event in record.notable_events(Policy.DEFAULT)],
+        "corrections": list(record.corrections()),
         "strays": record.strays(),
         "silences": record.silences(),
         "dry": record.dry_spans(ALL_TIME),

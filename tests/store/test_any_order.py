@@ -12,11 +12,13 @@ from hyeto.errors import ConflictError, RefusalError
 from hyeto.rain.event import Decision, Review
 from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import ALL_TIME, DAY_MIN, MINUTE_US, Span, hull, subtract
+from hyeto.rain.missed_polls import POLLED_KINDS, poll_due_min, series_of
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Readings
 from hyeto.rain.record import MemoryRecord, Record
 from hyeto.rain.reviews import replacement
 from hyeto.rain.station import Station
+from hyeto.rain.status_steps import status_steps
 from hyeto.store import schema
 from hyeto.store.stations import load_summary
 from hyeto.store.store import Store
@@ -111,6 +113,13 @@ class Gauge:
             assert state(record) == state(self.expected), f"{self.id} after {after}"
             assert rain(record, span) == rain(self.expected, span)
             assert record.counter_faults(span) == self.expected.counter_faults(span)
+            summary = record._summary
+        trusted = self.facts.readings.within(Span(summary.trust.after_min, ALL_TIME.end_min))
+        series = [series_of(trusted, kind) for kind in POLLED_KINDS]
+        assert summary.poll_due_min == poll_due_min(series, summary.station, summary.covered)
+        if len(sent := np.unique(trusted.of_kind(Kind.STATUS).minute)):
+            setting = summary.station.status_interval_min
+            assert summary.status_step_min == max(setting, status_steps(sent, setting)[0][-1])
         queued = [event.span for event in reversed(self.expected.events()) if event.queued]
         assert [event.span for _, event in self.store.review_queue(self.id)] == queued
         with self.store.database.writing() as connection:

@@ -24,7 +24,7 @@ def tips_at_ms(*times: int) -> list[Reading]:
     ("readings", "settings", "tips", "faults"),
     [
         (counts(80, 17, 80, 81), {}, 1, ["glitch"]),
-        (counts(80, 0, 0, 81), {}, 1, ["glitch", "glitch"]),
+        (counts(80, 0, 0, 81), {}, 1, ["glitch"]),
         (counts(286, 0, 1), {}, 1, ["restart"]),
         (counts(254, 1), {"counter_bits": 8}, 3, []),
         (counts(9, 9, 0), {}, 0, ["restart"]),

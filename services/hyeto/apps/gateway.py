@@ -27,7 +27,7 @@ def run_gateway(settings: Settings) -> None:
     with ExitStack() as stack:
         identities: Identities = NoTokens()
         if settings.database_url:
-            store = stack.enter_context(closing(Store(settings.database_url)))
+            store = stack.enter_context(closing(Store(settings.database_url, rebuild=False)))
             identities = Keyring(store.database, settings.require_tokens)
         elif settings.require_tokens:
             raise InputError("a gateway reads its tokens from the database: set HYETO_DATABASE_URL")

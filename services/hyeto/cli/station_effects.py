@@ -23,12 +23,6 @@ def warning_of_effects(server: str, changes: Changes) -> Iterator[None]:
     )
     before = set(_outdated(server)) if recomputed else set()
     yield
-    warn(
-        f"station {new.id}: a status every {new.status_interval_min} minutes is now expected of its whole "
-        f"record, so any time in which it sent one every {old.status_interval_min} has become an outage"
-        for old, new in changes
-        if new.status_interval_min < old.status_interval_min
-    )
     _warn_of_lapses(server, changes)
     if recomputed:
         warn(text for text in _outdated(server) if text not in before)

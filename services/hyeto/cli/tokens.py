@@ -121,7 +121,7 @@ def _calls(
         if not may_create:
             raise InputError(f"{data_dir} holds no hyeto database: give the folder that `hyeto serve` uses")
         notice(f"Starting a new database in {data_dir}: use it with `hyeto serve --data {data_dir}`.")
-    with closing(Store(database_url_in(data_dir) if data_dir else str(database_url))) as store:
+    with closing(Store(database_url_in(data_dir) if data_dir else str(database_url), rebuild=False)) as store:
         calls = TokenCalls(store.database, utc_now)
         yield lambda name, request: getattr(calls, name)(request)
 

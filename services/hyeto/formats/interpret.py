@@ -162,7 +162,7 @@ def _to_increments(
     if not running:
         return None
     ends = float(totals[0]), float(totals[-1])
-    values[held] = increments(totals, lines, resets, hints, options, remarks)
+    values[held] = increments(times, totals, lines, resets, hints, options, remarks)
     return ends
 
 

@@ -7,12 +7,12 @@ from hyeto.rain.minutes import Span, clip, from_us
 from hyeto.rain.periods import PeriodKind, spans_of
 from hyeto.rain.readings import Kind
 from hyeto.rain.record import Record
-from hyeto.rain.registrations import bounces
+from hyeto.rain.repeats import bounces
 
 
 @dataclass(frozen=True)
 class OddReading:
-    """`reason` is restart, glitch, bounce, test or clock."""
+    """`reason` is restart, glitch, dip, jump, bounce, test or clock."""
 
     time: datetime
     reason: str

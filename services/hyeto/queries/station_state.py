@@ -93,6 +93,7 @@ class Glance:
 
     `outages` are the recent ones, but for that of a present silence; `events` the recent ones, and
     any that is open. `fault` is that of the latest status. `version` changes with each write to the station.
+    `status_step_min` is the interval that its statuses keep, and `poll_due_min` when a count is overdue.
     """
 
     station: Station
@@ -104,6 +105,8 @@ class Glance:
     outages: Sequence[Outage]
     events: Sequence[Event]
     version: int
+    status_step_min: int | None = None
+    poll_due_min: int | None = None
     silence: Outage | None = field(init=False)
     open_event: Event | None = field(init=False)
     state: GaugeState = field(init=False)
@@ -111,7 +114,8 @@ class Glance:
     def __post_init__(self) -> None:
         station, now_min = self.station, self.now_min
         heard_min = None if self.last_contact_us is None else minute_of(self.last_contact_us)
-        self.silence = open_outage(self.last_status_min, heard_min, station.status_interval_min, now_min)
+        interval_min = self.status_step_min or station.status_interval_min
+        self.silence = open_outage(self.last_status_min, heard_min, interval_min, now_min, self.poll_due_min)
         self.open_event = None
         for event in self.events:
             if event.start_min < now_min <= event.end_min + station.separation_min:
@@ -147,7 +151,8 @@ class Glance:
             return Availability(Span(start, end), 100.0, 100.0, ()) if start < end else _IDLE
         outages = [*self.outages, *filter(None, [self.silence])]
         # Nearly always there is one cause, whose stored outages do not overlap.
-        mixed = self.silence or len({outage.cause for outage in outages}) > 1
+        causes = {outage.cause for outage in outages}
+        mixed = self.silence or len(causes) > 1 or Cause.MISSING_DATA in causes
         outages = disjoint(outages) if mixed else sorted(outages)
         operating = clip(operating_time(station, period, outages, now_min), Span(since_min, now_min))
         if not operating:
@@ -182,6 +187,7 @@ class Glance:
             return GaugeState.UNKNOWN
         if (
             self.last_status_min is None
+            and self.now_min > (self.poll_due_min or ALL_TIME.start_min)
             and self.now_min - heard_min > station.status_interval_min + GRACE_MIN
         ):
             return GaugeState.UNKNOWN

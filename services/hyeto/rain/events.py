@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hyeto.rain.arrays import Floats, ranges
+from hyeto.rain.arrays import Floats, Ints, ranges
 from hyeto.rain.event import MM_PER_MIN, UNCHECKED, Event
-from hyeto.rain.minutes import Span, clip
+from hyeto.rain.minutes import Span, clip, union
+from hyeto.rain.readings import NM_PER_MM
 from hyeto.rain.registrations import Registrations
 from hyeto.rain.station import Station
 
@@ -50,8 +51,12 @@ def beside_archive(
 
 def unclaimed(tips: Registrations, archive: Sequence[Event], archive_span: Span, reach: int) -> Registrations:
     """The tips that are no imported event's own rain."""
-    claimed = (Span(event.start_min - reach, event.end_min + reach) for event in archive)
-    return tips.outside(clip(claimed, archive_span))
+    return tips.outside(claimed_by(archive, archive_span, reach))
+
+
+def claimed_by(archive: Sequence[Event], archive_span: Span, reach: int) -> list[Span]:
+    """The time whose rain the imported events give."""
+    return union(clip((Span(e.start_min - reach, e.end_min + reach) for e in archive), archive_span))
 
 
 def is_extreme(intensities_um_s: Floats) -> bool:
@@ -91,7 +96,7 @@ def _events(
         stop,
         np.add.reduceat(tips.tips, first),
         np.add.reduceat(depth_mm, first),
-        np.maximum.reduceat(tips.interval_min, first),
+        _resolutions(tips, first),
         np.maximum.reduceat(intensities, offset) >= EXTREME_UM_S,
         np.add.reduceat(tips.heater, first, dtype=np.int64) >= 2,
     )
@@ -102,6 +107,18 @@ def _events(
         for at, a, b, count, mm, step, extreme, snow in zip(*(c.tolist() for c in columns), strict=True)
         if count >= min_tips - 1e-9
     ]
+
+
+def _resolutions(tips: Registrations, first: Ints) -> Ints:
+    """The step within which half of each event's rain is known. One lost frame makes no event coarse."""
+    longest: Ints = np.maximum.reduceat(tips.interval_min, first)
+    if not np.count_nonzero(longest) or (np.minimum.reduceat(tips.interval_min, first) == longest).all():
+        return longest
+    order = np.lexsort((tips.interval_min, np.arange(len(first)).repeat(np.diff(first, append=len(tips)))))
+    reached = np.concatenate(([0], np.ceil(tips.depth_mm[order] * NM_PER_MM).astype(np.int64).cumsum()))
+    halves = (reached[first] + reached[np.append(first[1:], len(tips))] + 1) // 2
+    middle: Ints = order[np.maximum(reached.searchsorted(halves) - 1, first)]
+    return tips.interval_min[middle]
 
 
 def _continued(imported: Event, rest: Event) -> Event:

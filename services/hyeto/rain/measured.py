@@ -3,12 +3,12 @@
 import numpy as np
 
 from hyeto.rain.arrays import Floats, Ints
-from hyeto.rain.counters import counter_steps
+from hyeto.rain.corrections import CorrectionKind, stated_correction
+from hyeto.rain.counter_changes import Scale
 from hyeto.rain.event import MM_PER_MIN
 from hyeto.rain.events import unclaimed
 from hyeto.rain.facts import Facts
-from hyeto.rain.minutes import Span, minute_of
-from hyeto.rain.readings import Kind
+from hyeto.rain.minutes import MINUTE_US, Span
 
 
 def measured(facts: Facts, within: Span) -> tuple[Ints, Floats]:
@@ -29,12 +29,12 @@ def measured(facts: Facts, within: Span) -> tuple[Ints, Floats]:
 
 
 def counter_faults(facts: Facts, within: Span) -> list[tuple[int, str]]:
-    """The time in microseconds of each count in a span that was a "restart" or a "glitch"."""
-    counters = facts.readings.of_kind(Kind.COUNTER)
-    steps = counter_steps(counters.value, facts.station.counter_bits)
-    odd = steps.glitch | steps.restart
+    """The time in microseconds of each count in a span that was a "restart", "glitch", "dip" or "jump"."""
+    found = {c.span.end_min * MINUTE_US: c for c in map(stated_correction, facts.periods) if c}
+    for kind, steps in facts.counter_steps.items():
+        found |= steps.corrections(Scale.of(facts.station, kind))
     return [
-        (time_us, "glitch" if glitch else "restart")
-        for time_us, glitch in zip(counters.time_us[odd].tolist(), steps.glitch[odd].tolist(), strict=True)
-        if within.start_min < minute_of(time_us) <= within.end_min
+        (time_us, CorrectionKind.RESTART.value if kind == CorrectionKind.RESET else kind.value)
+        for time_us, (span, kind, _, _) in sorted(found.items())
+        if kind != CorrectionKind.GAP and within.start_min < span.end_min <= within.end_min
     ]

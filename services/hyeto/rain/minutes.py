@@ -36,6 +36,11 @@ def minute_of(time_us: _Time) -> _Time:
     return (time_us + (MINUTE_US - 1)) // MINUTE_US
 
 
+def nearest_minute(time_us: _Time) -> _Time:
+    """The whole minute that an instant is closest to, as for the edge of an interval."""
+    return (time_us + MINUTE_US // 2) // MINUTE_US
+
+
 def to_us(time: datetime) -> int:
     return (time - _EPOCH) // timedelta(microseconds=1)
 

@@ -1,14 +1,12 @@
 """Periods: what people and files state about a station's time."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
-from itertools import pairwise
 
 from hyeto.errors import InputError
-from hyeto.rain.minutes import ALL_TIME, Span, clip, hull, minute_of, subtract, union
-from hyeto.rain.outages import Cause, Outage
+from hyeto.rain.minutes import ALL_TIME, Span, minute_of, union
 from hyeto.rain.readings import EARLIEST_US, LATEST_US
 
 
@@ -55,30 +53,3 @@ def check_period(period: Period) -> None:
 
 def spans_of(periods: Iterable[Period], kind: PeriodKind) -> list[Span]:
     return union(period.span for period in periods if period.kind == kind)
-
-
-def gaps(periods: Iterable[Period]) -> list[Span]:
-    """The time between covered spans."""
-    return [
-        Span(before.end_min, after.start_min)
-        for before, after in pairwise(spans_of(periods, PeriodKind.COVERED))
-    ]
-
-
-def stated_outages(
-    periods: Sequence[Period], archive_span: Span | None, heard_in: Callable[[Span], Span | None]
-) -> list[Outage]:
-    """The outages that follow from periods. `heard_in` gives the first to the last reading within a span.
-
-    A gap between covered spans is missing data, but for the part from its first other data to its last.
-    """
-    covered = spans_of(periods, PeriodKind.COVERED)
-    missing = spans_of(periods, PeriodKind.MISSING_DATA)
-    for gap in gaps(periods):
-        data = clip(filter(None, (archive_span, heard_in(gap))), gap)
-        missing += subtract([gap], [hull(data)] if data else [])
-    return [
-        *(Outage(span, Cause.PLANNED) for span in spans_of(periods, PeriodKind.PLANNED)),
-        *(Outage(span, Cause.MANUAL) for span in spans_of(periods, PeriodKind.MANUAL)),
-        *(Outage(span, Cause.MISSING_DATA) for span in subtract(missing, covered)),
-    ]

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from hyeto.errors import InputError
 from hyeto.rain.arrays import Bools, Ints, run_starts
-from hyeto.rain.minutes import MINUTE_US, Span, minute_of
+from hyeto.rain.minutes import MINUTE_US, Span, minute_of, nearest_minute
 
 # This project's bounds. A reading may hold a day of the finest tips, but not a counter sent as tips.
 MAX_TIPS = 100_000
@@ -158,6 +158,20 @@ class Readings:
         """The same readings, as those of one source."""
         return Readings.from_columns(*self.columns()[:-1], source=source)
 
+    def as_sent_live(self) -> "Readings":
+        """With those from files of messages among the live ones, and so each message once."""
+        if not np.count_nonzero(self.source < 0):
+            return self
+        return Readings.from_columns(*self.columns()[:-1], source=np.maximum(self.source, 0))
+
+    def tables(self) -> dict[int, Span]:
+        """The extent of each logger's table, by its source."""
+        if not np.count_nonzero(self.source > 0):
+            return {}
+        sources = np.unique(self.source[run_starts(np.diff(self.source) != 0)]).tolist()
+        owns = {s: self.where(self.source == s) if sources[1:] else self for s in sources if s > 0}
+        return {source: own.extent for source, own in owns.items() if own.extent}
+
     def within(self, span: Span) -> "Readings":
         """Those whose minute lies in a span."""
         edges = (span.start_min * MINUTE_US, span.end_min * MINUTE_US)
@@ -175,8 +189,12 @@ class Readings:
         if not len(self):
             return None
         minute = self.minute
-        filled = np.maximum(self.interval_min, self.are(Kind.TIPS) | self.are(Kind.DEPTH))
-        return Span(int((minute - filled).min()), int(minute[-1]))
+        start = minute - (self.are(Kind.TIPS) | self.are(Kind.DEPTH))
+        if np.count_nonzero(counts := self.are(Kind.COUNTER) | self.are(Kind.TOTAL)):
+            start = np.where(counts, self.time_us // MINUTE_US, start)
+        if np.count_nonzero(self.interval_min):
+            start = np.where(self.interval_min > 0, nearest_minute(self.time_us) - self.interval_min, start)
+        return Span(int(start.min()), int(minute[-1]))
 
     def are(self, kind: Kind) -> Bools:
         # numpy compares with a plain number several times as fast as with a member of an enum.

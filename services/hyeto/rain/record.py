@@ -9,16 +9,28 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from hyeto.rain.arrays import Floats, Ints
+from hyeto.rain.corrections import Correction, correction_warnings
 from hyeto.rain.derive import derive_events
 from hyeto.rain.event import APPROVED, Event
 from hyeto.rain.facts import Facts
 from hyeto.rain.measured import counter_faults, measured
-from hyeto.rain.minutes import ALL_TIME, DAY_MIN, YEAR_MIN, Span, clip, hull_of_any, subtract, total_min
+from hyeto.rain.minutes import (
+    ALL_TIME,
+    DAY_MIN,
+    YEAR_MIN,
+    Span,
+    clip,
+    hull_of_any,
+    minute_of,
+    subtract,
+    total_min,
+)
 from hyeto.rain.outages import Outage, disjoint, reported_outages
 from hyeto.rain.peaks import Hyetograph, Peaks
-from hyeto.rain.periods import Period, PeriodKind, spans_of, stated_outages
+from hyeto.rain.periods import Period, PeriodKind, spans_of
 from hyeto.rain.policy import Policy, counted_rain, counts
 from hyeto.rain.readings import Kind, Readings
+from hyeto.rain.stated_outages import WATCHING_KINDS, Files, stated_outages
 from hyeto.rain.station import Station
 from hyeto.rain.strays import stray_warning, trust
 from hyeto.rain.variables import Variable
@@ -77,6 +89,10 @@ class Record(ABC):
         """The span of the imported events, if every one of them came as approved."""
 
     @abstractmethod
+    def corrections(self) -> Sequence[Correction]:
+        """Where readings were not taken at face value or sources disagree, in order."""
+
+    @abstractmethod
     def _facts(self, within: Span) -> Facts:
         """At least the trusted readings, archive and periods that decide the rain of a span."""
 
@@ -85,7 +101,7 @@ class Record(ABC):
         return measured(self._facts(within), within)
 
     def counter_faults(self, within: Span = ALL_TIME) -> list[tuple[int, str]]:
-        """The time in microseconds of each count that was a "restart" or a "glitch"."""
+        """The time in microseconds of each count that was a "restart", "glitch", "dip" or "jump"."""
         return counter_faults(self._facts(within), within)
 
     def too_dry(self) -> list[Span]:
@@ -97,8 +113,9 @@ class Record(ABC):
         return []
 
     def warnings(self) -> list[str]:
-        """What was set aside, and why."""
-        return [stray_warning(strays)] if (strays := self.strays()) else []
+        """What was set aside or corrected, and why."""
+        aside = [stray_warning(strays)] if (strays := self.strays()) else []
+        return aside + correction_warnings(self.corrections())
 
     def hyetograph(self, policy: Policy = Policy.DEFAULT) -> Hyetograph:
         """The rain of the events that count."""
@@ -183,8 +200,11 @@ class MemoryRecord(Record):
         self._strays = facts.readings.heard_in(Span(ALL_TIME.start_min, trusted.after_min))
         readings = facts.readings.within(Span(trusted.after_min, ALL_TIME.end_min))
         self._trusted = replace(facts, readings=readings)
-        reported = reported_outages(readings, facts.station.status_interval_min)
-        stated = stated_outages(facts.periods, facts.whole_archive, readings.heard_in)
+        watching = readings.time_us[np.isin(readings.kind, WATCHING_KINDS)]
+        live_min = minute_of(int(watching[0])) if len(watching) else None
+        files = Files(facts.periods, facts.whole_archive, readings.tables(), live_min)
+        reported = reported_outages(readings, facts.station, files.covered)
+        stated = stated_outages(files, readings.heard_in)
         self._events = derive_events(self._trusted, reported)
         self._outages = disjoint([*reported, *stated])
         extent = hull_of_any(vouched, readings.extent)
@@ -210,6 +230,9 @@ class MemoryRecord(Record):
     def approved_archive(self) -> Span | None:
         approved = all(event.status == APPROVED for event in self._trusted.archive)
         return self._trusted.whole_archive if approved else None
+
+    def corrections(self) -> Sequence[Correction]:
+        return self._trusted.counted.corrections
 
     def _facts(self, within: Span) -> Facts:
         return self._trusted

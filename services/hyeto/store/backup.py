@@ -18,6 +18,7 @@ from hyeto.store.database import Database
 from hyeto.store.migrate import migrate, stored_revision
 from hyeto.store.rows import insert_if_absent, insert_rows
 from hyeto.store.schema import feed, metadata, tokens
+from hyeto.store.store import Store
 
 _ROWS_AT_ONCE = 10_000
 # A restore merges these two with what is there, and puts the backup's rows in place of all others.
@@ -60,6 +61,7 @@ def opened_backup(path: Path) -> Iterator[Backup]:
         with closing(_sqlite(file)) as database:
             try:
                 _check(path, database, manifest)
+                Store(_url(file)).close()  # which rebuilds the stations of an earlier version
             except UnavailableError as error:
                 raise damaged(path, str(error).rpartition(": ")[2]) from None
             yield Backup(manifest, database)
@@ -93,7 +95,11 @@ def restore(backup: Backup, target: Database, before_replacing: Callable[[], obj
 
 
 def _sqlite(file: Path) -> Database:
-    return Database(URL.create("sqlite", database=str(file)).render_as_string())
+    return Database(_url(file))
+
+
+def _url(file: Path) -> str:
+    return URL.create("sqlite", database=str(file)).render_as_string()
 
 
 def _row_counts(connection: Connection) -> dict[str, int]:

@@ -5,23 +5,20 @@ from typing import NamedTuple
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, select
 
-from hyeto.rain.counters import COUNTER_REACH
 from hyeto.rain.derive import derive_events
 from hyeto.rain.event import Event
-from hyeto.rain.facts import Facts
-from hyeto.rain.minutes import Span, union
-from hyeto.rain.outages import Outage
+from hyeto.rain.minutes import Span
 from hyeto.rain.policy import Policy, counts
 from hyeto.rain.readings import Kind, Readings
 from hyeto.rain.station import Station
+from hyeto.store.corrections import update_corrections
 from hyeto.store.encoding import decode_event, encode_event
-from hyeto.store.facts import facts_in
+from hyeto.store.facts import facts_around
 from hyeto.store.readings import StoredReadings
 from hyeto.store.schema import events
 from hyeto.store.statements import Lookup, Row, replacer
 from hyeto.store.stations import Summary
 from hyeto.store.steps import Step
-from hyeto.store.windows import widened
 
 _STARTING = Lookup(
     f"SELECT {', '.join(events.columns.keys()[1:])} FROM events"
@@ -47,13 +44,8 @@ def events_starting(station: str, within: Span) -> Step[list[Event]]:
     return [decode_event(row[-1]) for row in sorted((yield from _STARTING(station, *within)))]
 
 
-def first_margin_min(station: Station) -> int:
-    """How far around a change to look at first. Most events are shorter than its three hours."""
-    return 3 * 60 + 2 * station.separation_min
-
-
-def touched_by(stored: StoredReadings, station: Station, changed: Readings) -> Step[list[Span]]:
-    """The time whose registrations or heater flags the changed readings can affect."""
+def touched_by(station: Station, changed: Readings) -> list[Span]:
+    """The time whose registrations or heater flags the changed readings can affect, but for counts' steps."""
     spans = []
     minute, is_status = changed.minute, changed.are(Kind.STATUS)
     rain = changed.where(~is_status).extent if np.count_nonzero(is_status) else changed.extent
@@ -63,18 +55,16 @@ def touched_by(stored: StoredReadings, station: Station, changed: Readings) -> S
     heated = minute[is_status & changed.heater]
     if len(heated):
         spans.append(Span(int(heated[0]) - station.status_interval_min, int(heated[-1])))
-    counted = minute[changed.are(Kind.COUNTER)]
-    if len(counted):
-        before = yield from stored.until(int(counted[0]) - 1, Kind.COUNTER, COUNTER_REACH)
-        after = yield from stored.after(int(counted[-1]), Kind.COUNTER, COUNTER_REACH)
-        spans += [Span(near - 1, near) for near in (*before.minute.tolist(), *after.minute.tolist())]
     return spans
 
 
-def update_events(stored: StoredReadings, summary: Summary, touched: Span) -> Step[list[Revised]]:
-    """Recompute the events around some touched time. Returns those that changed."""
+def update_events(
+    stored: StoredReadings, summary: Summary, touched: Span
+) -> Step[tuple[list[Revised], Span]]:
+    """Recompute the events around some touched time. Returns those that changed, and the showers' time."""
     station = summary.station
-    facts, reported, window = yield from _facts_around(stored, summary, touched)
+    facts, reported, window = yield from facts_around(stored, summary, touched)
+    yield from update_corrections(summary, window, facts.counted.corrections)
     old = {row[0]: row for row in (yield from _STARTING(station.id, *window))}
     operation = station.operation
     revised = []
@@ -96,31 +86,5 @@ def update_events(stored: StoredReadings, summary: Summary, touched: Span) -> St
             revised.append(Revised(event.span, data))
     if rows or old:
         yield from _replace((stale + [(station.id, start) for start in old], rows))
-    return [Revised(Span(*row[:2]), None) for row in sorted(old.values())] + revised
-
-
-def _facts_around(
-    stored: StoredReadings, summary: Summary, touched: Span
-) -> Step[tuple[Facts, list[Outage], Span]]:
-    """A window that no event crosses, before or after the change, and the facts that decide its events."""
-    reach, margin = summary.station.separation_min, first_margin_min(summary.station)
-    while True:
-        loaded = widened(touched, margin)
-        facts, reported = yield from facts_in(stored, summary, loaded)
-        # The touched time counts as wet, since it may have been so before.
-        wet = [touched, *_chains(facts), *(event.span for event in facts.archive)]
-        joined = union(Span(start, end + reach) for start, end in wet)
-        window = next(span for span in joined if span.overlaps(touched))
-        needed = widened(window, reach + 2)
-        if loaded.start_min <= needed.start_min and needed.end_min <= loaded.end_min:
-            return facts, reported, window
-        margin *= 4
-
-
-def _chains(facts: Facts) -> list[Span]:
-    """The runs of registrations, those too small to be events included."""
-    tips = facts.registrations
-    if not len(tips):
-        return []
-    first = tips.chain_starts(facts.station.separation_min)
-    return list(map(Span, tips.start_min[first].tolist(), np.maximum.reduceat(tips.minute, first).tolist()))
+    gone = [Revised(Span(*row[:2]), None) for row in sorted(old.values())]
+    return gone + revised, Span(window.start_min, window.end_min - station.separation_min)

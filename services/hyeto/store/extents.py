@@ -6,6 +6,7 @@ from hyeto.rain.minutes import ALL_TIME, Span, hull_of_any, minute_of
 from hyeto.rain.readings import MAX_INTERVAL_MIN, Kind, Readings
 from hyeto.rain.strays import LONE_GAP_MIN, Trust, trust
 from hyeto.store.archive import archive_span
+from hyeto.store.holdings import note_readings, survey_holdings
 from hyeto.store.periods import covered_span
 from hyeto.store.reading_rows import first_and_last_us, heard_in, load_nearest, load_within
 from hyeto.store.stations import Summary
@@ -26,6 +27,7 @@ def extend(connection: Connection, summary: Summary, changed: Readings) -> Readi
         changed = changed.within(Span(after_min, ALL_TIME.end_min))
         extent = hull_of_any(summary.extent, changed.extent)
     summary.extent = extent
+    note_readings(summary, changed)
     statuses = changed.time_us[changed.are(Kind.STATUS)]
     if len(statuses):
         last, known = minute_of(int(statuses[-1])), summary.last_status_min
@@ -45,10 +47,11 @@ def survey(connection: Connection, summary: Summary) -> None:
         trusted
     )
     summary.last_status_min = int(status.minute[0]) if len(status) else None
+    survey_holdings(connection, summary)
     summary.extent = summary.vouched
     if heard := alone(connection, heard_in(station, trusted)):
         first = alone(
-            connection, load_within(station, Span(heard.start_min, heard.start_min + MAX_INTERVAL_MIN + 1))
+            connection, load_within(station, Span(heard.start_min, heard.start_min + MAX_INTERVAL_MIN + 2))
         )
         summary.extent = hull_of_any(summary.vouched, first.extent, Span(heard.end_min, heard.end_min))
 

@@ -1,23 +1,31 @@
 """The part of a station's facts that decides the rain and events of a span."""
 
+import numpy as np
+
+from hyeto.rain.corrections import CorrectionKind, stated_correction
+from hyeto.rain.counters import COUNTING_KINDS
 from hyeto.rain.deviation import DRY_DAY_MM
 from hyeto.rain.facts import Facts
-from hyeto.rain.minutes import Span
+from hyeto.rain.minutes import Span, union
 from hyeto.rain.outages import Cause, Outage
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import MAX_INTERVAL_MIN
+from hyeto.rain.station import Station
 from hyeto.store import reviews
 from hyeto.store.archive import archive_in
-from hyeto.store.outages import REPORTED, reported_sql
-from hyeto.store.periods import periods_sql
+from hyeto.store.counter_steps import steps_in
+from hyeto.store.holdings import Holding, kinds_held
+from hyeto.store.outage_rows import REPORTED, outages_sql
+from hyeto.store.periods import periods_in, periods_sql
 from hyeto.store.readings import StoredReadings
 from hyeto.store.statements import Lookup, overlapping_sql
 from hyeto.store.stations import Summary
 from hyeto.store.steps import Step
+from hyeto.store.windows import widened
 
 # Most spans hold none of these, so one look-up asks for them all.
 _MARKS = Lookup(
-    f"{reported_sql('cause, start_min, end_min')}"
+    f"{outages_sql('cause, start_min, end_min', REPORTED)}"
     f" UNION ALL {periods_sql('kind, start_min, end_min', [PeriodKind.IGNORED])}"
     f" UNION ALL SELECT CASE WHEN expected_mm < {DRY_DAY_MM} THEN 'wet alone' ELSE 'deviant' END,"
     f" start_min, end_min {overlapping_sql('deviations')}"
@@ -26,22 +34,63 @@ _MARKS = Lookup(
 )
 
 
-def facts_in(stored: StoredReadings, summary: Summary, span: Span) -> Step[tuple[Facts, list[Outage]]]:
+def first_margin_min(station: Station) -> int:
+    """How far around a change to look at first. Most events are shorter than its three hours."""
+    return 3 * 60 + 2 * station.separation_min
+
+
+def facts_around(
+    stored: StoredReadings, summary: Summary, touched: Span
+) -> Step[tuple[Facts, list[Outage], Span]]:
+    """A window that no shower crosses, before or after a change, and the facts that decide its rain."""
+    reach, margin = summary.station.separation_min, first_margin_min(summary.station)
+    while True:
+        loaded = widened(touched, margin)
+        facts, reported = yield from _facts_in(stored, summary, loaded)
+        # The touched time counts as wet, since it may have been so before.
+        wet = [touched, *_showers(facts), *(event.span for event in facts.archive)]
+        joined = union(Span(start, end + reach) for start, end in wet)
+        window = next(span for span in joined if span.overlaps(touched))
+        needed = widened(window, reach + 2)
+        if loaded.start_min <= needed.start_min and needed.end_min <= loaded.end_min:
+            return facts, reported, window
+        margin *= 4
+
+
+def _showers(facts: Facts) -> list[Span]:
+    """The runs of reported rain, those too small to be events included."""
+    stated = map(stated_correction, facts.periods)
+    showers = [each.span for each in stated if each and each.kind == CorrectionKind.GAP]
+    if len(wet := facts.counted.reports):
+        first = wet.shower_starts(facts.station.separation_min)
+        showers += map(Span, wet.start_min[first].tolist(), np.maximum.reduceat(wet.end_min, first).tolist())
+    return showers
+
+
+def _facts_in(stored: StoredReadings, summary: Summary, span: Span) -> Step[tuple[Facts, list[Outage]]]:
     """Also gives the reported outages. The first minute is not to be trusted: a tip there may be a bounce."""
     station = summary.station
     # A later depth or status can be about the span's last minutes.
-    ahead = max(MAX_INTERVAL_MIN, station.status_interval_min)
-    readings = yield from stored.with_counter_context(Span(span.start_min, span.end_min + ahead))
+    ahead = Span(span.start_min, span.end_min + max(MAX_INTERVAL_MIN + 1, station.status_interval_min))
+    readings = yield from stored.within(ahead)
+    steps = {}
+    for kind in kinds_held(summary, COUNTING_KINDS):
+        steps[kind] = yield from steps_in(station.id, kind, ahead)
     marks = [(mark, Span(start, end)) for mark, start, end in (yield from _MARKS(station.id, *span))]
     imported = summary.archive is not None and summary.archive.overlaps(span)
+    if summary.holds & Holding.STATED_FAULTS or (summary.covered and summary.covered.overlaps(span)):
+        periods = yield from periods_in(station.id, span)
+    else:
+        periods = [Period(marked, PeriodKind.IGNORED) for mark, marked in marks if mark == PeriodKind.IGNORED]
     facts = Facts(
         station,
         readings,
         (yield from archive_in(station.id, span)) if imported else (),
         summary.archive,
-        [Period(marked, PeriodKind.IGNORED) for mark, marked in marks if mark == PeriodKind.IGNORED],
+        periods,
         (yield from reviews.reviews_in(station.id, span)) if any(m == "reviewed" for m, _ in marks) else (),
         [marked for mark, marked in marks if mark in ("deviant", "wet alone")],
         [marked for mark, marked in marks if mark == "wet alone"],
+        steps=steps,
     )
     return facts, [Outage(marked, Cause(mark)) for mark, marked in marks if mark in REPORTED]

@@ -9,10 +9,11 @@ from sqlalchemy import Column, ColumnElement, Connection, Select, exists, select
 
 from hyeto.queries.station_state import Glance
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span
-from hyeto.rain.outages import Cause, Outage
+from hyeto.rain.outages import Outage
 from hyeto.rain.readings import Kind
 from hyeto.rain.record import Record
 from hyeto.store.encoding import decode_events, decode_station
+from hyeto.store.outage_rows import CAUSES
 from hyeto.store.record import StoredRecord
 from hyeto.store.schema import events, outages, readings, stations
 from hyeto.store.stations import list_stations, load_station
@@ -22,7 +23,6 @@ _Select = Select[*tuple[Any, ...]]
 # Rows are turned into objects this many at a time, this project's choice. So no call holds the interpreter
 # for long, and the objects are gone before a full garbage collection has to walk them.
 _BATCH = 250
-_CAUSES = {cause.value: cause for cause in Cause}
 _FAULT = exists().where(
     readings.c.station == stations.c.id,
     readings.c.kind == int(Kind.STATUS),
@@ -37,6 +37,8 @@ _STATIONS = select(
     stations.c.last_status_min,
     _FAULT,
     stations.c.version,
+    stations.c.status_step_min,
+    stations.c.poll_due_min,
 ).order_by(stations.c.id)
 
 
@@ -100,11 +102,11 @@ def _glances(
                 contact_us,
                 status_min,
                 bool(fault),
-                [Outage(Span(a, b), _CAUSES[cause]) for a, b, cause in down.pop(station.id, ())],
+                [Outage(Span(a, b), CAUSES[cause]) for a, b, cause in down.pop(station.id, ())],
                 list(islice(decoded, len(own))),
-                version,
+                *rest,
             )
-            for (station, start, end, contact_us, status_min, fault, version), own in zip(
+            for (station, start, end, contact_us, status_min, fault, *rest), own in zip(
                 batch, encoded, strict=True
             )
         ]

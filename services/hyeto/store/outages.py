@@ -1,44 +1,34 @@
-"""The stored outages, and keeping them equal to what the statuses report and the periods state."""
+"""Keeping the stored outages equal to what the statuses report and the periods and files state."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from sqlalchemy import Connection
 
-from hyeto.rain.minutes import ALL_TIME, Span, clip, subtract, union
-from hyeto.rain.outages import GRACE_MIN, Cause, Outage, reported_outages
-from hyeto.rain.periods import gaps, stated_outages
-from hyeto.rain.readings import Kind, Readings
+from hyeto.rain.arrays import Ints
+from hyeto.rain.minutes import ALL_TIME, DAY_MIN, MINUTE_US, Span, clip, hull, subtract
+from hyeto.rain.missed_polls import POLLED_KINDS, SHORTEST_PATIENCE_US, reported_time
+from hyeto.rain.outages import GRACE_MIN, Cause, status_outages
+from hyeto.rain.periods import PeriodKind, spans_of
+from hyeto.rain.readings import MAX_INTERVAL_MIN, Kind, Readings
+from hyeto.rain.stated_outages import BETWEEN_LISTS_MIN, WATCHING_KINDS, Files, stated_outages
+from hyeto.rain.status_steps import STATUS_REACH, status_steps
+from hyeto.store.holdings import Holding, kinds_held, load_tables
+from hyeto.store.outage_rows import REPORTED, OutageRows
 from hyeto.store.periods import periods_in
-from hyeto.store.reading_rows import heard_in
+from hyeto.store.reading_rows import heard_in, load_nearest
 from hyeto.store.readings import StoredReadings
-from hyeto.store.schema import outages
-from hyeto.store.statements import Lookup, overlapping_sql, replacer
 from hyeto.store.stations import Summary
 from hyeto.store.steps import Step, alone, together
-from hyeto.store.windows import widened
 
-REPORTED = (Cause.FAULT, Cause.MISSING_STATUS)
+# Two counts this close together speak for the time between them.
+COUNTS_APART_MIN = SHORTEST_PATIENCE_US // MINUTE_US + 1
 _STATED = (Cause.PLANNED, Cause.MANUAL, Cause.MISSING_DATA)
-
-
-def reported_sql(columns: str) -> str:
-    groups = (f"station = :station AND cause = '{cause}'" for cause in REPORTED)
-    return " UNION ALL ".join(f"SELECT {columns} {overlapping_sql('outages', group)}" for group in groups)
-
-
-_ALL = Lookup("SELECT start_min, end_min, cause FROM outages WHERE station = :station")
-_REPORTED = Lookup(reported_sql("start_min, end_min, cause"), "start", "end")
-_replace = replacer(outages)
-
-
-def all_outages(station: str) -> Step[list[Outage]]:
-    """Those of different causes may overlap."""
-    return _outages((yield from _ALL(station)))
+_REPORTED_ROWS, _STATED_ROWS = OutageRows(*REPORTED), OutageRows(*_STATED)
 
 
 def outage_window(stored: StoredReadings, summary: Summary, changed: Readings) -> Step[Span | None]:
-    """The time whose reported outages the changed readings can affect."""
+    """The time in which the changed readings can affect which statuses are missing or report a fault."""
     last_status, interval = summary.last_status_min, summary.station.status_interval_min
     if last_status is None:
         return None
@@ -48,21 +38,41 @@ def outage_window(stored: StoredReadings, summary: Summary, changed: Readings) -
         return None  # They follow the last status, and the next is not yet due.
     # What follows within the grace can turn a late status into a missing one, from the message before it.
     start = yield from _last_message(stored, (yield from _last_message(stored, first - 1)) - GRACE_MIN)
-    if changed.are(Kind.STATUS).any():
-        # A status sets when the next ones fall due, and a fault covers the interval before it.
-        following = (yield from stored.after(last, Kind.STATUS)).minute
-        return Span(min(start, first - interval), int(following[0]) if len(following) else ALL_TIME.end_min)
-    next_min = yield from stored.next_message(last)
-    return Span(start, last if next_min is None else next_min)
+    if not changed.are(Kind.STATUS).any():
+        next_min = yield from stored.next_message(last)
+        return Span(start, last if next_min is None else next_min)
+    # A status sets when the next ones fall due, and a fault covers the interval before it.
+    start, span = min(start, first - interval), Span(first - 1, last)
+    if last_status <= last:
+        before, _ = yield from stored.beside(span, Kind.STATUS, 4, _minutes)
+        sent = _minutes(Readings.merge([before, (yield from stored.within(span)).of_kind(Kind.STATUS)]))
+        steps, steady = status_steps(sent, interval)
+        if sent.searchsorted(first) >= 4 and steady.all() and steps.min() == steps.max():
+            return Span(min(start, first - int(steps[0])), ALL_TIME.end_min)
+    # The gauge may have changed its step, and the gaps nearby with it.
+    earlier, later = map(_minutes, (yield from stored.beside(span, Kind.STATUS, STATUS_REACH, _minutes)))
+    end = int(later[-1]) if len(later) >= STATUS_REACH else ALL_TIME.end_min
+    return Span(min(start, int(earlier[0]) - interval) if len(earlier) else start, end)
 
 
 def update_reported(stored: StoredReadings, summary: Summary, window: Span) -> Step[list[Span]]:
     """Recompute the outages that statuses report in a window. Returns the time that changed."""
-    station, interval = summary.station.id, summary.station.status_interval_min
+    if summary.last_status_min is None:
+        nothing: dict[str, list[Span]] = {cause: [] for cause in REPORTED}
+        return (yield from _REPORTED_ROWS.replace(summary.station.id, window, nothing))
+    interval = summary.station.status_interval_min
     loaded = Span(window.start_min, window.end_min + interval)
     inside = yield from stored.within(loaded)
-    before = yield from stored.until(loaded.start_min, Kind.STATUS)
-    after = yield from stored.after(loaded.end_min, Kind.STATUS)
+    # Steady gaps show their own step, and others need the statuses further off.
+    for count in (2, STATUS_REACH):
+        before, after = yield from stored.beside(loaded, Kind.STATUS, count, _minutes)
+        statuses = Readings.merge([before, inside.of_kind(Kind.STATUS), after])
+        steps, steady = status_steps(sent := _minutes(statuses), interval)
+        first, stop = sent.searchsorted(loaded, "right").tolist()
+        if steady[max(first - 1, 0) : max(stop, 1)].all():
+            break
+    if not len(after):
+        summary.status_step_min = max(int(steps[-1]), interval)
     # Of the other messages outside, only the minutes of the nearest and of the very last matter.
     others = [
         (yield from stored.last_message(loaded.start_min)),
@@ -74,49 +84,65 @@ def update_reported(stored: StoredReadings, summary: Summary, window: Span) -> S
         dtype=np.int64,
         casting="unsafe",
     )
-    reported = reported_outages(
-        Readings.merge([before, inside.of_kind(Kind.STATUS), after]), interval, messages
-    )
-    old = _outages((yield from _REPORTED(station, *widened(window, 1))))
-    if not old and not reported:
+    faults, missing = status_outages(statuses, interval, messages)
+    missing = yield from unseen(stored, summary, clip(missing, window))
+    found: dict[str, list[Span]] = {Cause.FAULT: faults, Cause.MISSING_STATUS: missing}
+    return (yield from _REPORTED_ROWS.replace(summary.station.id, window, found))
+
+
+def unseen(stored: StoredReadings, summary: Summary, missing: Sequence[Span]) -> Step[list[Span]]:
+    """What is left of some time without that for which counts, depths or covered periods speak."""
+    if not missing:
         return []
-    new = [
-        Outage(span, cause)
-        for cause in REPORTED
-        for span in union([*subtract(_spans(old, cause), [window]), *clip(_spans(reported, cause), window)])
-    ]
-    return (yield from _store(station, old, new))
+    span, seen = hull(missing), []
+    if summary.covered and summary.covered.overlaps(span):
+        seen += spans_of((yield from periods_in(summary.station.id, span)), PeriodKind.COVERED)
+    if kinds_held(summary, POLLED_KINDS):
+        around = Span(span.start_min - COUNTS_APART_MIN, span.end_min + MAX_INTERVAL_MIN + 1)
+        seen += reported_time((yield from stored.within(around)))
+    return subtract(missing, seen)
+
+
+def bears_on_stated(summary: Summary, changed: Readings) -> bool:
+    """Whether trusted readings can change the stated outages. Live ones soon cease to."""
+    until_min = summary.stated_until_min
+    return _has_gaps(summary) and (until_min is None or int(changed.minute[0]) <= until_min)
 
 
 def update_stated(connection: Connection, summary: Summary) -> list[Span]:
-    """Recompute all the outages that follow from periods. Returns the time that changed."""
-    station = summary.station.id
-    periods = alone(connection, periods_in(station, ALL_TIME))
-    between = gaps(periods)
-    heard = dict(zip(between, together(connection, (heard_in(station, gap) for gap in between)), strict=True))
-    new = stated_outages(periods, summary.archive, heard.__getitem__)
-    old = [outage for outage in alone(connection, all_outages(station)) if outage.cause in _STATED]
-    return alone(connection, _store(station, old, new))
+    """Recompute all the outages that follow from periods and files. Returns the time that changed."""
+    station, after_min = summary.station.id, summary.trust.after_min
+    firsts = (load_nearest(station, k, after_min, 1, later=True) for k in kinds_held(summary, WATCHING_KINDS))
+    live_min = min((int(first.minute[0]) for first in together(connection, firsts)), default=None)
+    tables = alone(connection, load_tables(station)) if summary.holds & Holding.TABLES else {}
+    files = Files(alone(connection, periods_in(station, ALL_TIME)), summary.archive, tables, live_min)
+    asked = [*files.gaps, *files.before_and_live]
+    trusted = (heard_in(station, Span(max(start, after_min), end)) for start, end in asked)
+    heard = dict(zip(asked, together(connection, trusted), strict=True))
+
+    settled = [ALL_TIME.start_min if live_min is None else live_min]
+    if files.gaps:
+        since = heard[files.gaps[-1]]
+        settled.append(since.start_min + 1 if since else ALL_TIME.end_min)
+    summary.stated_until_min = max(settled) if _has_gaps(summary) else None
+    stated = stated_outages(files, heard.__getitem__)
+    found = {cause.value: [outage.span for outage in stated if outage.cause == cause] for cause in _STATED}
+    return alone(connection, _STATED_ROWS.replace(station, ALL_TIME, found))
 
 
-def _store(station: str, old: Sequence[Outage], new: Sequence[Outage]) -> Step[list[Span]]:
-    gone, added = set(old) - set(new), set(new) - set(old)
-    if not gone and not added:
-        return []
-    keys = [(station, cause.value, span.start_min) for span, cause in gone]
-    yield from _replace((keys, [(station, cause.value, *span) for span, cause in sorted(added)]))
-    pairs = [(_spans(old, cause), _spans(new, cause)) for cause in Cause]
-    return [span for was, now in pairs for span in (*subtract(was, now), *subtract(now, was))]
+def _has_gaps(summary: Summary) -> bool:
+    """Whether it has files, or is long enough for a gap before it went live."""
+    start, end = summary.extent or (0, 0)
+    return bool(
+        summary.vouched or summary.holds & Holding.TABLES or end - start > BETWEEN_LISTS_MIN - DAY_MIN
+    )
+
+
+def _minutes(statuses: Readings) -> Ints:
+    minute = statuses.minute
+    return minute if (minute[1:] > minute[:-1]).all() else np.unique(minute)
 
 
 def _last_message(stored: StoredReadings, until_min: int) -> Step[int]:
     minute = yield from stored.last_message(until_min)
     return until_min if minute is None else minute
-
-
-def _spans(listed: Sequence[Outage], cause: Cause) -> list[Span]:
-    return [outage.span for outage in listed if outage.cause == cause]
-
-
-def _outages(rows: Sequence[tuple[int, int, str]]) -> list[Outage]:
-    return sorted(Outage(Span(start, end), Cause(cause)) for start, end, cause in rows)

@@ -1,10 +1,11 @@
 """A station's stored readings, as one transaction sees them."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from hyeto.rain.counters import COUNTER_REACH
+from hyeto.rain.arrays import Ints
 from hyeto.rain.minutes import ALL_TIME, Span, minute_of
 from hyeto.rain.readings import Kind, Readings
 from hyeto.store.reading_rows import heard_in, load_nearest, load_within, save_readings
@@ -57,17 +58,24 @@ class StoredReadings:
         yield from self._hold(span)
         return self._held.within(span)
 
-    def with_counter_context(self, span: Span) -> Step[Readings]:
-        """Those within the span, and the counts outside it that decide the tips of its counts."""
-        inside = yield from self.within(span)
-        if not np.count_nonzero(inside.are(Kind.COUNTER)):
-            return inside
-        before = yield from self.until(span.start_min, Kind.COUNTER, COUNTER_REACH)
-        after = yield from self.after(span.end_min, Kind.COUNTER, COUNTER_REACH)
-        return Readings.merge([before, inside, after])
+    def beside(
+        self, span: Span, kind: Kind, count: int, distinct: Callable[[Readings], Ints]
+    ) -> Step[tuple[Readings, Readings]]:
+        """Those of a kind just before and just after a span: enough for `count` distinct times, or all."""
+        sides = []
+        for nearest, minute in ((self.until, span.start_min), (self.after, span.end_min)):
+            asked = count
+            while len(found := (yield from nearest(minute, kind, asked))) == asked:
+                if len(distinct(found)) >= count:
+                    break
+                asked *= 4
+            sides.append(found)
+        return sides[0], sides[1]
 
     def until(self, minute: int, kind: Kind, count: int = 1) -> Step[Readings]:
         """The last few of a kind, up to and including a minute."""
+        if minute <= self._summary.trust.after_min:
+            return _NONE
         start_min, end_min = self._held_span
         found = self._held.within(Span(start_min, minute)).of_kind(kind) if minute <= end_min else _NONE
         if len(found) < count:

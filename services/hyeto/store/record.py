@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from sqlalchemy import Connection
 
+from hyeto.rain.corrections import Correction
 from hyeto.rain.event import Event
 from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import ALL_TIME, Span, clip, minute_of
@@ -18,10 +19,11 @@ from hyeto.rain.record import LONG_SILENCE_MIN, EventTimes, Record
 from hyeto.rain.station import Station
 from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS, Variable
 from hyeto.store.archive import all_approved
+from hyeto.store.corrections import corrections_ending
 from hyeto.store.encoding import decode_event
 from hyeto.store.events import events_starting, load_events
-from hyeto.store.facts import facts_in
-from hyeto.store.outages import all_outages
+from hyeto.store.facts import facts_around
+from hyeto.store.outage_rows import all_outages
 from hyeto.store.periods import periods_in
 from hyeto.store.reading_rows import heard_in, load_within
 from hyeto.store.readings import StoredReadings
@@ -116,8 +118,9 @@ class StoredRecord(Record):
         lasting = open_outage(
             self._summary.last_status_min,
             None if last_us is None else minute_of(last_us),
-            self.station.status_interval_min,
+            self._summary.status_step_min or self.station.status_interval_min,
             self._now_min,
+            self._summary.poll_due_min,
         )
         return self.once("with lasting", lambda: disjoint([*stored, lasting])) if lasting else stored
 
@@ -130,6 +133,12 @@ class StoredRecord(Record):
     def strays(self) -> Span | None:
         aside = Span(ALL_TIME.start_min, self._summary.trust.after_min)
         return alone(self._connection, heard_in(self._id, aside)) if aside.end_min > aside.start_min else None
+
+    def corrections(self) -> Sequence[Correction]:
+        return alone(self._connection, corrections_ending(self._summary, ALL_TIME))
+
+    def warnings(self) -> list[str]:
+        return list(self.once("warnings", super().warnings))
 
     def too_dry(self) -> list[Span]:
         return [Span(*row) for row in sorted(alone(self._connection, _TOO_DRY(self._id)))]
@@ -190,8 +199,8 @@ class StoredRecord(Record):
         return list(self.once(("silences", *outages[-1:]), super().silences))
 
     def _facts(self, within: Span) -> Facts:
-        loaded = widened(within, self.station.separation_min + 2)
-        return alone(self._connection, facts_in(StoredReadings(self._summary), self._summary, loaded))[0]
+        stored = StoredReadings(self._summary)
+        return alone(self._connection, facts_around(stored, self._summary, widened(within, 1)))[0]
 
     def _traits(self) -> tuple[int, bool]:
         return self.once("traits", lambda: alone(self._connection, _TRAITS(self._id))[0])

@@ -51,10 +51,10 @@ stations = Table(
     # The time that has changed since it was last compared with the neighbours.
     Column("unchecked_from_min", BigInteger),
     Column("unchecked_to_min", BigInteger),
-    Column("files_start_min", BigInteger),
-    Column("files_end_min", BigInteger),
+    Column("holds", BigInteger),
+    Column("stated_until_min", BigInteger),
     Column("status_step_min", BigInteger),
-    Column("patience_min", BigInteger),
+    Column("poll_due_min", BigInteger),
 )
 
 # Kind comes before time in the key, so that the neighbouring status or counter is one index look-up.

@@ -15,7 +15,9 @@ from hyeto.store.rows import insert_if_absent
 from hyeto.store.schema import removed_stations, stations
 from hyeto.store.statements import Lookup, Row, update_numbers
 
-_NUMBERS = stations.columns.keys()[2:-4]
+# The version that a migration gives a station whose derived state has to be made anew.
+OUTDATED = -1
+_NUMBERS = stations.columns.keys()[2:]
 _SELECT = f"SELECT settings, {', '.join(_NUMBERS)} FROM stations WHERE id = :station"
 _READ, _LOCK = Lookup(_SELECT), Lookup(_SELECT, lock=True)
 _EXISTS = Lookup("SELECT 1 FROM stations WHERE id = :station")
@@ -28,6 +30,10 @@ class Summary:
 
     One `revision` serves all the station's events, so it also rises across a removal. `version` is drawn
     anew by each write, so that it names one state even after a backup has been restored.
+
+    `holds` has the bits of `Holding`. No reading after `stated_until_min` changes the stated outages.
+    `status_step_min` is the interval that statuses are expected at, and `poll_due_min` the minute after
+    which a gauge that sends regular counts or depths is silent.
     """
 
     station: Station
@@ -40,6 +46,10 @@ class Summary:
     covered: Span | None
     trust: Trust
     unchecked: Span | None
+    holds: int
+    stated_until_min: int | None
+    status_step_min: int | None
+    poll_due_min: int | None
 
     @property
     def vouched(self) -> Span | None:
@@ -106,6 +116,7 @@ def save_summaries(connection: Connection, summaries: Sequence[Summary]) -> None
                 for span in (s.extent, s.archive, s.covered, s.trust, s.unchecked)
                 for edge in span or (None, None)
             ),
+            *(s.holds, s.stated_until_min, s.status_step_min, s.poll_due_min),
         )
         for s in summaries
     ]
@@ -115,6 +126,10 @@ def save_summaries(connection: Connection, summaries: Sequence[Summary]) -> None
 def list_stations(connection: Connection, after: str, limit: int | None) -> list[Station]:
     statement = select(stations.c.settings).where(stations.c.id > after).order_by(stations.c.id).limit(limit)
     return [decode_station(settings) for settings in connection.scalars(statement)]
+
+
+def outdated_stations(connection: Connection) -> list[str]:
+    return list(connection.scalars(select(stations.c.id).where(stations.c.version == OUTDATED)))
 
 
 def last_contacts(connection: Connection, limit: int) -> dict[str, int]:
@@ -133,7 +148,7 @@ def _new_rows(connection: Connection, new: Sequence[Station]) -> list[dict[str, 
 
 
 def _summary(row: Row) -> Summary:
-    settings, revision, version, last_reading_us, last_status_min, *edges = row
+    settings, revision, version, last_reading_us, last_status_min, *edges = row[:-4]
     extent, archive, covered, trust, unchecked = (
         None if start is None else Span(start, end)
         for start, end in zip(edges[::2], edges[1::2], strict=True)
@@ -149,4 +164,6 @@ def _summary(row: Row) -> Summary:
         covered,
         Trust(*trust or ()),
         unchecked,
+        row[-4] or 0,
+        *row[-3:],
     )

@@ -1,7 +1,8 @@
 """The store as the services see it."""
 
+import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 
 from sqlalchemy import Connection
@@ -38,18 +39,35 @@ class Store:
     """Synchronous and thread-safe. Each method that writes is one transaction.
 
     Any method raises UnavailableError when the database is down, locked or full. With `outbox`, changed
-    events and dead letters are also kept for `publish_outbox`.
+    events and dead letters are also kept for `publish_outbox`. Without `rebuild`, the stations that an
+    upgrade has outdated are left to a process that uses their rain.
     """
 
-    def __init__(self, url: str, *, outbox: bool = False, application: str = "") -> None:
+    def __init__(
+        self, url: str, *, outbox: bool = False, application: str = "", rebuild: bool = True
+    ) -> None:
         self.database = Database(url, application)
         self._outbox = outbox
         self._memory = Memory()
         try:
             migrate(self.database)
+            if rebuild:
+                self._rebuild_outdated()
         except BaseException:
             self.close()
             raise
+
+    def _rebuild_outdated(self) -> None:
+        """A station at a time, so that processes share the work, and a broken-off upgrade goes on."""
+        with self.database.reading() as connection:
+            outdated = stations.outdated_stations(connection)
+        if outdated:
+            logging.getLogger(__name__).info("rebuilding %d stations after an upgrade", len(outdated))
+        for station_id in outdated:
+            with suppress(NotFoundError), self.writer() as writer:
+                summary = stations.load_summary(writer.connection, station_id, lock=True)
+                if summary.version == stations.OUTDATED:
+                    writer.rebuild(summary.station)
 
     def close(self) -> None:
         self.database.close()

@@ -3,21 +3,34 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, delete
 
-from hyeto.rain.minutes import ALL_TIME, Span, clip, hull_of_any, minute_of, subtract
+from hyeto.rain.counters import COUNTING_KINDS
+from hyeto.rain.minutes import ALL_TIME, Span, clip, hull, hull_of_any, minute_of, subtract
 from hyeto.rain.periods import Period, PeriodKind, spans_of
 from hyeto.rain.readings import Readings
 from hyeto.rain.station import Station
-from hyeto.store.events import first_margin_min, touched_by, update_events
+from hyeto.store import schema
+from hyeto.store.events import touched_by, update_events
 from hyeto.store.extents import extend, survey
+from hyeto.store.facts import first_margin_min
 from hyeto.store.feed import Pending
+from hyeto.store.holdings import extend_tables, has_other_rain, kinds_held
 from hyeto.store.messages import WriteResult
-from hyeto.store.outages import outage_window, update_reported, update_stated
+from hyeto.store.outages import bears_on_stated, outage_window, update_reported, update_stated
+from hyeto.store.periods import periods_in
+from hyeto.store.polls import (
+    Affected,
+    follow_series,
+    missing_in,
+    rebuild_steps,
+    update_due,
+    update_missed_polls,
+)
 from hyeto.store.readings import Merged, StoredReadings
 from hyeto.store.series import update_series
 from hyeto.store.stations import Summary, load_summary, lock_or_add, save_summaries
-from hyeto.store.steps import Step, together
+from hyeto.store.steps import Step, alone, together
 from hyeto.store.windows import tiles, widened, window_parts, windows
 
 # Statements are shared by this many stations, which bounds the memory of a write that has more.
@@ -35,6 +48,11 @@ class _Work:
     rain: list[Span] = field(default_factory=list)
     outages: list[Span] = field(default_factory=list)
     events: list[Span] = field(default_factory=list)
+    # A reading can change which source counts anywhere in its shower.
+    showers: list[Span] = field(default_factory=list)
+    # The time whose missed polls and missing statuses are to be worked out anew.
+    polls: list[Span] = field(default_factory=list)
+    statuses: list[Span] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.stored = StoredReadings(self.summary)
@@ -84,7 +102,9 @@ class Writer:
         trusted_after_min = work.summary.trust.after_min
         survey(self.connection, work.summary)
         work.whole, work.stated = work.summary.trust.after_min != trusted_after_min, True
-        work.rain += spans_of(changed, PeriodKind.IGNORED)
+        work.rain += spans_of(changed, PeriodKind.IGNORED) + spans_of(changed, PeriodKind.COUNTER_FAULT)
+        if covered := [period for period in changed if period.kind == PeriodKind.COVERED]:
+            alone(self.connection, _follow_covered(work, covered))
         self._derive([work])
 
     def rebuild(self, station: Station) -> None:
@@ -103,23 +123,29 @@ class Writer:
                 work.whole = True
             elif len(trusted):
                 work.readings.append(trusted)
-                # Readings between covered periods show that the gap is not missing data.
-                work.stated |= bool(work.summary.covered and trusted.heard_in(work.summary.covered))
+                work.stated |= bears_on_stated(work.summary, trusted)
 
     def _derive(self, works: Sequence[_Work]) -> None:
         for work in works:
             if work.whole:
-                survey(self.connection, work.summary)
+                self._start_anew(work.summary)
+        together(self.connection, map(_follow_readings, works))
+        for work in works:
             if work.whole or work.stated:
                 work.outages += update_stated(self.connection, work.summary)
         reported = together(self.connection, map(_outages, works))
-        together(self.connection, map(_touched, works))
         self._update_events(
             [(work, [*work.rain, *spans]) for work, spans in zip(works, reported, strict=True)]
         )
-        for work, spans in zip(works, reported, strict=True):
-            _note_unchecked(work, [*work.rain, *work.outages, *spans])
+        for work in works:
+            _note_unchecked(work, [*work.showers, *work.outages])
         save_summaries(self.connection, [work.summary for work in works])
+
+    def _start_anew(self, summary: Summary) -> None:
+        for table in (schema.sources, schema.counter_steps, schema.corrections):
+            self.connection.execute(delete(table).where(table.c.station == summary.station.id))
+        summary.holds, summary.status_step_min = 0, None
+        survey(self.connection, summary)
 
     def _update_events(self, touched: Sequence[tuple[_Work, Sequence[Span]]]) -> None:
         for pending in together(self.connection, (_events(work, spans) for work, spans in touched)):
@@ -138,31 +164,60 @@ def _merge(work: _Work, batch: Readings) -> Step[list[Merged]]:
     return merged
 
 
+def _follow_covered(work: _Work, changed: Sequence[Period]) -> Step[None]:
+    """Covered time is no outage, and shows that a table's source was dry where it has no rain."""
+    summary, spans = work.summary, spans_of(changed, PeriodKind.COVERED)
+    in_force = yield from periods_in(summary.station.id, hull(spans))
+    work.whole |= bool(subtract(spans, spans_of(in_force, PeriodKind.COVERED)))
+    _, work.polls, work.statuses = yield from missing_in(summary, hull(spans))
+    yield from update_due(work.stored, summary, {})
+    for source in {period.source for period in changed if period.source > 0}:
+        own = [period.span for period in changed if period.source == source]
+        others = summary.archive or kinds_held(summary, COUNTING_KINDS)
+        if others or (yield from has_other_rain(summary.station.id, source, hull(own).start_min)):
+            work.rain += own
+
+
+def _follow_readings(work: _Work) -> Step[None]:
+    """Keep the tables' extents and the counters' steps, and note the time that is to be looked at."""
+    stored, summary = work.stored, work.summary
+    if work.whole:
+        work.rain = [ALL_TIME]
+        for window in tiles(summary.extent):
+            if tables := (yield from stored.within(window)).tables():
+                yield from extend_tables(summary, tables)
+            yield from rebuild_steps(stored, summary, window)
+        yield from update_due(stored, summary, {})
+        return
+    for part in work.readings:
+        work.rain += touched_by(summary.station, part)
+        if tables := part.tables():
+            work.stated = True
+            yield from extend_tables(summary, tables)
+        yield from follow_series(stored, summary, part, Affected(work.rain, work.polls, work.statuses))
+
+
 def _outages(work: _Work) -> Step[list[Span]]:
-    """Returns the time whose reported outages changed."""
-    affected = []
+    """Returns the time in which the outages that statuses report changed."""
+    for window in work.windows(work.polls):
+        work.outages += yield from update_missed_polls(work.stored, work.summary, window)
+    affected = work.statuses
     for part in () if work.whole else work.readings:
-        if window := (yield from outage_window(work.stored, work.summary, part)):
-            affected.append(window)
+        if span := (yield from outage_window(work.stored, work.summary, part)):
+            affected.append(span)
     changed = []
     for window in work.windows(affected):
         changed += yield from update_reported(work.stored, work.summary, window)
     return changed
 
 
-def _touched(work: _Work) -> Step[None]:
-    if work.whole:
-        work.rain = [ALL_TIME]
-        return
-    for part in work.readings:
-        work.rain += yield from touched_by(work.stored, work.summary.station, part)
-
-
 def _events(work: _Work, touched: Sequence[Span]) -> Step[list[Pending]]:
     summary, station = work.summary, work.summary.station
     revised = {}
     for window in work.windows(touched):
-        for span, data in (yield from update_events(work.stored, summary, window)):
+        changed, showers = yield from update_events(work.stored, summary, window)
+        work.showers.append(showers)
+        for span, data in changed:
             revised[span.start_min] = span.end_min + station.separation_min, data
             work.events.append(span)
     summary.revision += bool(revised)

@@ -23,7 +23,7 @@ _ID = Text().with_variant(Text(collation="C"), "postgresql")
 def upgrade() -> None:
     _add_source_to_readings()
     op.add_column("periods", Column("source", BigInteger, nullable=False, server_default=text("0")))
-    for name in ("files_start_min", "files_end_min", "status_step_min", "patience_min"):
+    for name in ("holds", "stated_until_min", "status_step_min", "poll_due_min"):
         op.add_column("stations", Column(name, BigInteger))
     _create_load_tables()
     _create_derived_tables()

@@ -1,0 +1,76 @@
+"""The outages that people and files state, and the time between files for which nothing speaks."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
+
+from hyeto.rain.minutes import ALL_TIME, DAY_MIN, Span, subtract, union
+from hyeto.rain.outages import Cause, Outage
+from hyeto.rain.periods import Period, PeriodKind, spans_of
+from hyeto.rain.readings import Kind
+
+# A list of tips or events ends with its last rain, so a short time after it was probably watched and dry.
+# How short is this project's choice: beside an interval series, beside other data, and between two lists.
+_BESIDE_COVERED_MIN = 60
+_BESIDE_LIST_MIN = 14 * DAY_MIN
+BETWEEN_LISTS_MIN = 183 * DAY_MIN
+# The first of these shows that a gauge has gone live.
+WATCHING_KINDS = (Kind.STATUS, Kind.COUNTER, Kind.TOTAL)
+
+
+class Files:
+    """The time that a station's files speak for. `tables` has the extent of each source's readings.
+
+    `live_min` is the minute of the first reading of the `WATCHING_KINDS`.
+    """
+
+    def __init__(
+        self,
+        periods: Sequence[Period],
+        archive: Span | None,
+        tables: Mapping[int, Span],
+        live_min: int | None,
+    ) -> None:
+        self.periods = periods
+        self.covered = spans_of(periods, PeriodKind.COVERED)
+        with_periods = {period.source for period in periods if period.kind == PeriodKind.COVERED}
+        self.lists = [span for source, span in tables.items() if source not in with_periods]
+        self.spans = union([*self.covered, *self.lists, *filter(None, [archive])])
+        edges = [Span(ALL_TIME.start_min, ALL_TIME.start_min), *self.spans, Span(ALL_TIME.end_min, 0)]
+        self.gaps = [Span(a.end_min, b.start_min) for a, b in pairwise(edges)] if self.spans else []
+        # Tips may come a little before the first status.
+        cuts = [] if live_min is None else [ALL_TIME.start_min, live_min - DAY_MIN, ALL_TIME.end_min]
+        self.before_and_live = [Span(*ends) for ends in pairwise(cuts)]
+
+
+def stated_outages(files: Files, heard_in: Callable[[Span], Span | None]) -> list[Outage]:
+    """`heard_in` gives the first to the last reading within one of `gaps` or `before_and_live`."""
+    missing = [*spans_of(files.periods, PeriodKind.MISSING_DATA), *_between_files(files, heard_in)]
+    if files.before_and_live:
+        # Tips that came as messages long before the gauge went live are a file in all but name.
+        before, live = map(heard_in, files.before_and_live)
+        if before and live and live.start_min - before.end_min > BETWEEN_LISTS_MIN:
+            missing += subtract([Span(before.end_min, live.start_min)], files.spans)
+    return [
+        *(Outage(span, Cause.PLANNED) for span in spans_of(files.periods, PeriodKind.PLANNED)),
+        *(Outage(span, Cause.MANUAL) for span in spans_of(files.periods, PeriodKind.MANUAL)),
+        *(Outage(span, Cause.MISSING_DATA) for span in subtract(missing, files.covered)),
+    ]
+
+
+def _between_files(files: Files, heard_in: Callable[[Span], Span | None]) -> list[Span]:
+    """The gaps, but for the part of each from its first live reading to its last."""
+    covered_edges = {edge for span in files.covered for edge in span}
+    list_edges = {edge for span in files.lists for edge in span}
+    missing = []
+    for gap in files.gaps:
+        for part in subtract([gap], filter(None, [heard_in(gap)])):
+            if part.start_min == ALL_TIME.start_min or part.end_min == ALL_TIME.end_min:
+                continue
+            if covered_edges.issuperset(gap):
+                longest_min = 0
+            elif covered_edges.intersection(part):
+                longest_min = _BESIDE_COVERED_MIN
+            else:
+                longest_min = BETWEEN_LISTS_MIN if list_edges.issuperset(part) else _BESIDE_LIST_MIN
+            missing += [part] * (part.end_min - part.start_min > longest_min)
+    return missing
