@@ -100,6 +100,7 @@ def test_design_rain_says_what_is_left_out_and_gives_the_value_both_ways(ask):
         ("rarity --variables i10m --at 2020-01-11T12:05Z", "the return period of i10m is .* with all"),
         ("report --variables i10m", "(?s)1 credible, 1 poured.*<th>Without<th>With"),
         ("series", "(?s)left out: 20.0 mm in the event of .*undecided extremes kept: 1, the largest of 20.8"),
+        ("series --undecided reviewed", "undecided extremes left out: 1, the largest of 20.8"),
         ("events --format swmm", "rain that looks false is written too: 20.0 mm"),
     ],
 )

@@ -30,6 +30,7 @@ _CHOICES = {
     Undecided.KEEP: "Undecided flagged events are kept.",
     Undecided.DROP: "Undecided flagged events are left out, unless flagged s alone.",
     Undecided.REPLACE: "Undecided flagged events are replaced where a neighbour saw all of one.",
+    Undecided.REVIEWED: "Undecided extremes are left out, and other undecided flagged events are kept.",
 }
 _PATH = click.Path(path_type=Path, dir_okay=False, readable=False)
 

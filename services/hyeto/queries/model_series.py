@@ -46,6 +46,7 @@ class Undecided(StrEnum):
     KEEP = "keep"
     DROP = "drop"
     REPLACE = "replace"
+    REVIEWED = "reviewed"
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,8 @@ class ModelSeriesQuery:
             return False
         if not _doubtful(event) or self.undecided == Undecided.KEEP:
             return True
-        return self.undecided != Undecided.DROP and counts(event, Policy.DEFAULT, ALL_TIME)
+        policy = Policy.REVIEWED if self.undecided == Undecided.REVIEWED else Policy.DEFAULT
+        return self.undecided != Undecided.DROP and counts(event, policy, ALL_TIME)
 
     def _borrows(self, event: Event) -> bool:
         """Whether a neighbour's event may fill or replace."""

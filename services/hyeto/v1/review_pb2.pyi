@@ -68,25 +68,29 @@ class _Undecided:
 class _UndecidedEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Undecided.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     UNDECIDED_UNSPECIFIED: _Undecided.ValueType  # 0
-    """As design rain does: leave out extremes and imported status 2 with no flag, and keep the rest."""
+    """As design rain does: leave out false rain and imported status 2 with no flag, and keep the rest."""
     UNDECIDED_KEEP: _Undecided.ValueType  # 1
     """Keep them all."""
     UNDECIDED_DROP: _Undecided.ValueType  # 2
     """Leave them all out."""
     UNDECIDED_REPLACE: _Undecided.ValueType  # 3
     """Take the neighbours' rain in their place, or follow the default where they did not see all of one."""
+    UNDECIDED_REVIEWED: _Undecided.ValueType  # 4
+    """As the default, but leave out every extreme that nobody has approved."""
 
 class Undecided(_Undecided, metaclass=_UndecidedEnumTypeWrapper):
     """What a series does with a flagged event that nobody has decided. The flag s alone raises no doubt."""
 
 UNDECIDED_UNSPECIFIED: Undecided.ValueType  # 0
-"""As design rain does: leave out extremes and imported status 2 with no flag, and keep the rest."""
+"""As design rain does: leave out false rain and imported status 2 with no flag, and keep the rest."""
 UNDECIDED_KEEP: Undecided.ValueType  # 1
 """Keep them all."""
 UNDECIDED_DROP: Undecided.ValueType  # 2
 """Leave them all out."""
 UNDECIDED_REPLACE: Undecided.ValueType  # 3
 """Take the neighbours' rain in their place, or follow the default where they did not see all of one."""
+UNDECIDED_REVIEWED: Undecided.ValueType  # 4
+"""As the default, but leave out every extreme that nobody has approved."""
 Global___Undecided: _TypeAlias = Undecided  # noqa: Y015
 
 @_typing.final

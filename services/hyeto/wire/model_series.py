@@ -14,6 +14,7 @@ _NUMBERS = {
     Undecided.KEEP: pb.UNDECIDED_KEEP,
     Undecided.DROP: pb.UNDECIDED_DROP,
     Undecided.REPLACE: pb.UNDECIDED_REPLACE,
+    Undecided.REVIEWED: pb.UNDECIDED_REVIEWED,
 }
 _CHOICES = {number: choice for choice, number in _NUMBERS.items()}
 _ROWS_A_MESSAGE = 200
