@@ -15,7 +15,7 @@ import psycopg
 import pytest
 import yaml
 
-from hyeto.client import Client
+from hyeto.client import Client, EventsQuery
 from hyeto.errors import ForbiddenError, UnauthenticatedError
 from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import to_minute
@@ -264,3 +264,25 @@ def writes_held(database_url):
     with psycopg.connect(database_url) as connection:
         connection.execute("LOCK TABLE stations IN EXCLUSIVE MODE")
         yield
+
+
+def test_a_withdrawn_load_stays_away_when_its_messages_come_again(network, tips_file):
+    def send():
+        to = ["--server", network.gateway.address, "--stats-server", network.stats.address]
+        network.hyeto("send", tips_file, *to, "--station", "undone")
+        network.drain()
+
+    with network.client(network.stats) as stats:
+        send()
+        [load] = stats.loads("undone")
+        assert (load.who, load.state) == ("ops", "loaded")
+        assert stats.withdraw(load.id).readings == 8
+        sent = values(network.broker, network.broker.readings_topic)
+        produce(network.broker, [(b"undone", value) for value in sent if value and b"undone" in value])
+        network.drain()
+        assert "undone" not in {station.id for station in stats.stations()}
+        send()
+        assert len(stats.ask("undone", EventsQuery()).rows) == 3
+        stats.delete_station("undone", confirm="undone")
+        send()
+        assert len(stats.ask("undone", EventsQuery()).rows) == 3

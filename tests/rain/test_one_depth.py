@@ -20,7 +20,7 @@ def tips(source=0, late_us=0, times_us=TIPS_US):
 
 
 def fallen(minute):
-    return int(np.count_nonzero(TIPS_US <= minute * MINUTE_US))
+    return int(np.count_nonzero(minute * MINUTE_US >= TIPS_US))
 
 
 def counts(step_min=10, kind=Kind.COUNTER):

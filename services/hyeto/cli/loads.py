@@ -8,11 +8,11 @@ import click
 
 from hyeto.cli.groups import ListByDefault
 from hyeto.cli.output import format_option, write_rows
-from hyeto.cli.server import connect, open_connection, server_options
+from hyeto.cli.server import connect, server_options
+from hyeto.cli.station_effects import warning_of_outdated
 from hyeto.cli.terminal import counted, notice, warn
 from hyeto.cli.who import who_option
 from hyeto.rain.loads import Load, Withdrawal
-from hyeto.rain.minutes import time_text
 from hyeto.rain.station import Station
 
 _COLUMNS = {
@@ -56,21 +56,13 @@ def list_(station: str, server: str, wait_s: float | None, output_format: str) -
 @click.option("--why", default="", help="The reason.")
 def withdraw(load_ids: tuple[str, ...], server: str, wait_s: float | None, who: str, why: str) -> None:
     """Take loads back, so that their stations are as if they had never come."""
-    from hyeto.remote.review import review_queue
-
-    with connect(server, wait_s) as client:
+    with connect(server, wait_s) as client, warning_of_outdated(server):
         done = []
         for load_id in load_ids:
             done.append(client.withdraw(load_id, who, why))
             notice(_outcome(done[-1]))
         gone = {each.load.id for each in done}
         warn(warning for each in done for warning in _warnings(each, gone))
-    with open_connection(server, None) as connection:
-        warn(
-            f"the replacement of station {row.station}'s event of {time_text(row.start_time)} is outdated, "
-            f"and awaits `hyeto review`: {row.outdated}"
-            for row in review_queue(connection, outdated_only=True)
-        )
 
 
 def _row(load: Load) -> SimpleNamespace:

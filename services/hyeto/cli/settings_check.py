@@ -9,6 +9,7 @@ from hyeto.cli.files import option_name
 from hyeto.cli.terminal import warn
 from hyeto.errors import ConflictError, InputError, NotFoundError
 from hyeto.formats.station_data import StationData
+from hyeto.rain.minutes import hull_of_any, time_text
 from hyeto.rain.registrations import registrations
 from hyeto.rain.station import Station
 
@@ -18,25 +19,16 @@ if TYPE_CHECKING:
 _SETTINGS = ("tip_mm", "separation_min", "min_tips", "counter_bits", "debounce_ms")
 
 
-def unknown_stations(
+def stored_stations(
     client: "Client", stations: Sequence[StationData], options: Mapping[str, Any]
-) -> list[StationData]:
-    """Those that the server does not have. One that it has with other settings is a conflict."""
-    unknown = []
+) -> dict[str, Station]:
+    """Those that the server has. One that it has with other settings is a conflict."""
+    stored = {}
     for data in stations:
-        try:
-            _check_agrees(client.station(data.station.id), data, options)
-        except NotFoundError:
-            unknown.append(data)
-    return unknown
-
-
-def create_stations(client: "Client", stations: Sequence[StationData], options: Mapping[str, Any]) -> None:
-    for data in stations:
-        # Another sender may have created it meanwhile.
-        with suppress(ConflictError):
-            client.create_station(data.station)
-        _check_agrees(client.station(data.station.id), data, options)
+        with suppress(NotFoundError):
+            stored[data.station.id] = client.station(data.station.id)
+            _check_agrees(stored[data.station.id], data, options)
+    return stored
 
 
 def check_gateway_alone(stations: Sequence[StationData], options: Mapping[str, Any]) -> None:
@@ -76,6 +68,15 @@ def _check_agrees(stored: Station, data: StationData, options: Mapping[str, Any]
     if len(data.readings) and any(not math.isclose(size, data.station.tip_mm) for size in sizes):
         listed = " or ".join(f"{size:g}" for size in sizes)
         warn([f"station {stored.id} counts each tip as {listed} mm, not {data.station.tip_mm:g} mm"])
+    span = hull_of_any(data.readings.extent, *(event.span for event in data.archive))
+    if span and stored.end_time and span.end_min > stored.operation.end_min:
+        end = time_text(stored.end_time)
+        warn(
+            [
+                f"station {stored.id} was retired at {end}, so later rain counts towards no statistic. "
+                f"`hyeto stations update {stored.id} --clear end` puts it back in operation"
+            ]
+        )
 
 
 def _tip_sizes(stored: Station, data: StationData) -> list[float]:

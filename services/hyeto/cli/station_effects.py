@@ -1,7 +1,7 @@
 """Warnings of what a change of settings has done. It holds for the whole record, which may not be meant."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
 from hyeto.cli.server import open_connection
@@ -21,11 +21,17 @@ def warning_of_effects(server: str, changes: Changes) -> Iterator[None]:
         old != replace(new, name=old.name, latitude=old.latitude, longitude=old.longitude)
         for old, new in changes
     )
-    before = set(_outdated(server)) if recomputed else set()
+    with warning_of_outdated(server) if recomputed else nullcontext():
+        yield
+        _warn_of_lapses(server, changes)
+
+
+@contextmanager
+def warning_of_outdated(server: str) -> Iterator[None]:
+    """Around calls that change rain which other stations may have copied."""
+    before = set(_outdated(server))
     yield
-    _warn_of_lapses(server, changes)
-    if recomputed:
-        warn(text for text in _outdated(server) if text not in before)
+    warn(text for text in _outdated(server) if text not in before)
 
 
 def _warn_of_lapses(server: str, changes: Changes) -> None:

@@ -6,27 +6,38 @@ Each has the server check everything before anything is kept, so that a fault an
 import dataclasses
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
+from hyeto.cli.dry_run import show_dry_run, would_import, would_send
 from hyeto.cli.files import FILE, file_options, files_name, given, read_stations
 from hyeto.cli.parameters import stacked
 from hyeto.cli.server import checked_address, connect, open_connection, server_options
-from hyeto.cli.settings_check import check_gateway_alone, create_stations, unknown_stations
+from hyeto.cli.settings_check import check_gateway_alone, stored_stations
 from hyeto.cli.terminal import counted, notice, progress_bar
+from hyeto.cli.who import who_option
 from hyeto.errors import HyetoError, InputError
+from hyeto.formats.loading import OF_FILES, Loader
 from hyeto.formats.station_data import StationData
+from hyeto.rain.loads import LoadNotice
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Readings
 
 _STEP_READINGS = 20_000  # a full request
+_PARTLY = "Some of it may be stored: the same command again completes it"
+_Act = Callable[[str, Readings], object]
 
 _files_and_server = stacked(
     click.argument("files", metavar="FILE...", type=FILE, nargs=-1, required=True),
     click.option("--station", metavar="ID", help="Names the files' station, or picks one."),
     server_options(),
+    click.option(
+        "--dry-run", is_flag=True, help="Say what would be stored and what it overlaps; store nothing."
+    ),
+    who_option,
 )
 
 
@@ -44,13 +55,17 @@ def send(
     station: str | None,
     server: str,
     wait_s: float | None,
+    dry_run: bool,
+    who: str,
     stats_server: str | None,
     **options: Any,
 ) -> None:
     """Send the files' readings to the gateway, and return once they are durable.
 
     A new station gets the files' settings. Sending a file again changes nothing, nor does one with a fault.
+    `hyeto loads withdraw` takes it back.
     """
+    from hyeto.remote.loads import announced, record_load
     from hyeto.remote.periods import add_periods
     from hyeto.remote.sending import check_readings
 
@@ -66,26 +81,37 @@ def send(
         open_connection(stats_server or server, wait_s) as stats_connection,
     ):
         with _saying("Nothing was sent"):
-            if stats.serves_stats():
-                unknown = unknown_stations(stats, stations, stated)
+            if with_stats := stats.serves_stats():
+                stored = stored_stations(stats, stations, stated)
             else:
                 check_gateway_alone(stations, stated)
-                unknown = []
-            for data in stations:
-                add_periods(stats_connection, data.station.id, data.periods, validate_only=True)
-            _in_steps(stations, "Checking", lambda name, step: check_readings(gateway_connection, name, step))
-        with _saying("Some of it may be stored: the same command again completes it"):
-            create_stations(stats, unknown, stated)
-            # Time is called observed only once its rain is there, so that a break leaves no false dry spell.
-            for data in stations:
-                outages = [period for period in data.periods if period.kind != PeriodKind.COVERED]
-                add_periods(stats_connection, data.station.id, outages)
-            _in_steps(stations, f"Sending {files_name(files)}", gateway.send)
-            for data in stations:
+                stored = {}
+            loader = Loader(who, options.get("outages"))
+            loads = [loader.load_of(data, stored.get(data.station.id)) for data in stations]
+            with _steps(stations, "Checking") as in_steps:
+                for _, data in loads:
+                    add_periods(stats_connection, data.station.id, data.periods, validate_only=True)
+                    in_steps(data, partial(check_readings, gateway_connection))
+            if dry_run:
+                asked = stats_connection if with_stats else None
+                show_dry_run(would_send(asked, *each, stored.get(each[0].load.station)) for each in loads)
+                return
+        with _saying(_PARTLY), _steps(stations, f"Sending {files_name(files)}") as in_steps:
+            for own, data in loads:
+                station_id, known = data.station.id, own
+                if with_stats:
+                    known = _as_load(own, record_load(stats_connection, own).id)
+                    if station_id not in stored:  # another sender may have created it meanwhile
+                        stored_stations(stats, [data], stated)
+                # Time is called observed only once its rain is there, so a break leaves no false dry spell.
                 covered = [period for period in data.periods if period.kind == PeriodKind.COVERED]
-                add_periods(stats_connection, data.station.id, covered)
-    for data in stations:
-        notice(f"Station {data.station.id}: sent {counted(len(data.readings), 'reading')}{_periods(data)}.")
+                others = [period for period in data.periods if period.kind != PeriodKind.COVERED]
+                with announced(gateway_connection, known):
+                    add_periods(stats_connection, station_id, others, load=known.load.id)
+                    in_steps(data, gateway.send)
+                    add_periods(stats_connection, station_id, covered, load=known.load.id)
+                sent = counted(len(data.readings), "reading")
+                notice(f"Station {station_id}: sent {sent}{_periods(data)}. {_recorded(own, known)}")
 
 
 @click.command("import")
@@ -97,10 +123,16 @@ def import_archive(
     station: str | None,
     server: str,
     wait_s: float | None,
+    dry_run: bool,
+    who: str,
     replace: bool,
     **options: Any,
 ) -> None:
-    """Load KM2 archives as they are. Importing one again changes nothing, nor does one with a fault."""
+    """Load KM2 archives as they are. Importing one again changes nothing, nor does one with a fault.
+
+    `hyeto loads withdraw` takes it back.
+    """
+    from hyeto.remote.loads import import_load, record_load
     from hyeto.remote.periods import add_periods
 
     stations, stated = _read(files, station, options), given(options)
@@ -108,24 +140,38 @@ def import_archive(
         raise InputError(f"station {tipped} has readings, which are no KM2 events: use `hyeto send` for them")
     with connect(server, wait_s) as client, open_connection(server, wait_s) as connection:
         with _saying("Nothing was imported"):
-            for data in stations:
-                client.import_events(data.station.id, data.archive, replace, validate_only=True)
+            loader = Loader(who, options.get("outages"))
+            loads = [loader.load_of(data, None) for data in stations]
+            trials = []
+            for own, data in loads:
+                trials.append(import_load(connection, own, data.archive, replace, validate_only=True))
                 add_periods(connection, data.station.id, data.periods, validate_only=True)
-            unknown = unknown_stations(client, stations, stated)
-        with _saying("Some of it may be stored: the same command again completes it"), progress_bar() as bar:
-            create_stations(client, unknown, stated)
-            for data in bar.track(stations, description=f"Importing {files_name(files)}"):
-                new = client.import_events(data.station.id, data.archive, replace)
-                add_periods(connection, data.station.id, data.periods)
-                events = counted(len(data.archive), "event")
-                notice(f"Station {data.station.id}: imported {events}, {new:,} new{_periods(data)}.")
+            stored = stored_stations(client, stations, stated)
+            if dry_run:
+                show_dry_run(
+                    would_import(connection, own, trial, data, stored.get(data.station.id))
+                    for (own, data), trial in zip(loads, trials, strict=True)
+                )
+                return
+        with _saying(_PARTLY), progress_bar() as bar:
+            for own, data in bar.track(loads, description=f"Importing {files_name(files)}"):
+                done = import_load(connection, own, data.archive, replace)
+                known = _as_load(own, done.load.id)
+                if data.periods:
+                    add_periods(connection, data.station.id, data.periods, load=known.load.id)
+                    record_load(connection, _as_load(own, known.load.id, finished=True))
+                events = f"{counted(len(data.archive), 'event')}, {done.new:,} new"
+                events += f", replacing {done.replaced:,}" * bool(done.replaced)
+                notice(
+                    f"Station {data.station.id}: imported {events}{_periods(data)}. {_recorded(own, known)}"
+                )
 
 
 def _read(files: Sequence[Path], station: str | None, options: Mapping[str, Any]) -> list[StationData]:
     """The server asks who states an outage, and why."""
 
     def signed(period: Period) -> Period:
-        if period.kind in (PeriodKind.COVERED, PeriodKind.MISSING_DATA, PeriodKind.COUNTER_FAULT):
+        if period.kind in OF_FILES:
             return period
         return dataclasses.replace(period, who=period.who or "an outage list", why=period.why or "listed")
 
@@ -143,14 +189,27 @@ def _saying(outcome: str) -> Iterator[None]:
         raise type(error)(f"{str(error).rstrip('.')}. {outcome}") from None
 
 
-def _in_steps(stations: Sequence[StationData], title: str, act: Callable[[str, Readings], object]) -> None:
+@contextmanager
+def _steps(stations: Sequence[StationData], title: str) -> Iterator[Callable[[StationData, _Act], None]]:
+    """Gives a function that acts on a station's readings a request at a time, under one progress bar."""
     with progress_bar() as bar:
         task = bar.add_task(title, total=sum(len(data.readings) for data in stations))
-        for data in stations:
+
+        def in_steps(data: StationData, act: _Act) -> None:
             for start in range(0, len(data.readings), _STEP_READINGS):
                 step = data.readings.where(slice(start, start + _STEP_READINGS))
                 act(data.station.id, step)
                 bar.advance(task, len(step))
+
+        yield in_steps
+
+
+def _as_load(own: LoadNotice, load_id: str, finished: bool = False) -> LoadNotice:
+    return dataclasses.replace(own, load=dataclasses.replace(own.load, id=load_id, finished=finished))
+
+
+def _recorded(own: LoadNotice, known: LoadNotice) -> str:
+    return f"It {'is' if known.load.id == own.load.id else 'repeats'} load {known.load.id}."
 
 
 def _periods(data: StationData) -> str:

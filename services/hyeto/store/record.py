@@ -122,7 +122,11 @@ class StoredRecord(Record):
             self._now_min,
             self._summary.poll_due_min,
         )
-        return self.once("with lasting", lambda: disjoint([*stored, lasting])) if lasting else stored
+        end_min = self.station.operation.end_min
+        if lasting and end_min <= self._now_min:  # A retired station is not expected to send.
+            start_min = lasting.span.start_min
+            lasting = Outage(Span(start_min, end_min), lasting.cause) if start_min < end_min else None
+        return self.once(("with", lasting), lambda: disjoint([*stored, lasting])) if lasting else stored
 
     def readings(self, within: Span = ALL_TIME) -> Readings:
         return alone(self._connection, load_within(self._id, within))
