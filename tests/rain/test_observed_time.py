@@ -8,6 +8,7 @@ from hyeto.rain.outages import Cause, Outage, open_outage
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Reading, Readings
 from hyeto.rain.station import Station
+from hyeto.rain.variables import parse_variable
 from tests.rain.gauge import SVK, record, steady
 
 YEAR = 365 * DAY_MIN
@@ -52,6 +53,16 @@ def test_a_polled_gauge_that_stops_has_an_outage(kind):
     due_min = poll_due_min([series_of(Readings.of(before), kind)], SVK, None)
     assert open_outage(None, DAY_MIN, 60, DAY_MIN + 45, due_min) is None
     assert open_outage(None, DAY_MIN, 60, DAY_MIN + 70, due_min).span.start_min == DAY_MIN
+
+
+def test_the_rain_of_a_counters_long_silence_is_in_the_totals_but_makes_no_peak():
+    readings = every(15, 0, DAY_MIN, Kind.COUNTER) + every(
+        15, 9 * DAY_MIN, 10 * DAY_MIN, Kind.COUNTER, value=300
+    )
+    gauge = record(readings)
+    assert gauge.measured()[1].sum() == pytest.approx(60)
+    assert len(gauge.peaks(parse_variable("dph"))) == 0
+    assert "rose by 60.0 mm while it was not heard from" in gauge.warnings()[0]
 
 
 def test_a_counter_that_is_sent_only_when_it_changes_has_no_outage():

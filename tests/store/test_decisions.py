@@ -54,7 +54,7 @@ def test_a_source_must_have_worked_and_a_dry_one_leaves_no_rain(store: Store) ->
         connection.execute(insert(schema.deviations).values(("blocked", T0 - 600, T0 + 840, 0, 20)))
     for source, error, reason in [
         ("silent", RefusalError, "not known to have worked"),
-        ("doubtful", RefusalError, "awaits review"),
+        ("doubtful", RefusalError, "looks false"),
         ("blocked", RefusalError, "far less rain"),
         ("nowhere", NotFoundError, "no station"),
         ("a", InputError, "its own"),

@@ -73,7 +73,7 @@ def _warning(group: Sequence[Correction]) -> str:
         CorrectionKind.DISAGREEMENT: f"two sources disagree by {size} on the rain of {span}: "
         f"{_mm(counted_mm)} counts, and one of them has {_mm(other_mm)}",
         CorrectionKind.GAP: f"the counter rose by {size} while it was not heard from for over a day. "
-        f"That rain is in the totals, put at {span}, but its true time is unknown",
+        f"That rain is in the totals, put at {span}, but its true time is unknown, so it makes no peak",
         CorrectionKind.JUMP: f"the counter jumps by {size} at {time}, which is no credible rain or restart. "
         "The jump does not count, and counting goes on from the new value",
         CorrectionKind.GLITCH: f"the counter is off by {size} at {time} and comes back, "

@@ -14,7 +14,7 @@ LONGEST_GLITCH = 12
 JUMP = 10
 _SMALL_DIP = 3
 _BRIEF_READINGS = 3
-_LONGEST_US = 3 * DAY_MIN * MINUTE_US
+_EXACT_WITHIN_US, _CLOSE_WITHIN_US = 3 * DAY_MIN * MINUTE_US, 6 * 60 * MINUTE_US
 # Where suspects contradict each other the earliest is convicted, looking back over this many changes.
 _MEMORY = 24
 GLITCH_REACH = _MEMORY + 2 * (LONGEST_GLITCH + 1)
@@ -66,8 +66,10 @@ def _suspects(changes: Changes, scale: Scale, resets: Bools) -> list[tuple[int, 
         crept = (rise * ~wild)[run[:, 1:-1]].sum(axis=1)
         far &= (readings <= _BRIEF_READINGS) | (crept <= across + JUMP * scale.tip)
         # Where the way back may be rain, a lasting fall is a restart unless it ends soon and almost exactly.
-        soon = changes.time_us[start + length] - changes.time_us[start] <= _LONGEST_US
-        far &= wild[run].any(axis=1) | (soon & ((readings <= _BRIEF_READINGS) | (4 * across <= margin)))
+        lasted_us = changes.time_us[start + length] - changes.time_us[start]
+        soon = lasted_us <= np.where(10 * across <= margin, _EXACT_WITHIN_US, _CLOSE_WITHIN_US)
+        close = (4 * across <= margin) & (crept <= across + scale.tip)
+        far &= wild[run].any(axis=1) | (soon & ((readings <= _BRIEF_READINGS) | close))
         dip = (length == 1) & (inside[:, 0] < before) & (margin >= _SMALL_DIP * scale.tip)
         # 0, 5, 0 is a daily counter that saw rain just before its reset.
         unlike_resets = ((before > 0) & ~resets[run].any(axis=1)) | wild[run].any(axis=1)

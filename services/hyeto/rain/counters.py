@@ -21,6 +21,7 @@ COUNTING_KINDS = (Kind.COUNTER, Kind.TOTAL)
 COUNTER_REACH = RESET_REACH + GLITCH_REACH + LONGEST_GLITCH + 4
 # The deepest fall, in tips, that the counter is expected to make good. A weighing gauge's total trembles.
 _DEEPEST_DIP = 25
+_DIP_WITHIN_US = 12 * 60 * MINUTE_US
 # A step's `fault` is a position in this. The store keeps these numbers.
 _FAULTS = (
     None,
@@ -117,10 +118,15 @@ def _steps(
     reset = reset & (new <= credible)
     restart = (by < 0) & (2 * new <= old) & (new * scale.unit_mm <= likely_mm(gap_us))
     dip = (by < 0) & (2 * new > old) & (-by <= _DEEPEST_DIP * scale.tip)
+    # Over a long silence, a day's total may have started anew and risen again.
+    dip &= (gap_us <= _DIP_WITHIN_US) | (10 * new > 9 * old)
     fault = np.select([reset, restart, dip, (by < 0) | (by > credible)], [_RESET, _RESTART, _DIP, _JUMP])
     # After a restart the value is the rain since, once enough readings follow to tell it from a glitch.
     following = changes.held[::-1].cumsum()[::-1][at] - 1
     sure = reset | (restart & (following >= np.where(new < JUMP * scale.tip, 1, 3)))
+    # A reset is told of if readings around it were lost, since the rain before it then is too.
+    usual_us = (changes.time_us - changes.since_us)[before]
+    fault[reset & (2 * gap_us > 3 * usual_us) & (usual_us > 0) & (changes.polled[before] > 0)] = _RESTART
     return np.where(fault == 0, by, new * sure), fault, np.abs(by) * ((fault == _DIP) | (fault == _JUMP))
 
 

@@ -55,6 +55,7 @@ class Reason(StrEnum):
     INCREDIBLE = "incredible"
     DRY_NEIGHBOURS = "dry_neighbours"
     REJECTED_BEFORE = "rejected_before"
+    UNTIMED = "untimed"
 
 
 CREDIBLE = "credible"
@@ -67,6 +68,7 @@ VERDICTS: dict[str, str] = {
     Reason.INCREDIBLE: "it is more rain than is physically credible",
     Reason.DRY_NEIGHBOURS: "the nearest gauges were dry all that day",
     Reason.REJECTED_BEFORE: "a person rejected or replaced it before its rain changed",
+    Reason.UNTIMED: "it fell at some time while the counter was not heard from, and is put in the last day",
 }
 
 

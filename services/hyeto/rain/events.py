@@ -6,14 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from hyeto.rain.arrays import Floats, Ints, ranges
-from hyeto.rain.event import MM_PER_MIN, UNCHECKED, Event
+from hyeto.rain.event import EXTREME_UM_S, MM_PER_MIN, UNCHECKED, Event
 from hyeto.rain.minutes import Span, clip, union
 from hyeto.rain.readings import NM_PER_MM
 from hyeto.rain.registrations import Registrations
 from hyeto.rain.station import Station
-
-# 2 mm in a minute. The slack lets exactly ten 0.2 mm tips count, also as KM2 prints them.
-EXTREME_UM_S = 33.3325
 
 
 def build_events(tips: Registrations, station: Station) -> list[Event]:

@@ -23,6 +23,7 @@ from hyeto.rain.same_tips import has_seconds, not_in
 _SAME_STEP = 1.34
 # Tips that hold less than this share of an interval's depth have evidently missed some of it.
 _TIPS_SHARE = 0.5
+_CLOCKS_APART_MIN = 15
 _COUNTERS = [stream_of(kind) for kind in COUNTING_KINDS]
 
 
@@ -45,6 +46,7 @@ def settled(wet: Reports, beside: Beside) -> tuple[Reports, list[Correction]]:
     # Of two that are equally fine, the wetter has lost less.
     layers.sort(key=lambda layer: (layer.step_min, -round(layer.reports.depth_mm.sum(), 6), layer.stream))
     parts += map(shower.add_intervals, layers)
+    shower.compare_counters()
     for source in beside.covered.keys() - set(wet.stream.tolist()):
         shower.compare(float(shower.rain[shower.mask(beside.covered[source])].sum()), 0.0)
     return Reports.joined(parts), shower.disagreements
@@ -74,6 +76,7 @@ class _Shower:
         self.rain, self._tipped = np.zeros((2, len(self._known)))
         # A table or a counter never reports its own rain twice.
         self._own: dict[int, Floats] = {}
+        self._counters = {stream: own for stream in _COUNTERS if len(own := wet.where(wet.stream == stream))}
         for event in beside.archive:
             for start, end in clip([event.span], self.span):
                 part = event.intensities_um_s[start - event.start_min : end - event.start_min]
@@ -146,24 +149,27 @@ class _Shower:
         reports, depth_mm = layer.reports, layer.reports.depth_mm
         own = self._own.get(layer.stream, 0.0)
         finer = self.rain - own
-        # A counter's clock may differ from the tips', which then lie just outside its wet steps.
-        step_min = layer.step_min if layer.stream in _COUNTERS else 1
-        around = self.mask([Span(start - step_min, end + step_min) for start, end in _spans(reports)])
-        reach = layer.seen | around if layer.stream in _COUNTERS else layer.seen
         held_mm, tipped_mm = self._sums(reports, finer), self._sums(reports, np.minimum(self._tipped, finer))
         unseen = self._sums(reports, ~self._known)
         trusted = (tipped_mm >= _TIPS_SHARE * depth_mm) & (reports.interval_min <= MAX_INTERVAL_MIN)
         wanted_mm = np.maximum(depth_mm - held_mm, 0) * ((unseen > 0) & ~trusted)
-        lacking_mm = max(0.0, round(float(depth_mm.sum() - finer[reach].sum()), 9))
+        if counter := self._counters.get(layer.stream):
+            lacking_mm = counter.depth_mm.sum() - self.rain[self._counted_time(counter)[1]].sum()
+        else:
+            lacking_mm = depth_mm.sum() - finer[layer.seen].sum()
+        lacking_mm = max(0.0, round(float(lacking_mm), 9))
         if wanted_mm.sum() > lacking_mm + 1e-9:
             wanted_mm *= lacking_mm / wanted_mm.sum()
         added = self._in_unseen_minutes(reports, wanted_mm, unseen)
 
+        # A clock that is some seconds off puts a tip just outside.
+        around = self.mask([Span(start - 1, end + 1) for start, end in _spans(reports)])
         added_mm, total_mm = float(added.depth_mm.sum()), float(depth_mm.sum())
         least, most = (
             float(finer[minutes].sum()) + added_mm for minutes in (layer.seen, layer.seen | around)
         )
-        self.compare(min(max(total_mm, least), most), total_mm)
+        if not counter:
+            self.compare(min(max(total_mm, least), most), total_mm)
         if short_mm := float(wanted_mm[tipped_mm > 0].sum()):
             self.compare(least, least - short_mm)
         spread = self._spread(added)
@@ -172,6 +178,19 @@ class _Shower:
         if layer.stream != stream_of(Kind.DEPTH):
             self._own[layer.stream] = own + spread
         return added
+
+    def compare_counters(self) -> None:
+        """A counter loses no rain with a frame, so it is set against all the rain of its time at once."""
+        for counter in self._counters.values():
+            least, most = (float(self.rain[minutes].sum()) for minutes in self._counted_time(counter))
+            total_mm = float(counter.depth_mm.sum())
+            self.compare(min(max(total_mm, least), most), total_mm)
+
+    def _counted_time(self, counter: Reports) -> tuple[Bools, Bools]:
+        """From its first rise to its last, and that with a step more, since its clock may differ."""
+        start, end = int(counter.start_min.min()), int(counter.end_min.max())
+        step_min = min(int((counter.end_min - counter.start_min).min()), _CLOCKS_APART_MIN)
+        return self.mask([Span(start, end)]), self.mask([Span(start - step_min, end + step_min)])
 
     def _in_unseen_minutes(self, reports: Reports, depth_mm: Floats, unseen: Floats) -> Reports:
         tips = np.where(depth_mm == reports.depth_mm, reports.tips, np.round(depth_mm / reports.tip_mm, 6))

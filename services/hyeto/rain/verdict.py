@@ -13,6 +13,7 @@ import numpy as np
 from hyeto.rain.arrays import Bools, Floats, Ints, run_starts
 from hyeto.rain.bouncing import is_bouncing
 from hyeto.rain.bursts import EXTREME_MM, false_bursts, spikes
+from hyeto.rain.corrections import CorrectionKind
 from hyeto.rain.credible import credible_mm
 from hyeto.rain.event import (
     APPROVED,
@@ -27,6 +28,7 @@ from hyeto.rain.event import (
 )
 from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import Span
+from hyeto.rain.readings import MAX_INTERVAL_MIN
 from hyeto.rain.registrations import Registrations
 
 _ALWAYS_CREDIBLE_MM = float(credible_mm(1))
@@ -99,7 +101,7 @@ def judged(event: Event, facts: Facts) -> Event:
 
 
 def _is_examined(event: Event) -> bool:
-    if "e" in event.flags:
+    if "e" in event.flags or event.resolution_min >= MAX_INTERVAL_MIN:
         return True
     if event.imported and event.status != UNCHECKED and not event.flags:
         return False  # The archive has rejected it.
@@ -114,6 +116,15 @@ def _rejected_before(case: _Case) -> _Findings:
     earlier = case.event.earlier_review
     if earlier is not None and earlier.decision != Decision.APPROVE and "e" in case.event.flags:
         yield Reason.REJECTED_BEFORE, case.whole
+
+
+def _untimed(case: _Case) -> _Findings:
+    """The rain of days or weeks in one day would be a storm that never was."""
+    if case.event.resolution_min >= MAX_INTERVAL_MIN and any(
+        each.kind == CorrectionKind.GAP and each.span.overlaps(case.event.span)
+        for each in case.facts.counted.corrections
+    ):
+        yield Reason.UNTIMED, case.step_min >= MAX_INTERVAL_MIN
 
 
 def _stuck(case: _Case) -> _Findings:
@@ -171,6 +182,7 @@ def _dry_neighbours(case: _Case) -> _Findings:
 
 _CHECKS: tuple[Callable[[_Case], _Findings], ...] = (
     _rejected_before,
+    _untimed,
     _stuck,
     _incredible_steps,
     _sudden,

@@ -95,8 +95,8 @@ class Event(_message.Message):
     """Whether it has a verdict, or has changed since it was decided. Output only."""
     verdict: _builtins.str
     """What the checks make of an extreme that nobody has decided; empty for other events. It is "credible",
-    or why rain is false: poured, dump, bounce, stuck, incredible, dry_neighbours or rejected_before.
-    More reasons may come. Output only.
+    or why rain is false: poured, dump, bounce, stuck, incredible, dry_neighbours, rejected_before or
+    untimed. More reasons may come. Output only.
     """
     verdict_text: _builtins.str
     """The verdict in words. Output only."""
