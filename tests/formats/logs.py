@@ -38,5 +38,10 @@ def total_mm(data):
     return round(float(MemoryRecord(data.facts()).measured()[1].sum()), 3)
 
 
+def told(data):
+    """The reader's warnings, and then the record's."""
+    return [*data.warnings, *MemoryRecord(data.facts()).warnings()]
+
+
 def outages(data):
     return [tuple(minute_text(m)[5:16] for m in o.span) for o in MemoryRecord(data.facts()).outages()]

@@ -4,10 +4,14 @@ import pytest
 
 from hyeto.errors import InputError
 from hyeto.rain.record import MemoryRecord
-from tests.formats.logs import depths, outages, series, total_mm
+from tests.formats.logs import outages, series, told, total_mm
 
 EVENT = "1 20200601 1000   5012     3  1    0.6 1\n   3.333  3.333  3.333\n"
 LATER = EVENT.replace("0601", "0701")
+
+
+def tipped(data):
+    return round(total_mm(data) / 0.2, 3)
 
 
 def tips(*times):
@@ -20,28 +24,29 @@ def tips(*times):
         ([tips("10:00", "10:05", "10:09"), tips("10:05", "10:09", "10:20")], 4),
         ([tips("10:00", "10:05"), tips("10:05", "10:05", "10:20")], 4),
         ([tips("10:00", "10:05", "10:05"), tips("10:05", "10:20")], 4),
-        ([tips("10:00:10"), tips("10:00:40")], 2),
+        ([tips("10:00:10"), tips("10:00:40", "10:01:30")], 3),
+        ([tips("10:01", "10:02", "10:03", "10:04"), tips("10:03", "10:04", "10:05", "10:06")], 6),
         ([tips("10:00", "10:05")] * 3, 2),
     ],
 )
 @pytest.mark.parametrize("order", [1, -1])
 def test_overlapping_files_count_each_tip_once(read_together, files, count, order):
     [data] = read_together(*files[::order])
-    assert (data.readings.value.sum(), data.warnings, len(data.understood)) == (count, (), len(files))
+    assert (tipped(data), told(data), len(data.understood)) == (count, [], len(files))
 
 
-def test_where_files_disagree_the_first_counts_and_that_is_named(read_together):
-    [data] = read_together(tips("10:00", "10:05:30", "10:09"), tips("10:00", "10:05", "10:09", "10:20"))
-    [warning] = data.warnings
-    assert data.readings.value.sum() == 4
-    assert "b.csv disagrees with" in warning
-    assert "first at 2020-06-13T10:05:00Z" in warning
+def test_each_file_is_a_source_of_its_own(read_together):
+    line = '{"station": "a", "time": "2020-06-14T10:0%d:00Z", "tips": 1%s}\n'
+    messages = line % (1, "") + line % (2, ', "source": "77"')
+    [data] = read_together(tips("08:00"), messages, series("mm", [0, 1.3, 0, 0]))
+    assert data.readings.source.tolist() == [1, 3, -2, 77]
+    assert [period.source for period in data.periods] == [3]
 
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_tip_that_one_file_lacks_is_not_lost(read_together, order):
     [data] = read_together(*[tips("10:00", "10:09"), tips("10:00", "10:05", "10:09")][::order])
-    assert (data.readings.value.sum(), len(data.warnings)) == (3, 1)
+    assert (tipped(data), len(told(data))) == (3, 1)
 
 
 def test_one_file_fills_anothers_gap_and_the_time_between_files_is_missing(read_together):
@@ -57,8 +62,13 @@ def test_the_finer_of_two_series_counts(read_together):
     [data] = read_together(
         series("mm", [0, 6, 0, 0], 60), series("mm", [0, 1.1, 0, 0], start="2020-06-13 10:00")
     )
-    assert depths(data) == [("06-13T10:10", 10, 1.1), ("06-13T11:00", 30, 3)]
-    assert "disagrees" in data.warnings[0]
+    assert total_mm(data) == 6
+    assert MemoryRecord(data.facts()).measured()[1][:10].sum() == pytest.approx(1.1)
+
+
+def test_a_list_of_tips_fills_anothers_missing_data(read_together):
+    [data] = read_together(series("mm", [0, 0, 0, "", "", 0, 0]), tips("10:15", "10:31", "10:45"))
+    assert outages(data) == []
 
 
 @pytest.mark.parametrize(("first", "count", "gaps"), [(7, 4, 0), (8, 5, 0), (30, 4, 1), (0, 4, 1)])
@@ -73,7 +83,7 @@ def test_a_running_count_goes_on_from_one_download_to_the_next(read_together, fi
 def test_overlapping_running_counts_agree_though_a_first_row_is_no_rain(read_together):
     lines = [f"2020-06-13 10:0{at}:1{at},{at}\n" for at in range(9)]
     [data] = read_together("time,counter\n" + "".join(lines[3:]), "time,counter\n" + "".join(lines[:6]))
-    assert (data.readings.value.sum(), data.warnings) == (8, ())
+    assert (tipped(data), told(data)) == (8, [])
 
 
 def test_files_with_different_buckets_keep_their_depths(read_together):

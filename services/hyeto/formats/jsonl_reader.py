@@ -67,4 +67,5 @@ def _part(station: str, table: Ints, options: ReadOptions, remarks: Remarks) -> 
     understood = Understood(
         remarks.name, "readings", zone="as in each line", format="JSON lines", rows=len(table)
     )
-    return Part(station, understood, remarks, readings, seen_us=[(int(times.min()) - 1, int(times.max()))])
+    seen_us = [(int(times.min()) - 1, int(times.max()))]
+    return Part(station, understood, remarks, readings, seen_us=seen_us, messages=True)

@@ -16,7 +16,8 @@ from hyeto.rain.readings import Readings
 class Part:
     """`station` is None if the file names none. `seen_us` is the time that it speaks for: (after, up to].
 
-    `running` has the first and last value of a running count or depth, in mm.
+    `running` has the first and last value of a running count or depth, in mm. `messages` says that the
+    readings are a gauge's messages, and no logger's table.
     """
 
     station: str | None
@@ -27,6 +28,7 @@ class Part:
     periods: Sequence[Period] = ()
     seen_us: Sequence[tuple[int, int]] = ()
     running: tuple[float, float] | None = None
+    messages: bool = False
 
 
 def station_id_from(name: str) -> str:

@@ -18,7 +18,7 @@ _KINDS = {
     "depth": Kind.DEPTH,
     "total_mm": Kind.TOTAL,
 }
-_FIELDS = ("station", "time", *_KINDS, "heater", "sequence")
+_FIELDS = ("station", "time", *_KINDS, "heater", "sequence", "source")
 # Protobuf's JSON has both spellings.
 _SPELLINGS = {"depthMm": "depth_mm", "intervalMin": "interval_min", "totalMm": "total_mm"}
 
@@ -67,6 +67,7 @@ def parse_reading(
         fault=_flag(status, "fault"),
         heater=_flag(fields, "heater"),
         interval_min=interval_min,
+        source=_whole(fields, "source"),
     )
     check_reading(reading)
     return named, reading

@@ -33,7 +33,11 @@ class Understood:
 
 @dataclass(frozen=True)
 class StationData:
-    """Readings, or the events of a KM2 archive in order of time, and what the reader found doubtful."""
+    """Readings, or the events of a KM2 archive in order of time, and what the reader found doubtful.
+
+    Readings and periods have as their source their file's place in `understood`, counted from 1, and negated
+    for JSON lines. Files may overlap: the record counts their rain once.
+    """
 
     station: Station
     readings: Readings = field(default_factory=Readings.of)

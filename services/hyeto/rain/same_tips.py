@@ -30,6 +30,8 @@ def not_in(kept: Reports, other: Reports) -> Floats:
     if np.array_equal(kept.time_us, other.time_us) and np.array_equal(ours, theirs):
         return np.zeros(len(other))
     best = _unpaired(kept, other, 0, 0)
+    if _go_on(kept, other):
+        return best
     least, most = sorted((float(ours.sum()), float(theirs.sum())))
     for earliest_us, latest_us, needed_mm in _windows(kept, other, least, most):
         if theirs.sum() - best.sum() >= least - _NOTHING_MM:
@@ -38,6 +40,14 @@ def not_in(kept: Reports, other: Reports) -> Floats:
         if theirs.sum() - left.sum() >= needed_mm - _NOTHING_MM and left.sum() < best.sum() - _NOTHING_MM:
             best = left
     return best
+
+
+def _go_on(kept: Reports, other: Reports) -> bool:
+    """Whether both have the very same times where they overlap, as two downloads of one logger do."""
+    start, end = max(kept.time_us[0], other.time_us[0]), min(kept.time_us[-1], other.time_us[-1])
+    ours, theirs = (np.unique(t[(t >= start) & (t <= end)]) for t in (kept.time_us, other.time_us))
+    one_clock = min(kept.stream.min(), other.stream.min()) > 0 or np.count_nonzero(ours % MINUTE_US)
+    return bool(len(ours) and one_clock and np.array_equal(ours, theirs))
 
 
 def _windows(kept: Reports, other: Reports, least: float, most: float) -> Iterator[tuple[int, int, float]]:

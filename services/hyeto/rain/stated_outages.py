@@ -1,7 +1,8 @@
 """The outages that people and files state, and the time between files for which nothing speaks."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from hyeto.rain.minutes import ALL_TIME, DAY_MIN, Span, subtract, union
 from hyeto.rain.outages import Cause, Outage
@@ -33,7 +34,15 @@ class Files:
         self.periods = periods
         self.covered = spans_of(periods, PeriodKind.COVERED)
         with_periods = {period.source for period in periods if period.kind == PeriodKind.COVERED}
-        self.lists = [span for source, span in tables.items() if source not in with_periods]
+        lists = {source: span for source, span in tables.items() if source not in with_periods}
+        self.lists = list(lists.values())
+        holes: dict[int, list[Span]] = defaultdict(list)
+        for period in periods:
+            if period.kind == PeriodKind.MISSING_DATA:
+                holes[period.source].append(period.span)
+        # A list of tips fills another file's missing data, as covered time does.
+        listed = [part for source, span in lists.items() for part in subtract([span], holes.get(source, ()))]
+        self.missing = [*holes.pop(0, ()), *subtract(chain.from_iterable(holes.values()), listed)]
         self.spans = union([*self.covered, *self.lists, *filter(None, [archive])])
         edges = [Span(ALL_TIME.start_min, ALL_TIME.start_min), *self.spans, Span(ALL_TIME.end_min, 0)]
         self.gaps = [Span(a.end_min, b.start_min) for a, b in pairwise(edges)] if self.spans else []
@@ -44,7 +53,7 @@ class Files:
 
 def stated_outages(files: Files, heard_in: Callable[[Span], Span | None]) -> list[Outage]:
     """`heard_in` gives the first to the last reading within one of `gaps` or `before_and_live`."""
-    missing = [*spans_of(files.periods, PeriodKind.MISSING_DATA), *_between_files(files, heard_in)]
+    missing = [*files.missing, *_between_files(files, heard_in)]
     if files.before_and_live:
         # Tips that came as messages long before the gauge went live are a file in all but name.
         before, live = map(heard_in, files.before_and_live)
