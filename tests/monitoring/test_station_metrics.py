@@ -10,9 +10,10 @@ from hyeto.errors import InputError
 from hyeto.queries.design import MAX_RETURN_PERIOD_YEARS, DesignQuery
 from hyeto.queries.falling_rain import VARIABLES, exceedances
 from hyeto.rain.event import Decision, Event
-from hyeto.rain.minutes import DAY_MIN, Span
+from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span
 from hyeto.rain.peaks import Hyetograph
 from hyeto.rain.periods import Period, PeriodKind
+from hyeto.rain.readings import Kind, Reading, Readings
 from hyeto.rain.station import Station
 from hyeto.rain.variables import STANDARD_THRESHOLDS
 from hyeto.stats import rare_rain
@@ -64,6 +65,23 @@ def test_a_gauge_that_is_shut_down_is_neither_silent_nor_faulty(database_url):
     assert metrics["station_rain_last_hour_mm"] == {"wet": 0.4}
     assert metrics["station_last_contact_timestamp_seconds"]["dry"] == NOW.timestamp()
     assert (metrics["store_up"], metrics["dead_letters_waiting"]) == ({"": 1}, {"": 1})
+
+
+@pytest.mark.parametrize("kind", [Kind.COUNTER, Kind.TOTAL, Kind.DEPTH])
+def test_a_gauge_whose_regular_counts_stop_is_silent(store, kind):
+    for station, until_min in (("stopped", NOW_MIN - 3 * DAY_MIN), ("alive", NOW_MIN - 20)):
+        for minute in range(until_min - 120, until_min + 1, 15):
+            reading = Reading(minute * MINUTE_US, kind, interval_min=15 * (kind == Kind.DEPTH))
+            store.write({station: Readings.of([reading])})
+    metrics = scraper(store)()
+    assert set(metrics["station_state"]) == {"stopped/silent", "alive/dry"}
+    assert metrics["station_silent_seconds"] == {"stopped": 3 * 24 * 3600}
+
+
+def test_a_shorter_status_interval_does_not_silence_a_gauge_that_keeps_its_step(store):
+    store.write({"a": Readings.from_columns((NOW_MIN - 30 - 60 * np.arange(9)) * MINUTE_US, Kind.STATUS)})
+    store.update_station(Station("a", status_interval_min=10))
+    assert set(scraper(store)()["station_state"]) == {"a/dry"}
 
 
 def test_the_cap_keeps_trouble_first_and_counts_what_it_hides(store):

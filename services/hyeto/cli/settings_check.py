@@ -9,8 +9,8 @@ from hyeto.cli.files import option_name
 from hyeto.cli.terminal import warn
 from hyeto.errors import ConflictError, InputError, NotFoundError
 from hyeto.formats.station_data import StationData
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import hull_of_any, time_text
-from hyeto.rain.registrations import registrations
 from hyeto.rain.station import Station
 
 if TYPE_CHECKING:
@@ -83,4 +83,4 @@ def _tip_sizes(stored: Station, data: StationData) -> list[float]:
     """The sizes that the server will give to the files' tips."""
     if not stored.tip_changes:
         return [stored.tip_mm]
-    return sorted(set(registrations(data.readings, stored).tip_mm.tolist()))
+    return sorted(set(Facts(stored, data.readings).registrations.tip_mm.tolist()))

@@ -7,8 +7,6 @@ import numpy as np
 
 from hyeto.rain.arrays import Bools, Floats, Ints, ranges, run_starts
 from hyeto.rain.minutes import Span, subtract, union
-from hyeto.rain.readings import Readings
-from hyeto.rain.station import Station
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +74,3 @@ class Registrations:
 
     def __len__(self) -> int:
         return len(self.minute)
-
-
-def registrations(readings: "Readings", station: "Station") -> Registrations:
-    from hyeto.rain.facts import Facts
-
-    return Facts(station, readings).registrations

@@ -48,9 +48,11 @@ def touched_by(station: Station, changed: Readings) -> list[Span]:
     """The time whose registrations or heater flags the changed readings can affect, but for counts' steps."""
     spans = []
     minute, is_status = changed.minute, changed.are(Kind.STATUS)
-    rain = changed.where(~is_status).extent if np.count_nonzero(is_status) else changed.extent
+    counts = changed.are(Kind.COUNTER) | changed.are(Kind.TOTAL)
+    other = is_status | (counts & ~changed.heater)
+    rain = changed.where(~other).extent if np.count_nonzero(other) else changed.extent
     if rain:
-        # A count is rain in the minute before it, and a tip can turn one in the next minute into a bounce.
+        # A tip can turn one in the next minute into a bounce or a repeat.
         spans.append(Span(rain.start_min - 1, rain.end_min + 1))
     heated = minute[is_status & changed.heater]
     if len(heated):

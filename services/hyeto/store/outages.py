@@ -36,23 +36,36 @@ def outage_window(stored: StoredReadings, summary: Summary, changed: Readings) -
     first, last = int(minute[0]), int(minute[-1])
     if last_status < first and stored.last_min <= last_status + interval:
         return None  # They follow the last status, and the next is not yet due.
+    is_status, span = changed.are(Kind.STATUS), Span(first - 1, last)
+    statuses = np.count_nonzero(is_status)
+    step_min = (yield from _kept_step(stored, span, interval)) if statuses and last_status <= last else None
+    if step_min and statuses == 1 and minute[is_status][0] == stored.last_min and not changed.fault.any():
+        return None  # One more status on time.
     # What follows within the grace can turn a late status into a missing one, from the message before it.
     start = yield from _last_message(stored, (yield from _last_message(stored, first - 1)) - GRACE_MIN)
-    if not changed.are(Kind.STATUS).any():
+    if not statuses:
         next_min = yield from stored.next_message(last)
         return Span(start, last if next_min is None else next_min)
     # A status sets when the next ones fall due, and a fault covers the interval before it.
-    start, span = min(start, first - interval), Span(first - 1, last)
-    if last_status <= last:
-        before, _ = yield from stored.beside(span, Kind.STATUS, 4, _minutes)
-        sent = _minutes(Readings.merge([before, (yield from stored.within(span)).of_kind(Kind.STATUS)]))
-        steps, steady = status_steps(sent, interval)
-        if sent.searchsorted(first) >= 4 and steady.all() and steps.min() == steps.max():
-            return Span(min(start, first - int(steps[0])), ALL_TIME.end_min)
+    start = min(start, first - max(interval, step_min or 0))
+    if step_min:
+        return Span(start, ALL_TIME.end_min)
     # The gauge may have changed its step, and the gaps nearby with it.
     earlier, later = map(_minutes, (yield from stored.beside(span, Kind.STATUS, STATUS_REACH, _minutes)))
     end = int(later[-1]) if len(later) >= STATUS_REACH else ALL_TIME.end_min
     return Span(min(start, int(earlier[0]) - interval) if len(earlier) else start, end)
+
+
+def _kept_step(stored: StoredReadings, span: Span, setting_min: int) -> Step[int | None]:
+    """The step of a span's statuses, if they go on with that of the three gaps before them."""
+    before, inside = (
+        (yield from stored.until(span.start_min, Kind.STATUS, 4)),
+        (yield from stored.within(span)),
+    )
+    sent = np.unique(np.concatenate((before.minute, inside.minute[inside.are(Kind.STATUS)])))
+    steps, steady = status_steps(sent, setting_min)
+    kept = sent.searchsorted(span.start_min, "right") == 4 and steady.all() and steps.min() == steps.max()
+    return int(steps[0]) if kept else None
 
 
 def update_reported(stored: StoredReadings, summary: Summary, window: Span) -> Step[list[Span]]:
