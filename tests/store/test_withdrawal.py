@@ -1,7 +1,8 @@
 """After a withdrawal the state is that of a store which never had the load; after a deletion, the station."""
 
 import os
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from random import Random
 
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 from sqlalchemy import func, select
 
-from hyeto.errors import ConflictError
+from hyeto.errors import BusyError, ConflictError, NotFoundError
 from hyeto.rain.event import Decision, Event, depth_of
 from hyeto.rain.loads import Load, LoadKind, LoadNotice, by_content, import_of
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span, from_minute, minute_of, to_us
@@ -98,9 +99,10 @@ def some_steps(random):
     steps = []
     for n in range(3):
         rows, sign, stated = piece(), random.choice([1, 1, -1]), random.sample(periods, random.randrange(3))
-        cuts = sorted({rows[-1].time_us, *(row.time_us for row in random.sample(rows, random.randrange(3)))})
-        for copy, until_us in enumerate(cuts):
-            part = Readings.of(row for row in rows if row.time_us <= until_us)
+        for copy, length in enumerate(
+            sorted({len(rows), *random.sample(range(1, len(rows)), random.randrange(3))})
+        ):
+            part, until_us = Readings.of(rows[:length]), rows[length - 1].time_us
             covered = Period(Span(minute_of(rows[0].time_us) - 1, minute_of(until_us)), PeriodKind.COVERED)
             steps.append(Send(f"send{n}{copy}", part, (*stated, *[covered] * (n == 0)), sign=sign))
     others = [Import(f"import{n}", events) for n in range(3) if (events := as_archive(Readings.of(piece())))]
@@ -152,6 +154,13 @@ def test_a_file_that_is_sent_again_or_has_grown_adds_only_its_new_rows(store):
     assert (withdraw(store, "l2").readings, withdraw(store, "l3").readings) == (0, 2)
     assert spans(store) == [(-1, 5)]
     assert withdraw(store, "l1").station_removed
+
+
+def test_a_file_may_grow_between_two_tips_of_one_time(store):
+    for length in (2, 3, 4):
+        Send(f"l{length}", Readings.from_columns(T0 * MINUTE_US, Kind.TIPS, np.arange(length), 1))(store)
+    assert count(store, schema.readings) == 4
+    assert [withdraw(store, id).readings for id in ("l3", "l4")] == [0, 2]
 
 
 def test_a_corrected_file_does_not_take_the_place_of_the_first(store):
@@ -262,6 +271,31 @@ def test_a_deleted_station_takes_only_what_was_sent_afterwards(store):
     assert store.stations() == []
     store.write({"a": tips(0, 5), "b": tips(0, 5)}, sent_us={"a": to_us(NOON) + 1, "b": 0})
     assert spans(store) == [(-1, 5)]
+
+
+def test_writes_and_removals_at_once_leave_a_whole_state(store):
+    def again_and_again(act):
+        for n in range(15):
+            with suppress(BusyError, NotFoundError):
+                act(n)
+
+    def load_and_withdraw(n):
+        Send(f"l{n}", tips(n, n + 5)).replay(store)
+        withdraw(store, f"l{n}")
+
+    acts = (
+        load_and_withdraw,
+        lambda n: store.write({"a": tips(300 + n, 305 + n), "b": tips(n)}),
+        lambda n: n % 3 or store.delete_station("a", "ann", NOON),
+        lambda _: sweep(store),
+    )
+    with ThreadPoolExecutor(len(acts)) as pool:
+        list(pool.map(again_and_again, acts))
+    before = all_of(store)
+    for station in store.stations():
+        store.rebuild(station.id)
+    assert all_of(store) == before
+    assert count(store, schema.readings) == count(store, schema.readings, source=0)
 
 
 def test_a_station_retires_with_its_last_data(store):

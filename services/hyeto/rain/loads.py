@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 from hyeto.rain.event import Event
 from hyeto.rain.minutes import from_minute, hull_of_any
 from hyeto.rain.periods import Period
-from hyeto.rain.readings import EARLIEST_US, MAX_SOURCE, Readings
+from hyeto.rain.readings import EARLIEST_US, MAX_SEQUENCE, MAX_SOURCE, Readings
 from hyeto.rain.record import Record
 from hyeto.rain.station import Station
 
-# A file is known as a longer copy of an earlier one if it has grown by fewer reading times than this.
+# A file is known as a longer copy of an earlier one if it has grown by fewer readings than this.
 # This project's choice, which keeps a notice well within a Kafka message.
 MAX_PREFIXES = 50_000
+RANKS_A_KIND = MAX_SEQUENCE + 1
 
 # No digits, so that no spreadsheet takes an id for a number, and no vowels, so that none is a word.
 _ID_LETTERS = "bcdfghjkmnpqrstvwxz"
@@ -67,12 +68,14 @@ class Load:
 class FileContent(NamedTuple):
     """What one file holds. Its readings and periods are sent with the `digest` of them all as their source.
 
-    `prefixes` has a checksum of its readings up to each of their latest times; the last is that of them all.
+    Its last reading has the time `until_us`, and among those of that time the place `until_rank`. `prefixes`
+    has a checksum of its readings up to each of the latest; the last is that of them all.
     """
 
     digest: int
     start_min: int
     until_us: int
+    until_rank: int
     prefixes: tuple[int, ...]
 
 
@@ -180,14 +183,13 @@ def _content(readings: Readings, periods: Sequence[Period], negative: bool, pref
     whole = hashlib.sha256(columns.tobytes() + repr(stated).encode()).digest()
     digest = int.from_bytes(whole[:8]) % MAX_SOURCE + 1
     sums = np.concatenate((np.zeros(1, np.uint64), _row_checksums(columns.view(np.uint64)).cumsum()))
-    # A file that ends between two readings of one time could not be cut off from the longer one by time.
-    ends = np.unique([0, *(np.flatnonzero(np.diff(readings.time_us))[-prefixes:] + 1), len(readings)])
     span = hull_of_any(readings.extent, *(period.span for period in periods))
     return FileContent(
         -digest if negative else digest,
         int(span.start_min) if span else 0,
         int(readings.time_us[-1]) if len(readings) else EARLIEST_US - 1,
-        tuple(sums[ends[-prefixes:]].view(np.int64).tolist()),
+        int(readings.kind[-1] * RANKS_A_KIND + readings.sequence[-1]) if len(readings) else 0,
+        tuple(sums[-prefixes:].view(np.int64).tolist()),
     )
 
 

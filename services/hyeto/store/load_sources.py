@@ -2,22 +2,24 @@
 
 A file is sent under the digest of its content, and stored under that too, unless it is a longer copy of an
 earlier file: then it shares that one's source, and only its new readings take room. So the files of one
-source all start alike, and each holds the source's readings up to a time.
+source all start alike, and each holds the source's readings up to one of them.
 """
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
-from sqlalchemy import Connection, delete, func, insert, select
+from sqlalchemy import Connection, delete, insert, select, tuple_
 
-from hyeto.rain.loads import FileContent
+from hyeto.rain.loads import RANKS_A_KIND, FileContent
 from hyeto.rain.periods import Period
 from hyeto.rain.readings import Readings
 from hyeto.store import schema
 from hyeto.store.schema import load_sources
 
 _FILE = load_sources.c
+_UNTIL = (_FILE.until_us, _FILE.until_rank)
+_LONGEST_FIRST = [column.desc() for column in _UNTIL]
 
 
 def add_sources(connection: Connection, station: str, load: int, contents: Sequence[FileContent]) -> None:
@@ -28,6 +30,7 @@ def add_sources(connection: Connection, station: str, load: int, contents: Seque
         row |= {
             "start_min": content.start_min,
             "until_us": content.until_us,
+            "until_rank": content.until_rank,
             "checksum": content.prefixes[-1],
         }
         connection.execute(insert(load_sources), row)
@@ -76,12 +79,11 @@ def remove_readings(connection: Connection, station: str, load: int) -> int:
     )
     # Readings that came before their notice, as after a restore, lie under the digest.
     for source in {number for file in files for number in file}:
-        held = select(func.max(_FILE.until_us)).where(
-            _FILE.station == station, _FILE.source == source, _FILE.in_force
-        )
+        held = select(*_UNTIL).where(_FILE.station == station, _FILE.source == source, _FILE.in_force)
         statement = delete(schema.readings).where(readings.station == station, readings.source == source)
-        if (until_us := connection.scalar(held)) is not None:
-            statement = statement.where(readings.time_us > until_us)
+        if last := connection.execute(held.order_by(*_LONGEST_FIRST).limit(1)).first():
+            key = tuple_(readings.time_us, readings.kind, readings.sequence)
+            statement = statement.where(key > (last.until_us, *divmod(last.until_rank, RANKS_A_KIND)))
         removed += connection.execute(statement).rowcount
     return removed
 
@@ -92,7 +94,7 @@ def _continued(connection: Connection, station: str, content: FileContent) -> in
         _FILE.station == station, _FILE.start_min == content.start_min, _FILE.in_force
     )
     longest: dict[int, int] = {}
-    for source, checksum in connection.execute(alike.order_by(_FILE.until_us.desc(), _FILE.load)):
+    for source, checksum in connection.execute(alike.order_by(*_LONGEST_FIRST, _FILE.load)):
         longest.setdefault(source, checksum)
     prefixes = set(content.prefixes) if longest else ()
     fitting = (source for source, checksum in longest.items() if checksum in prefixes)

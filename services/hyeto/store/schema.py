@@ -163,6 +163,7 @@ load_sources = Table(
     Column("in_force", Boolean, nullable=False),
     Column("start_min", BigInteger, nullable=False),
     Column("until_us", BigInteger, nullable=False),
+    Column("until_rank", BigInteger, nullable=False),
     Column("checksum", BigInteger, nullable=False),
 )
 

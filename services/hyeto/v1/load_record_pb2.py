@@ -25,21 +25,21 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1ahyeto/v1/load_record.proto\x12\x08hyeto.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xa4\x03\n\x04Load\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0f\n\x07station\x18\x02 \x01(\t\x12 \n\x04kind\x18\x03 \x01(\x0e\x32\x12.hyeto.v1.LoadKind\x12\x0b\n\x03who\x18\x04 \x01(\t\x12(\n\x04time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12!\n\x05\x66iles\x18\x06 \x03(\x0b\x32\x12.hyeto.v1.LoadFile\x12.\n\nstart_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08readings\x18\t \x01(\x03\x12\x0e\n\x06\x65vents\x18\n \x01(\x03\x12\x10\n\x08\x64\x65pth_mm\x18\x0b \x01(\x01\x12\x10\n\x08\x66inished\x18\x0c \x01(\x08\x12\x32\n\x0ewithdrawn_time\x18\r \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x14\n\x0cwithdrawn_by\x18\x0e \x01(\t\x12\x15\n\rwithdrawn_why\x18\x0f \x01(\t\"(\n\x08LoadFile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06sha256\x18\x02 \x01(\t\"T\n\x0b\x46ileContent\x12\x0e\n\x06\x64igest\x18\x01 \x01(\x12\x12\x11\n\tstart_min\x18\x02 \x01(\x12\x12\x10\n\x08until_us\x18\x03 \x01(\x12\x12\x10\n\x08prefixes\x18\x04 \x03(\x10\"S\n\nLoadNotice\x12\x1c\n\x04load\x18\x01 \x01(\x0b\x32\x0e.hyeto.v1.Load\x12\'\n\x08\x63ontents\x18\x02 \x03(\x0b\x32\x15.hyeto.v1.FileContent*O\n\x08LoadKind\x12\x19\n\x15LOAD_KIND_UNSPECIFIED\x10\x00\x12\x12\n\x0eLOAD_KIND_SEND\x10\x01\x12\x14\n\x10LOAD_KIND_IMPORT\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1ahyeto/v1/load_record.proto\x12\x08hyeto.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xa4\x03\n\x04Load\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0f\n\x07station\x18\x02 \x01(\t\x12 \n\x04kind\x18\x03 \x01(\x0e\x32\x12.hyeto.v1.LoadKind\x12\x0b\n\x03who\x18\x04 \x01(\t\x12(\n\x04time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12!\n\x05\x66iles\x18\x06 \x03(\x0b\x32\x12.hyeto.v1.LoadFile\x12.\n\nstart_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08readings\x18\t \x01(\x03\x12\x0e\n\x06\x65vents\x18\n \x01(\x03\x12\x10\n\x08\x64\x65pth_mm\x18\x0b \x01(\x01\x12\x10\n\x08\x66inished\x18\x0c \x01(\x08\x12\x32\n\x0ewithdrawn_time\x18\r \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x14\n\x0cwithdrawn_by\x18\x0e \x01(\t\x12\x15\n\rwithdrawn_why\x18\x0f \x01(\t\"(\n\x08LoadFile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06sha256\x18\x02 \x01(\t\"h\n\x0b\x46ileContent\x12\x0e\n\x06\x64igest\x18\x01 \x01(\x12\x12\x11\n\tstart_min\x18\x02 \x01(\x12\x12\x10\n\x08until_us\x18\x03 \x01(\x12\x12\x12\n\nuntil_rank\x18\x04 \x01(\x03\x12\x10\n\x08prefixes\x18\x05 \x03(\x10\"S\n\nLoadNotice\x12\x1c\n\x04load\x18\x01 \x01(\x0b\x32\x0e.hyeto.v1.Load\x12\'\n\x08\x63ontents\x18\x02 \x03(\x0b\x32\x15.hyeto.v1.FileContent*O\n\x08LoadKind\x12\x19\n\x15LOAD_KIND_UNSPECIFIED\x10\x00\x12\x12\n\x0eLOAD_KIND_SEND\x10\x01\x12\x14\n\x10LOAD_KIND_IMPORT\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'hyeto.v1.load_record_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_LOADKIND']._serialized_start=709
-  _globals['_LOADKIND']._serialized_end=788
+  _globals['_LOADKIND']._serialized_start=729
+  _globals['_LOADKIND']._serialized_end=808
   _globals['_LOAD']._serialized_start=74
   _globals['_LOAD']._serialized_end=494
   _globals['_LOADFILE']._serialized_start=496
   _globals['_LOADFILE']._serialized_end=536
   _globals['_FILECONTENT']._serialized_start=538
-  _globals['_FILECONTENT']._serialized_end=622
-  _globals['_LOADNOTICE']._serialized_start=624
-  _globals['_LOADNOTICE']._serialized_end=707
+  _globals['_FILECONTENT']._serialized_end=642
+  _globals['_LOADNOTICE']._serialized_start=644
+  _globals['_LOADNOTICE']._serialized_end=727
 # @@protoc_insertion_point(module_scope)

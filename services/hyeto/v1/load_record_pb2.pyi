@@ -167,6 +167,7 @@ class FileContent(_message.Message):
     DIGEST_FIELD_NUMBER: _builtins.int
     START_MIN_FIELD_NUMBER: _builtins.int
     UNTIL_US_FIELD_NUMBER: _builtins.int
+    UNTIL_RANK_FIELD_NUMBER: _builtins.int
     PREFIXES_FIELD_NUMBER: _builtins.int
     digest: _builtins.int
     """A digest of its readings and periods, which are sent with this as their source."""
@@ -174,9 +175,11 @@ class FileContent(_message.Message):
     """The start of its data, in minutes since 1970."""
     until_us: _builtins.int
     """The time of its last reading, in microseconds since 1970."""
+    until_rank: _builtins.int
+    """That reading's place among those of its time: its kind times 2^31, plus its sequence."""
     @_builtins.property
     def prefixes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """A checksum of its readings up to each of their latest times. The last is that of them all."""
+        """A checksum of its readings up to each of the latest. The last is that of them all."""
 
     def __init__(
         self,
@@ -184,11 +187,12 @@ class FileContent(_message.Message):
         digest: _builtins.int = ...,
         start_min: _builtins.int = ...,
         until_us: _builtins.int = ...,
+        until_rank: _builtins.int = ...,
         prefixes: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["digest", b"digest", "prefixes", b"prefixes", "start_min", b"start_min", "until_us", b"until_us"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["digest", b"digest", "prefixes", b"prefixes", "start_min", b"start_min", "until_rank", b"until_rank", "until_us", b"until_us"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -101,7 +101,9 @@ def notice_from_proto(message: pb.LoadNotice, settings: Station | None = None) -
     if not (math.isfinite(load.depth_mm) and min(load.readings, load.events, load.depth_mm) >= 0):
         raise InputError("the load's readings, events and depth_mm must be numbers from 0 up")
     contents = {
-        each.digest: FileContent(each.digest, each.start_min, each.until_us, tuple(each.prefixes))
+        each.digest: FileContent(
+            each.digest, each.start_min, each.until_us, each.until_rank, tuple(each.prefixes)
+        )
         for each in message.contents
     }
     if not all(0 < abs(each.digest) <= MAX_SOURCE and each.prefixes for each in contents.values()):

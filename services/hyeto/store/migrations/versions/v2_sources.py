@@ -96,6 +96,7 @@ def _create_load_tables() -> None:
         Column("in_force", Boolean, nullable=False),
         Column("start_min", BigInteger, nullable=False),
         Column("until_us", BigInteger, nullable=False),
+        Column("until_rank", BigInteger, nullable=False),
         Column("checksum", BigInteger, nullable=False),
     )
     op.create_table(
