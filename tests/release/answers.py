@@ -35,6 +35,7 @@ def answers(store: Store) -> dict[str, list]:
                 f"{station} peaks": SeriesQuery(("i10m", "dph")).run(record).rows,
                 f"{station} periods": record.periods(),
                 f"{station} observed years": [record.observed_years()],
+                f"{station} corrections": record.corrections(),
             }
             if station == "archive":
                 found["archive design rain"] = DesignQuery(("i10m",), (1, 10)).run(record).rows

@@ -5,13 +5,14 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from hyeto.rain.corrections import Correction, CorrectionKind
 from hyeto.rain.event import Decision, Event, depth_of
 from hyeto.rain.loads import Load, LoadFile, LoadKind, LoadNotice, by_content, import_of
 from hyeto.rain.minutes import DAY_MIN, Span, to_minute, to_us
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Readings
 from hyeto.rain.station import Station, TipSize
-from hyeto.remote.readings import counter, depth, status, tips
+from hyeto.remote.readings import counter, depth, status, tips, total
 from hyeto.runtime.tokens import digest_of
 from hyeto.store.dead_letters import LetterState, close_letter
 from hyeto.store.messages import DeadLetter
@@ -44,6 +45,7 @@ def fill(store: Store) -> None:
     _archive(store)
     _periods(store)
     _loads(store)
+    _two_routes(store)
     while check_neighbours(store):
         pass
     _reviews(store)
@@ -132,6 +134,14 @@ def _loads(store: Store) -> None:
         store.import_load(LoadNotice(load, Station("replaced")), events, replace=True)
     store.write({"deleted": Readings.of(shower(0, 10, 5))})
     store.delete_station("deleted", "test", END)
+
+
+def _two_routes(store: Store) -> None:
+    """A running total with a dip, and the logger's table of the same rain, whose own count had a glitch."""
+    totals = [900.0] * 8 + [901.0, 903.0] + [902.4] * 2 + [903.0] * 8
+    store.write({"total": Readings.of(total(at(0, 8, 15 * n), mm) for n, mm in enumerate(totals))})
+    store.write({"total": Readings.of(tips(at(0, 10, 2 * n - 10)) for n in range(13)).from_source(7)})
+    store.add_periods("total", [Correction(span(0, 11, 12), CorrectionKind.GLITCH, 0, 50).as_period(7)])
 
 
 def _reviews(store: Store) -> None:
