@@ -24,5 +24,5 @@ def test_the_page_has_each_shape_and_each_option():
     shapes = {result.split("`")[1] for _, result in EXAMPLES}
     assert shapes == {*CHOICES["shape"], "events", "readings"} - {"wet-intervals"}
     assert [
-        each.name for each in fields(ReadOptions) if f"`--{each.name.replace('_', '-')} " not in PAGE
+        each.name for each in fields(ReadOptions) if f"`--{each.name.replace('_', '-')}" not in PAGE
     ] == []

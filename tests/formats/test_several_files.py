@@ -4,7 +4,7 @@ import pytest
 
 from hyeto.errors import InputError
 from hyeto.rain.record import MemoryRecord
-from tests.formats.logs import outages, series, told, total_mm
+from tests.formats.logs import depths, outages, series, told, total_mm
 
 EVENT = "1 20200601 1000   5012     3  1    0.6 1\n   3.333  3.333  3.333\n"
 LATER = EVENT.replace("0601", "0701")
@@ -77,7 +77,16 @@ def test_a_running_count_goes_on_from_one_download_to_the_next(read_together, fi
         "time,counter\n2020-06-13 10:00,5\n2020-06-13 10:07,7\n",
         f"time,counter\n2020-06-14 10:00,{first}\n2020-06-14 10:07,{first + 2}\n",
     )
-    assert (data.readings.value.sum(), len(outages(data)), len(data.warnings)) == (count, gaps, gaps)
+    assert (tipped(data), len(outages(data)), len(data.warnings)) == (count, gaps, gaps)
+
+
+@pytest.mark.parametrize("cut", range(11, 16))
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_polled_total_gives_the_same_record_however_it_is_cut(read_together, cut, order):
+    totals = [5] * 12 + [5.4, 7.1, 9, 0.2] + [1.6] * 12
+    files = series("cumulative mm", totals[:cut]), series("cumulative mm", [None] * cut + totals[cut:])
+    [whole], [data] = read_together(series("cumulative mm", totals)), read_together(*files[::order])
+    assert (sorted(depths(data)), outages(data), told(data)) == (depths(whole), [], told(whole))
 
 
 def test_overlapping_running_counts_agree_though_a_first_row_is_no_rain(read_together):

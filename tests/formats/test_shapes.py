@@ -7,7 +7,7 @@ import pytest
 from hyeto.errors import InputError
 from hyeto.rain.readings import Kind
 from hyeto.rain.record import MemoryRecord
-from tests.formats.logs import depths, log, outages, rows, series, total_mm
+from tests.formats.logs import depths, log, outages, rows, series, told, total_mm
 
 
 def test_two_rows_with_one_timestamp_are_two_tips(read):
@@ -65,11 +65,11 @@ def test_a_tip_size_does_not_scale_depths(read):
 @pytest.mark.parametrize(
     ("header", "values", "options", "tips", "remark"),
     [
-        ("counter", [80, 17, 80, 81], {}, 1, "line 3: .* glitch"),
-        ("counter", [286, 0, 1], {}, 1, "line 3: .* restart"),
+        ("counter", [80, 17, 80, 81], {}, 1, "glitch"),
+        ("counter", [286, 0, 1], {}, 1, "restart"),
         ("counter", [254, 1], {"counter_bits": 8}, 3, ""),
-        ("counter", [9, 9, 0], {}, 0, "line 4: .* restart"),
-        ("Rain today (mm)", [1.8, 1.8, 0], {}, 0, "line 4: .* restart"),
+        ("counter", [9, 9, 0], {}, 0, "restart"),
+        ("Rain today (mm)", [1.8, 1.8, 0], {}, 0, "restart"),
         ("Rain since last (mm)", [0.4, 0.2, 0.4], {}, 5, ""),
         ("count", [0, 1, 9], {}, 9, "line 1: .* running total"),
         ("count", [52_000, 52_001], {}, 1, "line 1: .* running total"),
@@ -85,7 +85,7 @@ def test_a_tip_size_does_not_scale_depths(read):
 def test_a_running_total_gives_the_tips_between_its_rows(read, header, values, options, tips, remark):
     [data] = read(log(header, values), **options)
     assert data.readings.value.sum() == tips
-    assert re.search(remark, data.warnings[0]) if remark else not data.warnings
+    assert re.search(remark, told(data)[0]) if remark else not told(data)
 
 
 def test_a_total_that_falls_a_little_is_no_restart(read):
@@ -139,7 +139,7 @@ def test_a_unit_that_only_the_steps_show_is_named(read):
 def test_switch_bounce_counts_unless_there_is_a_debounce_time(read, debounce_ms, mm, warnings):
     content = "time\n" + "".join(f"2020-06-13 10:00:01.{ms:03}\n" for ms in (0, 4, 11))
     [data] = read(content, debounce_ms=debounce_ms)
-    assert (total_mm(data), sum("line 3: a tip within" in each for each in data.warnings)) == (mm, warnings)
+    assert (total_mm(data), sum("--debounce-ms" in each for each in told(data))) == (mm, warnings)
 
 
 def test_an_intervals_depth_is_spread_over_it(read):
@@ -184,7 +184,9 @@ def test_an_empty_value_among_tips_starts_missing_data(read, absent):
 
 def test_rain_that_a_total_gained_in_a_gap_is_no_cloudburst(read):
     [data] = read(series("cumulative mm", [1, 1, 1, 1, None, None, 7, 7, 7, 7]))
-    assert (depths(data), outages(data)) == ([("06-13T11:00", 30, 6)], [("06-13T10:30", "06-13T10:50")])
+    assert (depths(data), outages(data)) == ([("06-13T11:00", 30, 6)], [])
+    [data] = read(series("cumulative mm", [1, 1, 1, 1, *[None] * 8, 7, 7, 7, 7]))
+    assert (depths(data), outages(data)) == ([("06-13T12:00", 90, 6)], [("06-13T10:30", "06-13T12:00")])
 
 
 def test_a_gap_is_judged_by_the_step_of_its_own_time(read):

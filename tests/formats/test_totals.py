@@ -12,7 +12,7 @@ from hyeto.formats.columns import from_columns
 from hyeto.formats.options import ReadOptions
 from hyeto.rain.record import MemoryRecord
 from hyeto.simulator.weather import year_of_rain
-from tests.formats.logs import depths, log, series, total_mm
+from tests.formats.logs import depths, log, outages, series, told, total_mm
 
 NEW_YEAR = np.datetime64("2021-01-01T00:00:00")
 
@@ -116,11 +116,14 @@ def test_a_rolling_total_is_no_running_total_either(read):
 def test_a_total_that_starts_anew_by_the_clock_gives_each_rows_rain(step_min, cycle_min, cycle, tip_mm):
     values = rain(step_min, tip_mm)
     totals = so_far(values, cycle_min // step_min)
-    data, told = read_values(totals, step_min), read_values(totals, step_min, shape="running-depth")
+    data, stated = read_values(totals, step_min), read_values(totals, step_min, shape="running-depth")
     [warning] = data.warnings
     assert f"one time in each {cycle}," in warning
-    assert depths(data) == depths(told) == depths(read_values(values, step_min))
-    assert told.warnings == ()
+    rows = [
+        [(end, mm) for end, _, mm in depths(each)] for each in (data, stated, read_values(values, step_min))
+    ]
+    assert rows[0] == rows[1] == rows[2]
+    assert told(stated) == []
 
 
 def test_rows_that_state_their_interval_may_be_totals_too(read):
@@ -143,7 +146,7 @@ def test_an_events_total_so_far_is_not_taken_for_a_rolling_one():
     with pytest.raises(InputError, match="may be a running total"):
         read_values(totals, 10)
     data = read_values(totals, 10, shape="running-depth")
-    assert (total_mm(data), len(data.warnings)) == (pytest.approx(values.sum()), 1)
+    assert (total_mm(data), len(told(data))) == (pytest.approx(values.sum()), 1)
 
 
 def test_a_daily_total_may_follow_summer_time():
@@ -172,6 +175,30 @@ def test_a_value_that_stays_for_hours_is_named(read, values):
     assert f"line 11: 'rain_mm' stays at {values[9]} for 40 rows" in warning
 
 
+@pytest.mark.parametrize("value", [0.6, 0.2, 12.47, 3])
+@pytest.mark.parametrize(("step_min", "absent"), [(1, 0), (5, 0), (5, 60), (60, 0)])
+def test_a_value_that_never_changes_is_named(read, value, step_min, absent):
+    half = [value] * (720 // step_min)
+    [data] = read(series("rain_mm", half + [None] * absent + half, step_min))
+    assert f"'rain_mm' stays at {value:g} for" in "".join(data.warnings)
+    assert "--shape running-depth" in "".join(data.warnings)
+    [data] = read(series("rain_mm", half + half, step_min), shape="running-depth")
+    assert (total_mm(data), told(data)) == (0, [])
+
+
+@pytest.mark.parametrize(("step_min", "rows"), [(1, 18), (5, 6), (10, 3), (10, 18), (15, 9), (60, 2)])
+@pytest.mark.parametrize("stated", [False, True])
+def test_a_total_that_is_written_only_when_it_changes_has_no_outages(read, step_min, rows, stated):
+    totals = [0]
+    for shower in range(10):
+        totals += [None] * ((2000 + 660 * shower) // step_min)
+        totals += [round(3.6 * (shower + (row + 1) / rows), 1) for row in range(rows)]
+    [data] = read(series("cumulative rain (mm)", totals, step_min), interval_min=step_min if stated else None)
+    events = MemoryRecord(data.facts()).events()
+    assert (total_mm(data), outages(data), told(data), len(events)) == (36, [], [], 10)
+    assert max(event.duration_min for event in events) == pytest.approx(step_min * rows, abs=step_min)
+
+
 def test_an_hours_total_that_is_repeated_in_its_rows_is_named():
     [warning] = read_values(rain(60).repeat(6), 10).warnings
     assert "keep one row in each hour" in warning
@@ -185,14 +212,14 @@ GLITCHES = [[0] * 4, [0] * 50, [900] * 4, [17, 18, 17, 18, 17], [900, 17, 4000, 
 def test_a_long_glitch_in_a_table_is_no_rain(read, glitch, name, each):
     counts = [79, 80, *glitch, 81, 82, 82]
     [data] = read(log(name, [round(count * each, 2) for count in counts]))
-    [warning] = data.warnings
+    [warning] = told(data)
     assert total_mm(data) == (0.762 if each == 0.01 else 0.6)
-    assert "line 4: the counter is off by" in warning
+    assert "the counter is off by" in warning
 
 
-def test_the_rain_of_a_long_glitch_counts(read):
+def test_the_rain_of_a_long_glitch_is_spread_over_it(read):
     [data] = read(series("counter", [500] * 5 + [0] * 5 + [512] * 5))
-    assert total_mm(data) == 2.4
+    assert depths(data) == [("06-13T11:40", 60, 2.4)]
 
 
 @pytest.mark.parametrize(
@@ -213,7 +240,7 @@ def test_right_counts_are_not_taken_for_a_long_glitch(read, counts, tips):
 def test_a_glitch_that_may_be_a_restart_and_a_shower_counts_with_a_warning(read):
     [data] = read(series("counter", [15] * 3 + [0] * 5 + [25] * 3, 60))
     assert total_mm(data) == 5
-    assert "line 5: the counter falls" in data.warnings[0]
+    assert "the counter falls at 2020-06-13T13:00" in told(data)[0]
 
 
 def test_a_shower_after_one_of_many_restarts_is_not_skipped(read):
@@ -224,7 +251,7 @@ def test_a_shower_after_one_of_many_restarts_is_not_skipped(read):
 def test_a_fall_to_more_than_can_have_rained_is_no_restart(read):
     [data] = read(log("counter", [900, 901, 81, 82, 82, 82]))
     assert total_mm(data) == 0.4
-    assert "line 4: the counter jumps by 164.0 mm" in data.warnings[0]
+    assert "the counter jumps by 164.0 mm at 2020-06-13T10:03" in told(data)[0]
 
 
 def test_a_long_glitch_in_a_daily_total_is_no_rain():

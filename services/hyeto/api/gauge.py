@@ -48,6 +48,7 @@ class ReadingOptions(TypedDict, total=False):
     clock_jumps: str
     counter_bits: int
     debounce_ms: int
+    merge: bool
     approve: Time | Iterable[Time]
     reject: Time | Iterable[Time]
 

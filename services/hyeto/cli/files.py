@@ -52,6 +52,9 @@ file_options = stacked(
     _choice("clock_jumps", "What to do with rows whose clock is years off."),
     click.option("--counter-bits", type=int, help="The size of a counter that wraps around."),
     click.option("--debounce-ms", type=int, help="Tips closer than this are one."),
+    click.option(
+        "--merge", is_flag=True, default=None, help="Read files of different gauges as one station."
+    ),
 )
 
 

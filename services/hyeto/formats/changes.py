@@ -35,7 +35,8 @@ class Changes:
         at = np.flatnonzero(values[1:] != values[:-1])[: _ENOUGH + 1] + 1
         at, stop = (at[:-1], int(at[-1])) if len(at) > _ENOUGH else (at, len(values))
         since, minute = nearest_minutes(time_us[at - 1]), nearest_minutes(time_us[at])
-        step = max(1, round(np.median(minute - since))) if len(at) else 1
+        steps = minute - since if len(at) else np.diff(nearest_minutes(time_us[:1000]))
+        step = max(1, round(np.median(steps))) if len(steps) else 1
         return cls(at, since, minute, values[at - 1], values[at], step, stop)
 
     @cached_property

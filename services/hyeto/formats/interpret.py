@@ -13,15 +13,15 @@ from hyeto.formats.options import ReadOptions
 from hyeto.formats.part import Part
 from hyeto.formats.placing import Placed, at_their_times, over_intervals
 from hyeto.formats.remarks import Remarks
-from hyeto.formats.resets import find_resets
+from hyeto.formats.resets import Resets, find_resets
 from hyeto.formats.rolling import block_min, check_rolling, warn_of_held_values
 from hyeto.formats.rows import Rows
-from hyeto.formats.running import increments
-from hyeto.formats.screening import warn_of_bounce
+from hyeto.formats.running import RunningTotal
 from hyeto.formats.station_data import Understood
 from hyeto.formats.zones import DAY_US
 from hyeto.rain.arrays import Bools, Floats, Ints, run_starts
-from hyeto.rain.minutes import union
+from hyeto.rain.counter_changes import Scale
+from hyeto.rain.minutes import MINUTE_US, union
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import MAX_DEPTH_NM, MAX_TIPS, NM_PER_MM, Kind, Readings
 from hyeto.rain.station import Station
@@ -49,27 +49,40 @@ def interpret(
         if options.shape is None:
             warn_of_steady_tips(rows.time_us, hints, remarks)
         hints = replace(hints, counts=True)
-        placed, totals = at_their_times(rows, np.ones(len(rows)), remarks, running=False), None
+        placed, total = at_their_times(rows, np.ones(len(rows)), remarks), None
     else:
-        rows, placed, totals = _placed(rows, rows.value, hints, options, remarks)
+        rows, placed, total = _placed(rows, rows.value, hints, options, remarks)
     spread = bool(placed.steps_min)
     unit = unit_of(placed.amount, placed.line, hints, options, remarks, spread=spread)
     tip_mm = _tip_mm(placed, unit, hints, options, remarks)
     mm_each = MM_PER.get(unit) or tip_mm or Station.tip_mm
-    readings = _readings(placed, mm_each, tip_mm or (mm_each if unit == COUNT else None), remarks)
-    if not spread:
-        readings = _with_ends(readings, rows)
-        warn_of_bounce(readings, placed.time_us, placed.line, options, remarks)
-        if totals is None:
-            _warn_of_overlap(placed, remarks)
+    ends = None
+    if total is None:
+        shape = (
+            "intervals"
+            if spread
+            else "tips"
+            if rows.value is None
+            else "counts"
+            if unit == COUNT
+            else "depths"
+        )
+    else:
+        # The unit shows only in the rises, and which of them are faults depends on the unit.
+        scale = total.scale(mm_each, options.tip_mm or tip_mm)
+        if scale != _likely_scale(total, hints, options):
+            placed = total.placed(scale, remarks)
+        shape, ends = running_shape(unit == COUNT), total.ends(scale)
+    tips_of_mm = tip_mm or (mm_each if unit == COUNT else None)
+    readings = _readings(placed, mm_each, tips_of_mm, remarks, running=total is not None)
+    if not placed.steps_min:
+        readings = _with_ends(readings, rows, running=total is not None)
+    if total is None:
+        _warn_of_heavy_rows(placed, mm_each, remarks)
+    if total is None and not spread:
+        _warn_of_overlap(placed, remarks)
         if options.shape is None:
             warn_of_totals(rows.time_us, placed.amount.max(initial=0) * mm_each, hints, remarks)
-    shape = "counts" if unit == COUNT else "depths"
-    if totals is not None:
-        shape = running_shape(unit == COUNT)
-    elif spread or rows.value is None:
-        shape = "intervals" if spread else "tips"
-    missing = union([*placed.missing, *rows.lost])
     return Part(
         station,
         replace(understood, shape=shape, unit=unit, tip_mm=tip_mm, intervals_min=placed.steps_min),
@@ -77,10 +90,11 @@ def interpret(
         readings,
         periods=[
             *(Period(span, PeriodKind.COVERED) for span in placed.covered),
-            *(Period(span, PeriodKind.MISSING_DATA) for span in missing),
+            *(Period(span, PeriodKind.MISSING_DATA) for span in union([*placed.missing, *rows.lost])),
+            *(correction.as_period() for correction in placed.corrections),
         ],
         seen_us=placed.seen_us,
-        running=totals and (totals[0] * mm_each, totals[1] * mm_each),
+        running=ends,
     )
 
 
@@ -99,8 +113,8 @@ def _without_repeats(rows: Rows, remarks: Remarks) -> Rows:
 
 def _placed(
     rows: Rows, values: Floats, hints: Hints, options: ReadOptions, remarks: Remarks
-) -> tuple[Rows, Placed, tuple[float, float] | None]:
-    """The rows that are about rain, their rain, and the first and last value if that is a running total."""
+) -> tuple[Rows, Placed, RunningTotal | None]:
+    """The rows that are about rain, their rain, and the running total if the values are one."""
     _blank_sentinels(values, rows.line, remarks)
     measured = ~np.isnan(values)
     if not measured.any():
@@ -113,35 +127,44 @@ def _placed(
     else:
         # Rows that state their interval are a total so far only on request, whatever their name.
         hints = replace(hints, running=False)
-    totals = _to_increments(
+    running, resets = _running(
         rows, values, slice(None) if measured.all() else measured, hints, options, remarks
     )
-    if totals is not None:
-        rows, measured = replace(rows, length_min=None), ~np.isnan(values)
-    running = totals is not None
     counts = hints.counts or "count" in (options.shape or "")
-    spread = rows.length_min is not None
-    if hints.sparse and not spread:
-        some = rows.where(measured)
-        # Among another sensor's rows, only a series of intervals has empty cells that mean missing data.
-        if running or not are_intervals(
-            rows.time_us, values, hints, options, remarks.branch(), counts=counts
-        ):
-            remarks.note("rows with no value for the rain are another sensor's, and are skipped")
-            rows, values, measured = some, values[measured], measured[measured]
+    spread = rows.length_min is not None and not running
+    # Among another sensor's rows, only a series of intervals has empty cells that mean missing data.
+    if (
+        hints.sparse
+        and not spread
+        and (
+            running
+            or not are_intervals(rows.time_us, values, hints, options, remarks.branch(), counts=counts)
+        )
+    ):
+        remarks.note("rows with no value for the rain are another sensor's, and are skipped")
+        rows, values = rows.where(measured), values[measured]
+    if running:
+        total = RunningTotal.of(rows, values, resets, hints, options, remarks)
+        return rows, total.placed(_likely_scale(total, hints, options), remarks), total
     if spread or are_intervals(rows.time_us, values, hints, options, remarks, counts=counts):
-        if running and not measured.all():
-            rows, values = rows.where(measured), values[measured]
-        return rows, over_intervals(rows, values, hints, options, remarks, running=running), totals
-    return rows, at_their_times(rows, values, remarks, running=running), totals
+        return rows, over_intervals(rows, values, hints, options, remarks), None
+    return rows, at_their_times(rows, values, remarks), None
 
 
-def _to_increments(
+def _likely_scale(total: RunningTotal, hints: Hints, options: ReadOptions) -> Scale:
+    unit, tip_mm = options.depth_unit or next(iter(hints.units), ""), options.tip_mm or hints.tip_mm
+    if unit == "in":
+        return total.scale(MM_PER[unit], tip_mm or 0.254)
+    counts = total.per_unit == 1 and (hints.counts or not unit)
+    return total.scale((hints.scale_mm or tip_mm or Station.tip_mm) if counts else 1, tip_mm)
+
+
+def _running(
     rows: Rows, values: Floats, held: Bools | slice, hints: Hints, options: ReadOptions, remarks: Remarks
-) -> tuple[float, float] | None:
-    """If the values are a running total, turn them into each row's rain, and give the first and the last."""
+) -> tuple[bool, Resets | None]:
+    """Whether the values are a running total, and where that starts anew by the clock."""
     if options.shape is not None and not options.shape.startswith("running"):
-        return None
+        return False, None
     times, lines, totals = rows.time_us[held], rows.line[held], values[held]
     changes = Changes.of(times, totals)
     resets = find_resets(times, totals, changes)
@@ -159,11 +182,7 @@ def _to_increments(
         remarks.warn(line, f"{pattern}, {'and is read so' if plain else 'but is read as new rain'}; {advice}")
     elif not (running or doubted):
         warn_of_held_values(times, totals, changes, lines, hints, remarks)
-    if not running:
-        return None
-    ends = float(totals[0]), float(totals[-1])
-    values[held] = increments(times, totals, lines, resets, hints, options, remarks)
-    return ends
+    return running, resets
 
 
 def _blank_sentinels(values: Floats, lines: Ints, remarks: Remarks) -> None:
@@ -210,20 +229,18 @@ def _tip_mm(placed: Placed, unit: str, hints: Hints, options: ReadOptions, remar
     return size
 
 
-def _readings(placed: Placed, mm_each: float, tip_mm: float | None, remarks: Remarks) -> Readings:
+def _readings(
+    placed: Placed, mm_each: float, tip_mm: float | None, remarks: Remarks, *, running: bool
+) -> Readings:
     """Whole tips of at most a minute stay tips. Rows with one timestamp are numbered, the largest first."""
     depths = placed.amount * mm_each
-    if len(depths):
-        if depths.max() > min(MAX_DEPTH_NM / NM_PER_MM, MAX_TIPS * (tip_mm or 1)):
-            raise remarks.error(
-                placed.line[depths.argmax()],
-                f"{depths.max():g} mm is too much for one row; give --missing if it means no measurement, "
-                "or --shape if it is a running total",
-            )
-        if (heavy := depths > _SUSPECT_MM_A_MINUTE * np.cbrt(placed.length_min.clip(min=1))).any():
-            remark = f"{depths[heavy.argmax()]:g} mm in one row is suspect, but counts"
-            remarks.warn(placed.line[heavy.argmax()], remark, int(heavy.sum()))
-    as_tips = (placed.length_min <= 1) & bool(tip_mm and whole(depths / tip_mm))
+    if depths.max(initial=0) > min(MAX_DEPTH_NM / NM_PER_MM, MAX_TIPS * (tip_mm or 1)):
+        raise remarks.error(
+            placed.line[depths.argmax()],
+            f"{depths.max():g} mm is too much for one row; give --missing if it means no measurement, or "
+            + ("split the file there" if running else "--shape if it is a running total"),
+        )
+    as_tips = (placed.length_min <= (0 if running else 1)) & bool(tip_mm and whole(depths / tip_mm))
     values = np.rint(np.where(as_tips, depths / (tip_mm or 1), depths * NM_PER_MM)).astype(np.int64)
     order = np.lexsort((-values, placed.time_us))
     times = placed.time_us[order]
@@ -235,14 +252,20 @@ def _readings(placed: Placed, mm_each: float, tip_mm: float | None, remarks: Rem
     )
 
 
-def _with_ends(readings: Readings, rows: Rows) -> Readings:
+def _with_ends(readings: Readings, rows: Rows, *, running: bool) -> Readings:
     """A dry first or last row, such as a logger's launch, shows how far the record reaches."""
-    ends = [
-        time
-        for time in rows.time_us[[0, -1]].tolist()
-        if time not in readings.time_us[[0, -1][: len(readings)]]
-    ]
+    first, last = rows.time_us[[0, -1]].tolist()
+    # A tip on the whole minute speaks for the minute before it, and a first count does not.
+    first += running and first < last and not first % MINUTE_US
+    ends = [time for time in (first, last) if time not in readings.time_us[[0, -1][: len(readings)]]]
     return Readings.merge([readings, Readings.from_columns(ends, Kind.TIPS)]) if ends else readings
+
+
+def _warn_of_heavy_rows(placed: Placed, mm_each: float, remarks: Remarks) -> None:
+    depths = placed.amount * mm_each
+    if (heavy := depths > _SUSPECT_MM_A_MINUTE * np.cbrt(placed.length_min.clip(min=1))).any():
+        remark = f"{depths[heavy.argmax()]:g} mm in one row is suspect, but counts"
+        remarks.warn(placed.line[heavy.argmax()], remark, int(heavy.sum()))
 
 
 def _warn_of_overlap(placed: Placed, remarks: Remarks) -> None:

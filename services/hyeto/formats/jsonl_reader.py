@@ -11,7 +11,6 @@ from hyeto.formats.options import ReadOptions
 from hyeto.formats.part import Part
 from hyeto.formats.reading_json import decode_json, parse_reading
 from hyeto.formats.remarks import Remarks
-from hyeto.formats.screening import warn_of_bounce
 from hyeto.formats.station_data import Understood
 from hyeto.formats.text import Text
 from hyeto.formats.zones import parse_zone
@@ -63,7 +62,6 @@ def _part(station: str, table: Ints, options: ReadOptions, remarks: Remarks) -> 
             "larger count; give separate tips different sequence numbers",
             len(table) - len(readings),
         )
-    warn_of_bounce(readings, times, lines, options, remarks)
     understood = Understood(
         remarks.name, "readings", zone="as in each line", format="JSON lines", rows=len(table)
     )

@@ -3,16 +3,15 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
+from hyeto.formats.downloads import bridged
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.part import Part
+from hyeto.formats.same_gauge import check_one_gauge
 from hyeto.formats.station_data import StationData
 from hyeto.rain.event import Event
-from hyeto.rain.minutes import MINUTE_US, Span, minute_of, union
-from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import NM_PER_MM, Kind, Readings
 
 
@@ -28,10 +27,10 @@ def merged(station_id: str, parts: Sequence[Part], options: ReadOptions) -> Stat
             warnings.append(
                 f"{part.understood.file} {said} beside another file's tips of {station.tip_mm:g} mm"
             )
-    parts = _between_downloads(
-        [_in_tips_of(part, station.tip_mm) for part in parts], station.tip_mm, warnings
-    )
+    parts = bridged([_in_tips_of(part, station.tip_mm) for part in parts], station, warnings)
     parts = [_numbered(part, number) for number, part in enumerate(parts, 1)]
+    if parts[1:] and not options.merge:
+        check_one_gauge(parts, station)
     return StationData(
         station,
         Readings.merge([part.readings for part in parts]),
@@ -60,33 +59,6 @@ def _in_tips_of(part: Part, tip_mm: float) -> Part:
     value = np.where(tips, readings.value * round(own * NM_PER_MM), readings.value)
     depths = replace(readings, kind=np.where(tips, Kind.DEPTH, readings.kind), value=value)
     return replace(part, readings=Readings.from_columns(*depths.columns()))
-
-
-def _between_downloads(parts: Sequence[Part], tip_mm: float, warnings: list[str]) -> list[Part]:
-    """A file's first total is no rain, unless it goes on from the last total of the file before."""
-    ends = {part.seen_us[-1][1]: part for part in parts if part.seen_us}
-    starts = {part.seen_us[0][0]: at for at, part in enumerate(parts) if part.seen_us}
-    parts = list(parts)
-    for (_, end), (start, _) in pairwise(union(Span(*span) for part in parts for span in part.seen_us)):
-        if end not in ends or start not in starts:
-            continue
-        before, after = ends[end], parts[starts[start]]
-        if not (before.running and after.running):
-            continue
-        rise = after.running[0] - before.running[1]
-        if abs(rise - tip_mm) < 1e-6:
-            tip = Readings.from_columns([start + (not after.understood.intervals_min)], Kind.TIPS, value=1)
-            parts[starts[start]] = replace(after, readings=Readings.merge([tip, after.readings]))
-        elif abs(rise) > 1e-6:
-            between = Span(minute_of(end), start // MINUTE_US)
-            unseen = [Period(span, PeriodKind.MISSING_DATA) for span in union([between])]
-            parts[starts[start]] = replace(after, periods=[*unseen, *after.periods])
-            what = f"rose by {rise:g} mm, which is not counted" if rise > 0 else "starts anew"
-            warnings.append(
-                f"between {before.understood.file} and {after.understood.file} the running total {what}; "
-                "the time between them is missing data"
-            )
-    return parts
 
 
 def _archive(parts: Sequence[Part], warnings: list[str]) -> tuple[Event, ...]:

@@ -136,6 +136,12 @@ def names_place(name: str) -> bool:
     return bool(_PLACE.fullmatch(words(name)))
 
 
+def names_gauge(name: str) -> bool:
+    """For a title such as Station: Roof. A bare name or id may as well be the download's."""
+    plain = words(name).removeprefix("logger ")
+    return plain not in ("id", "name", "navn") and (names_place(plain) or role_of(plain) == Role.STATION)
+
+
 def names_other_sensor(name: str) -> bool:
     """For a column of marks, such as temp_flag."""
     return bool(_ROLES[Role.NOT_RAIN].search(words(name)) and not _ROLES[Role.RAIN].search(words(name)))

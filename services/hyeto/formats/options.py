@@ -24,7 +24,7 @@ class ReadOptions:
 
     `column` and `time_column` are a name or a number from 1; `time_column` may list several, with commas.
     `missing` lists, with blanks between, more cell values that mean no measurement, and such quality
-    marks as mark=M.
+    marks as mark=M. `merge` reads files as one station though they seem to be of different gauges.
     """
 
     station: str | None = None
@@ -47,6 +47,7 @@ class ReadOptions:
     clock_jumps: str | None = None
     counter_bits: int = 0
     debounce_ms: int = 0
+    merge: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():

@@ -18,6 +18,7 @@ from hyeto.formats.options import ReadOptions
 from hyeto.formats.remarks import Remarks
 from hyeto.formats.rows import Rows
 from hyeto.rain.arrays import Bools, Floats, Ints, run_starts
+from hyeto.rain.corrections import Correction
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span, minute_of, subtract, total_min, union
 from hyeto.rain.readings import MAX_INTERVAL_MIN
 
@@ -34,9 +35,10 @@ class Placed:
     missing: Sequence[Span]
     covered: Sequence[Span] = ()
     steps_min: tuple[int, ...] = ()
+    corrections: Sequence[Correction] = ()
 
 
-def at_their_times(rows: Rows, amounts: Floats, remarks: Remarks, *, running: bool) -> Placed:
+def at_their_times(rows: Rows, amounts: Floats, remarks: Remarks) -> Placed:
     """An empty value starts missing data, which lasts until the next row that has one."""
     times, empty = rows.time_us, np.isnan(amounts)
     first, stop = _runs(empty)
@@ -44,11 +46,6 @@ def at_their_times(rows: Rows, amounts: Floats, remarks: Remarks, *, running: bo
     holes = list(map(Span, times[first].tolist(), (times[following] - (stop < len(times))).tolist()))
     wet = np.flatnonzero(amounts > 0)
     lengths = np.zeros(len(wet), dtype=np.int64)
-    if running:
-        # The total kept counting meanwhile, so its rise is not the rain of one instant.
-        after = np.isin(wet, stop)
-        since = times[np.maximum(first[stop.searchsorted(wet[after])] - 1, 0)]
-        lengths[after] = (minute_of(times[wet[after]]) - minute_of(since)).clip(max=MAX_INTERVAL_MIN)
     missing = union(Span(minute_of(start), end // MINUTE_US) for start, end in holes)
     if len(first):
         remarks.note(
@@ -59,25 +56,25 @@ def at_their_times(rows: Rows, amounts: Floats, remarks: Remarks, *, running: bo
 
 
 def over_intervals(
-    rows: Rows, amounts: Floats, hints: Hints, options: ReadOptions, remarks: Remarks, *, running: bool
+    rows: Rows, amounts: Floats, hints: Hints, options: ReadOptions, remarks: Remarks
 ) -> Placed:
     """Absent rows and empty values are missing data."""
     minutes, lines, stated = nearest_minutes(rows.time_us), rows.line, rows.length_min
     if are_seconds_apart(rows.time_us):
         # Each belongs to the minute in which it lies, which need not be the nearest.
-        from_start = not running and (options.stamp or hints.stamp) == "start"
+        from_start = (options.stamp or hints.stamp) == "start"
         minutes = (rows.time_us // MINUTE_US if from_start else minute_of(rows.time_us)).astype(np.int32)
     if (minutes[1:] == minutes[:-1]).any():
-        firsts, amounts = _one_a_minute(rows, minutes, amounts, remarks, running=running)
+        firsts, amounts = _one_a_minute(rows, minutes, amounts, remarks)
         minutes, lines, stated = minutes[firsts], lines[firsts], None if stated is None else stated[firsts]
     wet_only = options.shape == "wet-intervals"
     if stated is None:
-        ends, lengths, gaps = _inferred(minutes, lines, hints, options, remarks, running=running)
+        ends, lengths, gaps = _inferred(minutes, lines, hints, options, remarks)
     else:
         ends, lengths = minutes, _checked(minutes, stated, lines, remarks)
         gaps = ends[1:] - lengths[1:] > ends[:-1]
     measured = ~np.isnan(amounts)
-    if options.shape is None and not running and gaps.any() and (amounts > 0).all():
+    if options.shape is None and gaps.any() and (amounts > 0).all():
         raise remarks.error(
             lines[gaps.argmax() + 1],
             "rows are absent before this one, and no row is dry: give --shape wet-intervals if the time "
@@ -85,15 +82,7 @@ def over_intervals(
         )
     wet = np.flatnonzero(amounts > 0)
     wet_lengths = lengths[wet].astype(np.int64)
-    if running:
-        measured[0] = False
-        if len(across := np.flatnonzero(np.append(False, gaps)[wet])):
-            wet_lengths[across] = (ends[wet[across]] - ends[wet[across] - 1]).clip(max=MAX_INTERVAL_MIN)
-            remark = (
-                "the total rose while rows were missing; that rain is spread over the gap, or its last day"
-            )
-            remarks.warn(lines[wet[across[0]]], remark, len(across))
-    whole = Span(int(ends[0] - lengths[0] * (not running)), int(ends[-1]))
+    whole = Span(int(ends[0] - lengths[0]), int(ends[-1]))
     first, stop = _runs(measured, gaps)
     covered = list(map(Span, (ends[first] - lengths[first]).tolist(), ends[stop - 1].tolist()))
     if wet_only:
@@ -128,12 +117,10 @@ def _runs(held: Bools, gaps: Bools | None = None) -> tuple[Ints, Ints]:
     ) + 1
 
 
-def _one_a_minute(
-    rows: Rows, minutes: Minutes, amounts: Floats, remarks: Remarks, *, running: bool
-) -> tuple[Ints, Floats]:
+def _one_a_minute(rows: Rows, minutes: Minutes, amounts: Floats, remarks: Remarks) -> tuple[Ints, Floats]:
     """Rows seconds apart are added up. One interval written twice counts once."""
     repeated = rows.time_us[1:] == rows.time_us[:-1]
-    if repeated.any() and not running:
+    if repeated.any():
         firsts = run_starts(~repeated)
         most = np.fmax.reduceat(amounts, firsts)
         if len(differ := np.flatnonzero(most > np.fmin.reduceat(amounts, firsts))):
@@ -155,7 +142,7 @@ def _one_a_minute(
 
 
 def _inferred(
-    minutes: Minutes, lines: Ints, hints: Hints, options: ReadOptions, remarks: Remarks, *, running: bool
+    minutes: Minutes, lines: Ints, hints: Hints, options: ReadOptions, remarks: Remarks
 ) -> tuple[Minutes, Minutes, Bools]:
     step = options.interval_min or (DAY_MIN if hints.dates_only else None)
     usual, share = usual_step(np.diff(minutes))
@@ -167,8 +154,8 @@ def _inferred(
         raise remarks.error(
             lines[1], f"the rows are {usual} minutes apart, so intervals of {step} would overlap"
         )
-    stamp = "end" if running else options.stamp or hints.stamp or ("start" if hints.dates_only else "end")
-    if not (running or options.stamp):
+    stamp = options.stamp or hints.stamp or ("start" if hints.dates_only else "end")
+    if not options.stamp:
         said = (
             "a date is read as that day from 00:00"
             if hints.dates_only

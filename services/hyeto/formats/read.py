@@ -1,8 +1,9 @@
 """Any rain file that hyeto reads, told apart by its content."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hyeto.errors import InputError
 from hyeto.formats.km2_reader import is_km2, read_km2
@@ -14,6 +15,9 @@ from hyeto.formats.station_data import StationData
 from hyeto.formats.text import Text, opened
 from hyeto.formats.workbook import Workbook, is_workbook
 from hyeto.formats.zones import parse_zone
+
+if TYPE_CHECKING:
+    from hyeto.formats.dmi_reader import DmiFile
 
 __all__ = ["ReadOptions", "read_file", "read_files"]
 
@@ -34,7 +38,11 @@ def read_files(paths: Sequence[Path], options: ReadOptions = _DEFAULTS) -> list[
     """The stations in the order in which they first appear. Files that name no station are of one."""
     if options.timezone is not None:
         parse_zone(options.timezone)
-    files = [_chosen(_parts(path, options), options.station) for path in paths]
+    files = [_chosen(parts, options.station) for parts in _files(paths, options)]
+    if options.merge and (
+        names := [parts[0].station for parts in files if len(parts) == 1 and parts[0].station]
+    ):
+        files = [[replace(parts[0], station=names[0])] if len(parts) == 1 else parts for parts in files]
     named = {part.station for parts in files for part in parts} - {None}
     stations: dict[str, list[Part]] = {}
     unnamed = named.pop() if len(named) == 1 else None
@@ -52,8 +60,25 @@ def read_files(paths: Sequence[Path], options: ReadOptions = _DEFAULTS) -> list[
     return with_outages(found, options)
 
 
-def _parts(path: Path, options: ReadOptions) -> list[Part]:
+def _files(paths: Sequence[Path], options: ReadOptions) -> list[list[Part]]:
+    """Each file's parts. DMI's files are read together, since one may correct or continue another."""
+    contents = [_content(path, options) for path in paths]
+    downloads = [content for content, _ in contents if not isinstance(content, list)]
+    from_dmi: Iterator[list[Part]] = iter(())
+    if downloads:
+        from hyeto.formats.dmi_series import dmi_parts
+
+        from_dmi = iter(dmi_parts(downloads, options))
+    return [
+        _checked(content if isinstance(content, list) else next(from_dmi), encoding, options)
+        for content, encoding in contents
+    ]
+
+
+def _content(path: Path, options: ReadOptions) -> tuple["list[Part] | DmiFile", str]:
+    """What the file holds, and its encoding."""
     remarks = Remarks(str(path))
+    parts: list[Part] | DmiFile
     with opened(path, remarks) as file:
         if is_workbook(file):
             from hyeto.formats.table_reader import read_sheet
@@ -65,6 +90,10 @@ def _parts(path: Path, options: ReadOptions) -> list[Part]:
             encoding = text.encoding + ", gzip" * text.packed
     if not parts:
         raise remarks.error(None, "the file holds no readings or events")
+    return parts, encoding
+
+
+def _checked(parts: list[Part], encoding: str, options: ReadOptions) -> list[Part]:
     for part in parts:
         unused = _UNUSED.get(part.understood.format, set()) | ({"sheet"} if encoding != "xlsx" else set())
         for field in fields(options):
@@ -78,7 +107,7 @@ def _parts(path: Path, options: ReadOptions) -> list[Part]:
     return [replace(part, understood=replace(part.understood, encoding=encoding)) for part in parts]
 
 
-def _text_parts(text: Text, suffix: str, options: ReadOptions) -> list[Part]:
+def _text_parts(text: Text, suffix: str, options: ReadOptions) -> "list[Part] | DmiFile":
     """Each reader is imported when it is needed, since a command on a KM2 file is over in under a second."""
     start = text.head.lstrip()[:100]
     if not start:
@@ -89,14 +118,18 @@ def _text_parts(text: Text, suffix: str, options: ReadOptions) -> list[Part]:
         from hyeto.formats.dmi_reader import is_dmi, read_dmi
         from hyeto.formats.jsonl_reader import read_jsonl
 
-        return read_dmi(text, options) if is_dmi(text.head) else read_jsonl(text, options)
+        return read_dmi(text) if is_dmi(text.head) else read_jsonl(text, options)
     from hyeto.formats.table_reader import read_text_table
 
     return read_text_table(text, options)
 
 
 def _chosen(parts: list[Part], station: str | None) -> list[Part]:
-    if station is None:
+    parts = [
+        replace(part, labels={"station": part.station, **part.labels}) if part.station else part
+        for part in parts
+    ]
+    if station is None or not parts:
         return parts
     if picked := [part for part in parts if part.station == station]:
         return picked

@@ -10,6 +10,7 @@ from hyeto.formats.hints import Hints
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.remarks import Remarks
 from hyeto.rain.arrays import Floats, Ints
+from hyeto.rain.cadence import agree
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US
 
 _WINDOWS_MIN = (5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, *(n * DAY_MIN for n in (1, 2, 3, 7, 30)))
@@ -170,11 +171,15 @@ def warn_of_held_values(
     wet = values[start] > 0
     start, stop = start[wet], stop[wet]
     level, rows = values[start], stop - start
-    if not (len(changes.at) and len(level) and _are_tips(level, hints)):
+    # A column that is never dry is a total at rest in any unit. One that is named as tips is not.
+    never_dry = bool(wet.all()) and hints.running is not False
+    if not (len(level) and (never_dry or (len(changes.at) and _are_tips(level, hints)))):
         return
     lasted = (time_us[stop - 1] - time_us[start]) / MINUTE_US
     # A log of tips repeats its value too, but at no steady step.
     steady = np.abs(lasted - (rows - 1) * changes.step) <= 0.1 * lasted
+    if never_dry and not steady.all():
+        steady |= np.mean(agree(np.diff(time_us[:1000]), np.array(changes.step * MINUTE_US))) >= MOSTLY
     held = steady & (rows >= _REST_ROWS) & (lasted >= _REST_MIN)
     advice = f"give --shape {running_shape(hints.counts)} if it is a total so far, or else intervals"
     if 2 * (level * rows)[held].sum() <= (level * rows).sum():

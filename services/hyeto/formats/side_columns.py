@@ -104,6 +104,16 @@ class SideColumns:
         """As the rows write them."""
         return [unit for values in self._units.values() for _, unit in values.lines]
 
+    @property
+    def places(self) -> dict[str, str]:
+        """The columns that name a place or device and hold one value throughout, with that value."""
+        single = {
+            at: values for at, values in self._places.items() if len(values.lines) == 1 and values.rows > 1
+        }
+        return {
+            words(self._header.names[at]): name for at, values in single.items() for _, name in values.lines
+        }
+
     def check(self) -> None:
         remarks = self._remarks
         for at, values in self._quantities.items():

@@ -1,6 +1,5 @@
 """What was understood of a station's files: enough to see a misreading before it reaches a design."""
 
-from collections import Counter
 from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -11,7 +10,7 @@ from hyeto.queries.doubts import approved_only_warnings, dry_spell_text
 from hyeto.queries.dry_spells import incredible_dry_spells
 from hyeto.queries.outages import OutageRow, OutagesQuery
 from hyeto.rain.event import CREDIBLE
-from hyeto.rain.minutes import DAY_MIN, from_minute, from_us, time_text
+from hyeto.rain.minutes import DAY_MIN, from_minute, time_text
 from hyeto.rain.record import MemoryRecord, Record
 
 _TIME_ZONE_SLACK = timedelta(days=1)
@@ -85,10 +84,6 @@ def _suspect(record: Record, now: datetime) -> list[str]:
         for spell in incredible_dry_spells(record)
     ]
     found += approved_only_warnings(record)
-    faults = record.counter_faults()
-    for kind, count in Counter(kind for _, kind in faults).items():
-        first = next(time_us for time_us, other in faults if other == kind)
-        found.append(f"counts taken for a {kind}: {count:,}, the first at {time_text(from_us(first))}")
     if credible := [event for event in record.events() if event.verdict == CREDIBLE]:
         found.append(
             "events with 2 mm or more in a minute, which count since nothing shows that they are false: "

@@ -14,6 +14,7 @@ from hyeto.formats.clock import check_span
 from hyeto.formats.header import Header, find_header, split_sample
 from hyeto.formats.hints import Hints, header_hints, header_zone
 from hyeto.formats.interpret import interpret
+from hyeto.formats.names import names_gauge, words
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.part import Part, station_id_from
 from hyeto.formats.remarks import Remarks, shown
@@ -28,6 +29,7 @@ from hyeto.formats.zones import to_utc
 from hyeto.rain.arrays import Ints
 from hyeto.rain.minutes import MINUTE_US
 
+_SERIAL = re.compile(r"S/N:? *(\w+)", re.IGNORECASE)
 _NO_TABLE = "give KM2, JSON lines, DMI's JSON, or a table with dates and times (see --time-column)"
 
 
@@ -139,10 +141,12 @@ def _parts(
         )
     if options.station in stations:
         stations = {options.station: stations[options.station]}
+    labels = {} if len(body.stations) > 1 else _labels(header) | body.side.places
     for station, at in (stations or {_logger_name(header): 0}).items():
         own = remarks.branch()
         held = rows.where(station_at == at) if len(body.stations) > 1 else rows
-        yield interpret(station, in_utc(held, zones, options, own), hints, understood, options, own)
+        part = interpret(station, in_utc(held, zones, options, own), hints, understood, options, own)
+        yield replace(part, labels=labels)
 
 
 def _hints(header: Header, roles: Roles, body: Body, remarks: Remarks) -> Hints:
@@ -201,6 +205,21 @@ def _columns(header: Header, roles: Roles) -> dict[str, str]:
     return {"time": " + ".join(label(header, at) for at in roles.time)} | {
         role: label(header, at) for role, at in others.items() if at is not None
     }
+
+
+def _labels(header: Header) -> dict[str, str]:
+    """What the titles and the header call the gauge and its logger."""
+    labels = {}
+    for _, cells in header.titles:
+        name, _, value = re.sub(r"[=\t]", ":", ":".join(cells).lstrip("# ")).partition(":")
+        if cells[0].upper() == "TOA5" and any(cells[3:4]):
+            labels["serial number"] = cells[3]
+        elif names_gauge(name) and (value := value.strip(": ")):
+            labels[words(name)] = value
+    for name in header.names:
+        if serial := _SERIAL.search(name):
+            labels.setdefault("serial number", serial[1])
+    return labels
 
 
 def _logger_name(header: Header) -> str | None:

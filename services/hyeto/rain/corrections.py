@@ -84,7 +84,7 @@ def _warning(group: Sequence[Correction]) -> str:
         f"with {size} of rain since",
         CorrectionKind.REPEAT: f"a frame with {size} was received again at {time}, and counts once",
         CorrectionKind.BOUNCE: f"at {time}, {size} came in tips within {BOUNCE_MS} ms of the one before, "
-        "which may be switch bounce. They count unless a debounce time is set",
+        "which may be switch bounce. They count unless --debounce-ms sets a debounce time",
     }[kind]
     return text + (f" ({len(group):,} such cases, of {_mm(sum(sizes))} in all)" if group[1:] else "")
 
