@@ -6,12 +6,9 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-import numpy as np
-
 from hyeto.formats.station_data import StationData
 from hyeto.rain.loads import FileContent, LoadFile, LoadNotice, by_content, import_of, sending_of
 from hyeto.rain.periods import PeriodKind
-from hyeto.rain.readings import Readings
 from hyeto.rain.record import MemoryRecord
 from hyeto.rain.station import Station
 
@@ -33,7 +30,6 @@ class Loader:
         if data.archive:
             load = replace(import_of(data.station.id, data.archive), finished=not data.periods)
         else:
-            data = _with_sources(data)
             readings, periods, contents = by_content(data.readings, data.periods)
             data = replace(data, readings=readings, periods=periods)
             load = sending_of(record_of(data, stored), len(readings))
@@ -49,22 +45,6 @@ def record_of(data: StationData, stored: Station | None) -> MemoryRecord:
     """The files' rain as a server counts it, which is by the settings of the station that it has."""
     settings = replace(stored, start_time=None, end_time=None) if stored else data.station
     return MemoryRecord(replace(data, station=settings).facts())
-
-
-def _with_sources(data: StationData) -> StationData:
-    """Source 0 is for live readings, which cannot be withdrawn. What a reader has left so gets its own."""
-    used = {*np.unique(data.readings.source).tolist(), *(period.source for period in data.periods)}
-    if used - {0} and data.readings.source.all():
-        return data
-    number = max(map(abs, used), default=0) + 1
-    if all(file.format == "JSON lines" for file in data.understood):
-        number = -number
-    sources = np.where(data.readings.source == 0, number, data.readings.source)
-    return replace(
-        data,
-        readings=Readings.from_columns(*data.readings.columns()[:-1], source=sources),
-        periods=[replace(p, source=p.source or number) if p.kind in OF_FILES else p for p in data.periods],
-    )
 
 
 def _described(path: Path) -> LoadFile:

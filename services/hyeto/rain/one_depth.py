@@ -44,12 +44,24 @@ def settled(wet: Reports, beside: Beside) -> tuple[Reports, list[Correction]]:
     parts = [shower.add_tips(wet.where(is_tip))]
     layers = list(shower.layers(Reports.joined([wet.where(~is_tip), beside.dry])))
     # Of two that are equally fine, the wetter has lost less.
-    layers.sort(key=lambda layer: (layer.step_min, -round(layer.reports.depth_mm.sum(), 6), layer.stream))
+    layers.sort(
+        key=lambda layer: (
+            layer.step_min,
+            -round(layer.reports.depth_mm.sum(), 6),
+            *_tie_break(layer.reports, layer.stream),
+            layer.seen.tobytes(),
+        )
+    )
     parts += map(shower.add_intervals, layers)
     shower.compare_counters()
     for source in beside.covered.keys() - set(wet.stream.tolist()):
         shower.compare(float(shower.rain[shower.mask(beside.covered[source])].sum()), 0.0)
     return Reports.joined(parts), shower.disagreements
+
+
+def _tie_break(reports: Reports, stream: int) -> tuple[int, list[int], list[int], list[float]]:
+    """Tables are ordered by what they say, since their numbers differ between a file and a server."""
+    return min(stream, 1), reports.time_us.tolist(), reports.start_min.tolist(), reports.depth_mm.tolist()
 
 
 @dataclass(frozen=True)
@@ -99,7 +111,14 @@ class _Shower:
         streams = [_by_time(tips.where(tips.stream == stream)) for stream in np.unique(tips.stream)]
         if not streams:
             return tips
-        streams.sort(key=lambda own: (-len(np.unique(own.time_us)), not has_seconds(own), -own.tips.sum()))
+        streams.sort(
+            key=lambda own: (
+                -len(np.unique(own.time_us)),
+                not has_seconds(own),
+                -own.tips.sum(),
+                *_tie_break(own, int(own.stream[0])),
+            )
+        )
         kept = streams[0]
         for other in streams[1:]:
             new_mm = not_in(kept, other)
@@ -118,8 +137,8 @@ class _Shower:
             self.compare(float(self.rain.sum()), claimed_mm, self._tip_mm)
         self._tipped = tipped * ~self._claimed
         self.rain += self._tipped
-        for stream in (int(own.stream[0]) for own in streams if own.stream[0] > 0):
-            self._own[stream] = self._spread(kept.where(kept.stream == stream)) * ~self._claimed
+        for stream, own in ((int(own.stream[0]), own) for own in streams if own.stream[0] > 0):
+            self._own[stream] = np.minimum(self._spread(own), self._tipped)
             if stream not in self._interval_streams:
                 self._known |= self.mask(self._covered.get(stream, ()))
         return kept
