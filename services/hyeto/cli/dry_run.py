@@ -5,14 +5,12 @@ from typing import TYPE_CHECKING
 
 import click
 
+from hyeto.cli.stored_overlap import stored_overlap
 from hyeto.cli.terminal import counted, notice, printable
 from hyeto.errors import ForbiddenError
-from hyeto.formats.loading import record_of
 from hyeto.formats.station_data import StationData
-from hyeto.queries.overlap import overlap
-from hyeto.queries.recent_rain import RecentRain
 from hyeto.rain.loads import Imported, Load, LoadNotice
-from hyeto.rain.minutes import Span, between, from_minute, time_text
+from hyeto.rain.minutes import between, time_text
 from hyeto.rain.station import Station
 
 if TYPE_CHECKING:
@@ -79,12 +77,8 @@ def _meeting(
 
 def _overlaps(stats: "Connection", load: Load, data: StationData, stored: Station) -> Iterator[str]:
     from hyeto.remote.loads import list_loads
-    from hyeto.remote.network import recent_rain
 
-    def stored_rain(span: Span, step_min: int) -> RecentRain:
-        return recent_rain(stats, stored.id, from_minute(span.start_min), from_minute(span.end_min), step_min)
-
-    if both := overlap(record_of(data, stored), stored_rain):
+    if both := stored_overlap(stats, data, stored):
         yield (
             f"It overlaps {both.minutes / 60:,.1f} hours that the station has observed, from {both.span}. "
             f"There it has {both.file_mm:,.1f} mm, and the station {both.stored_mm:,.1f} mm."

@@ -17,10 +17,11 @@ from hyeto.cli.files import FILE, file_options, files_name, given, read_stations
 from hyeto.cli.parameters import stacked
 from hyeto.cli.server import checked_address, connect, open_connection, server_options
 from hyeto.cli.settings_check import check_gateway_alone, stored_stations
-from hyeto.cli.terminal import counted, notice, progress_bar
+from hyeto.cli.stored_overlap import check_stored_gauge
+from hyeto.cli.terminal import counted, notice, progress_bar, warn
 from hyeto.cli.who import who_option
 from hyeto.errors import HyetoError, InputError
-from hyeto.formats.loading import OF_FILES, Loader
+from hyeto.formats.loading import OF_FILES, Loader, record_of
 from hyeto.formats.station_data import StationData
 from hyeto.rain.loads import LoadNotice
 from hyeto.rain.periods import Period, PeriodKind
@@ -92,9 +93,15 @@ def send(
                 for _, data in loads:
                     add_periods(stats_connection, data.station.id, data.periods, validate_only=True)
                     in_steps(data, partial(check_readings, gateway_connection))
+            for _, data in loads:
+                warn(record_of(data, stored.get(data.station.id)).warnings())
             if dry_run:
                 asked = stats_connection if with_stats else None
                 show_dry_run(would_send(asked, *each, stored.get(each[0].load.station)) for each in loads)
+            for own, data in loads:
+                if data.station.id in stored and not options.get("merge"):
+                    check_stored_gauge(stats_connection, own, data, stored[data.station.id])
+            if dry_run:
                 return
         with _saying(_PARTLY), _steps(stations, f"Sending {files_name(files)}") as in_steps:
             for own, data in loads:

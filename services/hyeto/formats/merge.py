@@ -6,13 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from hyeto.formats.downloads import bridged
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.part import Part
-from hyeto.formats.same_gauge import check_one_gauge
 from hyeto.formats.station_data import StationData
 from hyeto.rain.event import Event
 from hyeto.rain.readings import NM_PER_MM, Kind, Readings
+from hyeto.rain.station import Station
 
 
 def merged(station_id: str, parts: Sequence[Part], options: ReadOptions) -> StationData:
@@ -27,10 +26,7 @@ def merged(station_id: str, parts: Sequence[Part], options: ReadOptions) -> Stat
             warnings.append(
                 f"{part.understood.file} {said} beside another file's tips of {station.tip_mm:g} mm"
             )
-    parts = bridged([_in_tips_of(part, station.tip_mm) for part in parts], station, warnings)
-    parts = [_numbered(part, number) for number, part in enumerate(parts, 1)]
-    if parts[1:] and not options.merge:
-        check_one_gauge(parts, station)
+    parts = _together(parts, station, options, warnings) if parts[1:] else [_numbered(parts[0], 1)]
     return StationData(
         station,
         Readings.merge([part.readings for part in parts]),
@@ -39,6 +35,20 @@ def merged(station_id: str, parts: Sequence[Part], options: ReadOptions) -> Stat
         [period for part in parts for period in part.periods],
         understood,
     )
+
+
+def _together(
+    parts: Sequence[Part], station: Station, options: ReadOptions, warnings: list[str]
+) -> list[Part]:
+    # A command on one KM2 file needs neither, and is over in under a second.
+    from hyeto.formats.downloads import bridged
+    from hyeto.formats.same_gauge import check_one_gauge
+
+    parts = bridged([_in_tips_of(part, station.tip_mm) for part in parts], station, warnings)
+    parts = [_numbered(part, number) for number, part in enumerate(parts, 1)]
+    if not options.merge:
+        check_one_gauge(parts, station)
+    return parts
 
 
 def _numbered(part: Part, number: int) -> Part:

@@ -63,7 +63,9 @@ class RunningTotal:
             _tell_of(resets, totals, lines, remarks)
         changed = totals[np.append(True, totals[1:] != totals[:-1])]
         per_unit = next((10**digits for digits in range(6) if whole(changed * 10**digits)), 10**6)
-        value = np.rint(totals * per_unit).astype(np.int64)
+        # In place, since a century of rows is large. Only which rows are empty is asked of them later.
+        totals *= per_unit
+        value = np.rint(totals, out=totals).astype(np.int64)
         step_min = options.interval_min or (DAY_MIN if hints.dates_only else None)
         first, bits = (None, options.counter_bits) if resets is None else (resets.first, 0)
         return cls(rows, lines, time_us, value, per_unit, first, step_min, bits)

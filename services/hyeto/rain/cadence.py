@@ -1,5 +1,6 @@
 """How often a gauge reports, as its own messages show. All the numbers are this project's choices."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ NEARBY = 24
 POLLING_REACH = 2 * NEARBY + 3
 _JITTER_US = 2_000_000
 _MOST_JITTER_US = 3 * MINUTE_US
+_ROWS_AT_ONCE = 2**15
 _STEADY_GAPS = 8
 _STEADY_STEP_US = 9 * MINUTE_US
 
@@ -69,6 +71,17 @@ def polling(time_us: Ints, wet: Bools, heavy: Bools) -> Polling:
     unsteady = (at > 0) & ~(on_step & (heavy | (step_us >= _STEADY_STEP_US)))
     polled |= (count_nearby(unsteady) == unsteady) & (at > _STEADY_GAPS)
     return Polling(gap_us, step_us, polled & (step_us > 0))
+
+
+def pieces(count: int) -> Iterator[tuple[slice, slice]]:
+    """Runs of readings with `POLLING_REACH` more on either side, and the place of each run among those.
+
+    A century of rows would otherwise be held many times over.
+    """
+    for start in range(0, count, _ROWS_AT_ONCE):
+        first = max(0, start - POLLING_REACH)
+        stop = start + _ROWS_AT_ONCE
+        yield slice(first, stop + POLLING_REACH), slice(start - first, stop - first)
 
 
 def count_nearby(marked: Bools) -> Ints:

@@ -6,7 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hyeto.rain.arrays import Bools, Floats, Ints
-from hyeto.rain.cadence import NEARBY, POLLING_REACH, agree, count_nearby, distinct, patience_us, polling
+from hyeto.rain.cadence import (
+    NEARBY,
+    agree,
+    count_nearby,
+    distinct,
+    patience_us,
+    pieces,
+    polling,
+)
 from hyeto.rain.minutes import MINUTE_US
 from hyeto.rain.readings import NM_PER_MM, Kind
 from hyeto.rain.station import Station
@@ -17,7 +25,6 @@ MOST_HELD = 4
 WHOLE_GAP = -1
 # A total's step may be a bucket of 0.254 mm at a station that is set to 0.2.
 _ONE_TIP = 1.3
-_ROWS_AT_ONCE = 2**18
 
 
 class Scale(NamedTuple):
@@ -77,10 +84,8 @@ def changes_of(time_us: Ints, value: Ints, scale: Scale, resets: Bools | None = 
     changed[1:] = value[1:] != value[:-1]
     at = np.flatnonzero(changed if resets is None else changed | resets)
     within_us, polled = np.zeros((2, len(at)), dtype=np.int64)
-    # In pieces, since a century of rows would otherwise be held many times over.
-    for start in range(0, len(value), _ROWS_AT_ONCE):
-        own = slice(*at.searchsorted((start, start + _ROWS_AT_ONCE)))
-        rows = slice(max(0, start - POLLING_REACH), start + _ROWS_AT_ONCE + POLLING_REACH)
+    for rows, piece in pieces(len(value)):
+        own = slice(*at.searchsorted((rows.start + piece.start, rows.start + piece.stop)))
         within_us[own], polled[own] = _timing(time_us[rows], value[rows], at[own] - rows.start, scale)
     held = np.minimum(np.diff(at, append=len(value)), MOST_HELD)
     return Changes(time_us[at], time_us[np.maximum(at - 1, 0)], value[at], held, within_us, polled)

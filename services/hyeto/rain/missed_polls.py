@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from hyeto.rain.arrays import Bools, Ints, run_starts
-from hyeto.rain.cadence import POLLING_REACH, Polling, distinct, patience_us, polling
+from hyeto.rain.cadence import POLLING_REACH, Polling, distinct, patience_us, pieces, polling
 from hyeto.rain.counter_changes import Scale, moves
 from hyeto.rain.counters import COUNTING_KINDS
 from hyeto.rain.minutes import MINUTE_US, Span, minute_of, nearest_minute, union
@@ -43,11 +43,16 @@ def poll_gaps(series: Readings, station: Station) -> list[Span]:
 
 def count_gaps(time_us: Ints, value: Ints, scale: Scale) -> list[Span] | None:
     """As `poll_gaps`, for a file's counts. None if the logger was not polled, and so shows no dry time."""
-    keep = distinct(time_us, value)
-    time_us = time_us[keep]
-    gap_us, step_us, polled = _polling(time_us, *moves(value[keep], scale))
-    at = np.flatnonzero(polled & (gap_us > patience_us(step_us)))
-    return _spans(time_us[at - 1], time_us[at]) if len(at) or 2 * polled.sum() > len(polled) else None
+    if not (keep := distinct(time_us, value)).all():
+        time_us, value = time_us[keep], value[keep]
+    gaps, polls = [], 0
+    for rows, own in pieces(len(time_us)):
+        times = time_us[rows]
+        gap_us, step_us, polled = polling(times, *moves(value[rows], scale))
+        at = own.start + np.flatnonzero((polled & (gap_us > patience_us(step_us)))[own])
+        gaps += _spans(times[at - 1], times[at])
+        polls += int(np.count_nonzero(polled[own]))
+    return gaps if gaps or 2 * polls > len(time_us) else None
 
 
 def reported_time(readings: Readings) -> list[Span]:
@@ -94,12 +99,10 @@ def _wet_and_heavy(series: Readings, station: Station) -> tuple[Bools, Bools]:
 
 
 def _polling(time_us: Ints, wet: Bools, heavy: Bools) -> Polling:
-    """In pieces, since a century of rows would otherwise be held many times over."""
-    size, parts = 2**18, []
-    for start in range(0, len(time_us), size):
-        rows = slice(max(0, start - POLLING_REACH), start + size + POLLING_REACH)
-        own = slice(start - rows.start, start - rows.start + size)
-        parts.append([column[own] for column in polling(time_us[rows], wet[rows], heavy[rows])])
+    parts = [
+        [column[own] for column in polling(time_us[rows], wet[rows], heavy[rows])]
+        for rows, own in pieces(len(time_us))
+    ]
     return Polling(*map(np.concatenate, zip(*parts, strict=True)))
 
 
