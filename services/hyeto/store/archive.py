@@ -10,9 +10,8 @@ from hyeto.errors import ConflictError, InputError
 from hyeto.rain.event import APPROVED, Event
 from hyeto.rain.minutes import Span, hull, minute_text
 from hyeto.store.encoding import decode_event, encode_event
-from hyeto.store.rows import insert_rows
 from hyeto.store.schema import archive
-from hyeto.store.statements import Lookup, delete_rows, overlapping_sql
+from hyeto.store.statements import Lookup, overlapping_sql
 from hyeto.store.steps import Step, alone
 
 _OVERLAPPING = Lookup(f"SELECT start_min, event {overlapping_sql('archive')}", "start", "end")
@@ -40,14 +39,6 @@ def archive_in(station: str, within: Span) -> Step[list[Event]]:
 def all_approved(connection: Connection, station: str) -> bool:
     """An encoded event starts with a JSON list whose fourth number is its status, so none is decoded."""
     return all(int(head.split(b",", 4)[3]) == APPROVED for (head,) in alone(connection, _HEADS(station)))
-
-
-def add_to_archive(connection: Connection, station: str, events: Sequence[Event], overwrite: bool) -> int:
-    """Store the events that are new, and count them. They may `overwrite` stored ones that they overlap."""
-    new, displaced = against_archive(connection, station, events, overwrite)
-    delete_rows(connection, archive, ("station", "start_min"), [(station, start) for start in displaced])
-    insert_rows(connection, archive, [(station, *event.span, data) for event, data in new])
-    return len(new)
 
 
 def against_archive(
