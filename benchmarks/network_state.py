@@ -17,10 +17,12 @@ import numpy as np
 from hyeto.queries.uptime import CalendarUnit, UptimeQuery
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US, to_minute
 from hyeto.rain.readings import Kind, Readings
+from hyeto.remote.ask import ask
 from hyeto.remote.connection import Connection
-from hyeto.remote.network import station_states, uptime
+from hyeto.remote.network import station_states
+from hyeto.runtime.guard import tokenless
+from hyeto.stats.catalog import stats_services
 from hyeto.stats.metrics import StationMetrics
-from hyeto.stats.network import add_network
 from hyeto.store.store import Store
 
 NOW = datetime(2026, 6, 1, tzinfo=UTC)
@@ -54,7 +56,8 @@ async def measure(store: Store, stations: int, days: int) -> None:
     for first in range(0, stations, 100):
         store.write({f"s{n}": readings(random, days) for n in range(first, min(stations, first + 100))})
     server = grpc.aio.server()
-    add_network(server, store, lambda: NOW)
+    for add in stats_services(store, lambda: NOW, tokenless("127.0.0.1")):
+        add(server)
     port = server.add_insecure_port("127.0.0.1:0")
     await server.start()
     with closing(Connection(f"127.0.0.1:{port}", 600)) as connection:
@@ -63,7 +66,7 @@ async def measure(store: Store, stations: int, days: int) -> None:
             "scrape": StationMetrics(store, lambda: NOW, stations).scrape,
         }
         if stations <= 1000:  # it reads every record
-            calls["network uptime by day"] = lambda: uptime(connection, "", UptimeQuery(CalendarUnit.DAY))
+            calls["network uptime by day"] = lambda: ask(connection, "", UptimeQuery(CalendarUnit.DAY))
         for name, call in calls.items():
             await asyncio.to_thread(report, name, call)
     await server.stop(0)

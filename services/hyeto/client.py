@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar, overload
 
 import grpc
 
@@ -31,7 +31,7 @@ from hyeto.remote.sending import check_readings, requests_of_many, requests_of_o
 from hyeto.v1 import stats_pb2 as pb
 from hyeto.v1 import stats_pb2_grpc
 from hyeto.v1.events_pb2 import EventUpdate
-from hyeto.wire.stations import station_from_proto, station_to_proto
+from hyeto.wire.codec import station_from_proto, station_to_proto
 
 __all__ = [
     "Answer",
@@ -134,8 +134,19 @@ class Client:
             raise self._connection.error(error) from None
         return True
 
-    def ask(self, station: str, query: Query[_Row]) -> Answer[_Row]:
-        """The whole answer, however many pages it has."""
+    @overload
+    def ask(self, station: str, query: Query[_Row]) -> Answer[_Row]: ...
+
+    @overload
+    def ask(self, station: str, query: object) -> Answer[Any]: ...
+
+    def ask(self, station: str, query: object) -> Answer[Any]:
+        """The whole answer to any query, however many pages it has.
+
+        Give an empty `station` where the query is about a site or a network.
+
+            client.ask("5056", DesignQuery(("i10m",), (10, 100)))
+        """
         return ask(self._connection, station, query)
 
     def create_station(self, station: Station) -> None:

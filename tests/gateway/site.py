@@ -21,13 +21,14 @@ from hyeto.gateway.store_sink import StoreSink
 from hyeto.rain.minutes import time_text, to_minute
 from hyeto.remote.connection import Connection
 from hyeto.runtime.grpc_server import serve_grpc
+from hyeto.runtime.guard import tokenless
 from hyeto.runtime.http import serve_http
 from hyeto.runtime.kafka import ensure_topics
 from hyeto.runtime.lifecycle import alongside
 from hyeto.runtime.metrics import WriteMetrics
 from hyeto.runtime.producer import producing
 from hyeto.runtime.settings import Settings
-from hyeto.stats.admin import add_admin
+from hyeto.stats.catalog import stats_services
 from hyeto.store.store import Store
 from hyeto.v1 import readings_pb2
 from hyeto.v1.readings_pb2_grpc import GatewayServiceStub
@@ -143,7 +144,7 @@ async def _start(site, kafka, stack):
     if kafka:
         site.sink = await stack.enter_async_context(_through_kafka(site, kafka, clock))
     inlets = Inlets(site.sink, site.metrics, clock)
-    services = [inlets.add_grpc, partial(add_admin, store=site.store, clock=clock)]
+    services = [inlets.add_grpc, *stats_services(site.store, clock, tokenless("127.0.0.1"))]
     ready = partial(asyncio.sleep, 0)
     port = await stack.enter_async_context(serve_grpc("127.0.0.1", 0, site.registry, services, ready=ready))
     site.address = f"127.0.0.1:{port}"

@@ -28,7 +28,6 @@ from hyeto.rain.record import MemoryRecord
 from hyeto.rain.station import Station
 from hyeto.remote.ask import ask
 from hyeto.remote.connection import Connection
-from hyeto.stats.regional import add_regional
 from hyeto.store.store import Store
 from tests.servers.stats import stats_server
 
@@ -202,7 +201,7 @@ def test_a_server_gives_the_answers_of_the_files(tmp_path, records):
 
     with (
         closing(store),
-        stats_server(store, lambda: datetime(2020, 1, 1, tzinfo=UTC), add_regional) as address,
+        stats_server(store, lambda: datetime(2020, 1, 1, tzinfo=UTC)) as address,
         closing(Connection(address, 120)) as connection,
     ):
         compare(connection)

@@ -17,8 +17,9 @@ import hyeto
 from hyeto import client, errors
 from hyeto.cli.main import main
 from hyeto.dashboard.app import dashboard_routes
-from hyeto.queries import columns
 from hyeto.queries.answer import Basis
+from hyeto.queries.catalog import CATALOG
+from hyeto.queries.columns import declared_columns
 from hyeto.remote.connection import Connection
 from hyeto.runtime.clock import utc_now
 from hyeto.runtime.permissions import ROUTES
@@ -80,9 +81,18 @@ def _python() -> Iterator[str]:
         if name.endswith("Query"):
             answer = get_type_hints(getattr(client, name).run)["return"]
             yield from (f"python {name} gives {f.name}" for f in dataclasses.fields(*get_args(answer)))
-    for table, names in vars(columns).items():
-        if table.isupper():
-            yield from (f"column {table.lower()} {name}" for name in names)
+    for entry in CATALOG:
+        for name in declared_columns(entry.row):
+            yield f"column {entry.name} {name}"
+            yield from (f"column {old} {name}" for old in _EARLIER_NAMES.get((entry.name, name), ()))
+
+
+# The baseline lists these columns under the names of the tables that they once had.
+_EARLIER_NAMES = {
+    **{("pds", name): ["peaks"] for name in ("variable", "time", "value", "unit")},
+    **{("design", name): ["limits"] for name in ("upper_84", "upper_97_5")},
+    **{("design", name): ["local_fit"] for name in ("count", "observed_years")},
+}
 
 
 def _class(name: str, cls: type) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Some of the stats services on a store of the test's own, with no guard and no sweep to change it."""
+"""The stats services on a store of the test's own, with no guard and no sweep to change it."""
 
 import asyncio
 import threading
@@ -8,17 +8,19 @@ from datetime import datetime
 
 import grpc
 
+from hyeto.runtime.guard import tokenless
+from hyeto.stats.catalog import stats_services
 from hyeto.store.store import Store
 
 
 @contextmanager
-def stats_server(store: Store, clock: Callable[[], datetime], *services: Callable) -> Iterator[str]:
-    """Yields the address. The services are functions such as `add_stats`."""
+def stats_server(store: Store, clock: Callable[[], datetime]) -> Iterator[str]:
+    """Yields the address."""
 
     async def start():
         server = grpc.aio.server()
-        for add in services:
-            add(server, store, clock)
+        for add in stats_services(store, clock, tokenless("127.0.0.1")):
+            add(server)
         port = server.add_insecure_port("127.0.0.1:0")
         await server.start()
         return server, port

@@ -5,8 +5,6 @@ import grpc
 import pytest
 
 from hyeto.client import Client
-from hyeto.stats.review import add_review
-from hyeto.stats.service import add_stats
 from hyeto.store.store import Store
 from hyeto.v1.stats_pb2_grpc import StatsServiceStub
 from tests.queries.showers import day
@@ -19,7 +17,7 @@ def stats(database_url):
     running = SimpleNamespace(now=day(1000), store=Store(database_url))
     with (
         closing(running.store),
-        stats_server(running.store, lambda: running.now, add_stats, add_review) as running.address,
+        stats_server(running.store, lambda: running.now) as running.address,
         Client(running.address) as running.client,
         grpc.insecure_channel(running.address) as running.channel,
     ):

@@ -16,8 +16,6 @@ from hyeto.rain.readings import Readings
 from hyeto.rain.season import Season
 from hyeto.remote.ask import ask
 from hyeto.remote.connection import Connection
-from hyeto.stats.local import add_local
-from hyeto.stats.service import add_stats
 from hyeto.store.store import Store
 from hyeto.v1 import local_pb2 as pb
 from hyeto.v1.local_pb2_grpc import LocalServiceStub
@@ -60,5 +58,5 @@ def test_a_stored_station_gives_the_local_answers_of_a_file(tmp_path):
     store = Store(f"sqlite:///{tmp_path / 'hyeto.db'}")
     store.write({"a": Readings.of(READINGS)})
 
-    with closing(store), stats_server(store, lambda: day(9000), add_stats, add_local) as address:
+    with closing(store), stats_server(store, lambda: day(9000)) as address:
         check_calls(address)

@@ -13,7 +13,6 @@ from hyeto.queries.regional import Site
 from hyeto.queries.storm import StormQuery
 from hyeto.remote.ask import ask
 from hyeto.remote.connection import Connection
-from hyeto.stats.storms import add_storms
 from hyeto.store.store import Store
 from tests.servers.stats import stats_server
 from tests.storms.gauges import at, twelve_years
@@ -35,7 +34,7 @@ def address(folder):
     store = Store(f"sqlite:///{folder / 'hyeto.db'}")
     for station in (1, 2):
         store.import_events(str(station), twelve_years(station))
-    with closing(store), stats_server(store, lambda: at(2020), add_storms) as address:
+    with closing(store), stats_server(store, lambda: at(2020)) as address:
         yield address
 
 

@@ -4,8 +4,6 @@ from types import SimpleNamespace
 import pytest
 
 from hyeto.remote.connection import Connection
-from hyeto.stats.network import add_network
-from hyeto.stats.service import add_stats
 from hyeto.store.store import Store
 from tests.servers.stats import stats_server
 from tests.uptime.town import NOW
@@ -17,7 +15,7 @@ def served(database_url):
     running = SimpleNamespace(now=NOW, store=Store(database_url))
     with (
         closing(running.store),
-        stats_server(running.store, lambda: running.now, add_network, add_stats) as running.address,
+        stats_server(running.store, lambda: running.now) as running.address,
         closing(Connection(running.address, 60)) as running.connection,
     ):
         yield running

@@ -16,7 +16,8 @@ from hyeto.rain.outages import Cause
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Reading
 from hyeto.rain.station import Station
-from hyeto.remote.network import recent_rain, station_states, uptime
+from hyeto.remote.ask import ask
+from hyeto.remote.network import recent_rain, station_states
 from hyeto.v1 import network_pb2 as pb
 from hyeto.v1.network_pb2_grpc import NetworkServiceStub
 from tests.uptime.town import NOW, NOW_MIN, STATES, build_town, statuses, tips, write
@@ -48,14 +49,14 @@ def test_each_state_is_told_apart(served):
 @on_sqlite
 def test_a_silent_gauge_loses_uptime_up_to_now_until_its_backlog_comes(served):
     write(served.store, a=statuses(last_ago=DAY_MIN))
-    (before,) = uptime(served.connection, "a", WHOLE).rows
+    (before,) = ask(served.connection, "a", WHOLE).rows
     served.now += timedelta(days=2)
-    (after,) = uptime(served.connection, "a", WHOLE).rows
+    (after,) = ask(served.connection, "a", WHOLE).rows
     assert (before.uptime_percent, after.uptime_percent) == (50, 25)
     with served.store.record("a", to_minute(served.now)) as record:
         assert before.observed_years == after.observed_years == record.observed_years()
     write(served.store, a=statuses(DAY_MIN, -2 * DAY_MIN))
-    assert uptime(served.connection, "a", WHOLE).rows[0].uptime_percent == 100
+    assert ask(served.connection, "a", WHOLE).rows[0].uptime_percent == 100
 
 
 @on_sqlite

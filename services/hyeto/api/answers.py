@@ -10,15 +10,15 @@ from hyeto.api.gauge import ReadingOptions, Source, Time, gauges, read, utc
 from hyeto.api.rows import Rows
 from hyeto.errors import InputError
 from hyeto.formats.summary import Summary, summarise
-from hyeto.queries import columns
 from hyeto.queries.answer import Answer, Period
-from hyeto.queries.design import DEFAULT_RETURN_PERIODS_YEARS, DesignQuery
-from hyeto.queries.events import EventsQuery
-from hyeto.queries.outages import OutagesQuery
-from hyeto.queries.regional import RegionalQuery
+from hyeto.queries.columns import columns_of
+from hyeto.queries.design import DEFAULT_RETURN_PERIODS_YEARS, LIMIT_COLUMNS, DesignQuery, DesignRow
+from hyeto.queries.events import DOUBT_COLUMNS, EventRow, EventsQuery
+from hyeto.queries.outages import OutageRow, OutagesQuery
+from hyeto.queries.regional import RegionalQuery, RegionalRow
 from hyeto.queries.regional import Site as Site
 from hyeto.queries.selection import Selection
-from hyeto.queries.series import SeriesQuery
+from hyeto.queries.series import PeakRow, SeriesQuery
 from hyeto.queries.storm import Shape, StormQuery
 from hyeto.rain.policy import Policy
 from hyeto.rain.season import WHOLE_YEAR, Season
@@ -54,14 +54,14 @@ def events(
     query = events_query(start, end)
     answers = [query.run(gauge.record) for gauge in gauges(source, reading)]
     if not doubtful:
-        return _rows(columns.EVENTS, *answers)
+        return _rows(columns_of(EventRow), *answers)
     answers = [replace(each, rows=tuple(row for row in each.rows if row.verdict)) for each in answers]
-    return _rows(columns.DOUBTFUL_EVENTS, *answers)
+    return _rows(columns_of(EventRow, also=DOUBT_COLUMNS), *answers)
 
 
 def outages(source: Source, **reading: Unpack[ReadingOptions]) -> Rows:
     """The times in which the gauge did not observe, with their causes."""
-    return _rows(columns.OUTAGES, OutagesQuery().run(read(source, **reading).record))
+    return _rows(columns_of(OutageRow), OutagesQuery().run(read(source, **reading).record))
 
 
 def pds(
@@ -78,7 +78,7 @@ def pds(
     """The partial duration series, in µm/s or mm; of all 14 variables unless some are named."""
     selection = _selection(thresholds, rate, season)
     query = SeriesQuery(_names(variables), choice(Policy, policy), _periods(down), selection)
-    return _rows(columns.PEAKS, query.run(read(source, **reading).record))
+    return _rows(columns_of(PeakRow), query.run(read(source, **reading).record))
 
 
 def design_rain(
@@ -101,14 +101,13 @@ def design_rain(
     selection = _selection(thresholds, rate, season)
     query = DesignQuery(*common, choice(Policy, policy), _periods(down), selection, intervals, consistent)
     if not isinstance(source, Site):
-        names = columns.DESIGN | columns.LOCAL_FIT | (columns.LIMITS if intervals else {})
         answer = query.run(read(source, **reading).record)
-        return _rows(names | columns.both_ways_columns(answer.rows), answer)
+        return _rows(columns_of(DesignRow, answer.rows, LIMIT_COLUMNS * intervals), answer)
     if reading or query != DesignQuery(*common):
         raise InputError(
             "a site takes only variables, return periods and a safety factor: leave out the rest"
         )
-    return _rows(columns.DESIGN, RegionalQuery(source, *common).run())
+    return _rows(columns_of(RegionalRow), RegionalQuery(source, *common).run())
 
 
 def design_storm(

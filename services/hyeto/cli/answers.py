@@ -1,44 +1,35 @@
 """An answer's rows in the unit that is asked for, and what they rest on."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import click
 
+from hyeto.cli.output import write_table
 from hyeto.cli.terminal import counted, notice, warn
-from hyeto.cli.units import conversion
 from hyeto.queries.answer import Answer, Basis
 from hyeto.queries.cloudbursts import REVIEW_ADVICE
-from hyeto.queries.columns import BOTH_WAYS
-from hyeto.rain.event import MM_PER_MIN
-from hyeto.rain.variables import parse_variable
+from hyeto.queries.columns import DEPTH_UNITS, UNITS, table_of
 
-_AMOUNTS = ("value", "estimate", "std", "design_value", "upper_84", "upper_97_5", *BOTH_WAYS)
-# The choices that show an intensity as the depth over its duration, with the choice that converts depths.
-_DEPTHS = {"mm": "um/s", "in": "inches"}
-
+unit_option = click.option(
+    "--unit",
+    type=click.Choice(UNITS, case_sensitive=False),
+    default="um/s",
+    help="The unit of intensities. Depths stay mm, except that inches gives in/h and in.",
+)
 variable_unit_option = click.option(
     "--unit",
-    type=click.Choice(["um/s", "mm/h", "l/s/ha", "inches", *_DEPTHS], case_sensitive=False),
+    type=click.Choice([*UNITS, *DEPTH_UNITS], case_sensitive=False),
     default="um/s",
     help="The unit of intensities; mm and in give the depth over the duration. "
     "Depths stay mm, except that inches gives in/h and in, and in gives in.",
 )
 
 
-def in_unit(rows: Iterable[Any], choice: str) -> list[Any]:
-    """Rows that have a variable and a unit, with every amount converted."""
-    converted = []
-    for row in rows:
-        unit, factor = (
-            conversion("mm", _DEPTHS[choice]) if choice in _DEPTHS else conversion(row.unit, choice)
-        )
-        if choice in _DEPTHS:
-            factor *= parse_variable(row.variable).duration_min * MM_PER_MIN or 1
-        amounts = {name: x * factor for name in _AMOUNTS if (x := getattr(row, name, None)) is not None}
-        converted.append(replace(row, unit=unit, **amounts))
-    return converted
+def show(answer: Answer[Any], row_type: type, output_format: str, unit: str = "um/s") -> None:
+    """Write an answer's rows, and then what they rest on."""
+    write_table(table_of(row_type, answer.rows, unit), output_format)
+    explain(answer)
 
 
 def explain(answer: Answer[Any]) -> None:

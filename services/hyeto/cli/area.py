@@ -2,27 +2,26 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import click
 
-from hyeto.cli.answers import explain
+from hyeto.cli.answers import show
 from hyeto.cli.files import FILE, file_options, option_name, read_network, take_file_options
-from hyeto.cli.output import format_option, write_rows
+from hyeto.cli.output import format_option
 from hyeto.cli.parameters import CommaList, Command, Number, Time, stacked
 from hyeto.cli.selection import policy_option
-from hyeto.cli.server import open_connection, server_options
+from hyeto.cli.server import connect, server_options
 from hyeto.errors import InputError
 from hyeto.queries.answer import Answer
-from hyeto.queries.network_area import FixedAreaQuery, StormCentredQuery
+from hyeto.queries.network_area import FixedAreaQuery, FixedAreaRow, StormCentredQuery, StormCentredRow
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import MemoryRecord
 
 _Ask = Callable[[FixedAreaQuery | StormCentredQuery], Answer[Any]]
-_FIXED_COLUMNS = {"hours": "g", "factor": ".3f", "formula_factor": ".3f", "gauges": "d", "years": "d"}
-_CENTRED_COLUMNS = {"area_km2": "g", "factor": ".3f", "point_mm": ".1f", "gauges": "d"}
 
 
 class _Position(click.ParamType):
@@ -56,10 +55,8 @@ def _with_network(command: Command) -> Command:
 
         def ask(query: FixedAreaQuery | StormCentredQuery) -> Answer[Any]:
             if server and stations:
-                from hyeto.remote.storms import area_factors
-
-                with open_connection(server, wait_s) as connection:
-                    return area_factors(connection, stations, query)
+                with connect(server, wait_s) as client:
+                    return client.ask("", replace(query, stations=stations))
             gauges = [
                 query.take(MemoryRecord(data.facts()))
                 for data in read_network(files, options)
@@ -97,8 +94,7 @@ def fixed(
 ) -> None:
     """The fixed-area factor, from each year's wettest areal mean."""
     answer = ask(FixedAreaQuery(hours, area_km2, Policy(policy)))
-    write_rows(answer.rows, _FIXED_COLUMNS, output_format)
-    explain(answer)
+    show(answer, FixedAreaRow, output_format)
 
 
 @area.command("storm-centred")
@@ -120,5 +116,4 @@ def storm_centred(
 ) -> None:
     """One storm's highest areal mean over its highest point depth."""
     answer = ask(StormCentredQuery(start, end, areas_km2 or (), positions, Policy(policy)))
-    write_rows(answer.rows, _CENTRED_COLUMNS, output_format)
-    explain(answer)
+    show(answer, StormCentredRow, output_format)

@@ -7,15 +7,16 @@ from typing import Any
 
 import click
 
-from hyeto.cli.answers import explain, in_unit, variable_unit_option
+from hyeto.cli.answers import explain, variable_unit_option
 from hyeto.cli.design_request import DesignRequest, ask_design, request_options
 from hyeto.cli.files import FILE
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import stacked
 from hyeto.cli.selection import durations_option, variables_from, variables_options
 from hyeto.cli.source import SiteSource, Source, source_name, with_source_or_site
-from hyeto.queries.columns import DESIGN, LIMITS, LOCAL_FIT, both_ways_columns
-from hyeto.queries.design import DEFAULT_RETURN_PERIODS_YEARS
+from hyeto.queries.columns import columns_of, in_unit
+from hyeto.queries.design import BOTH_WAYS_COLUMNS, DEFAULT_RETURN_PERIODS_YEARS, LIMIT_COLUMNS, DesignRow
+from hyeto.queries.regional import RegionalRow
 from hyeto.rain.variables import parse_variable
 
 _IDF_VARIABLES = ("i5m", "i10m", "i30m", "i60m", "i3h", "i6h", "i12h", "i24h", "i48h")
@@ -71,13 +72,14 @@ def _show(
         from hyeto.plots.idf import save_idf
 
         save_idf(plot, rows, source_name(source))
-    extra = (LIMITS if query.intervals else {}) | both_ways_columns(rows)
+    row_type = RegionalRow if isinstance(source, SiteSource) else DesignRow
+    columns = columns_of(row_type, rows, LIMIT_COLUMNS * query.intervals)
     if as_grid and output_format == "table":
-        _write_grid(rows, ["design_value", *extra])
-    else:
-        write_rows(
-            rows, DESIGN | ({} if isinstance(source, SiteSource) else LOCAL_FIT) | extra, output_format
+        _write_grid(
+            rows, [name for name in columns if name in ("design_value", *LIMIT_COLUMNS, *BOTH_WAYS_COLUMNS)]
         )
+    else:
+        write_rows(rows, columns, output_format)
     explain(answer)
 
 

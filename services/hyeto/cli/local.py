@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from hyeto.cli.answers import explain, in_unit, variable_unit_option
+from hyeto.cli.answers import show, variable_unit_option
 from hyeto.cli.files import FILE
-from hyeto.cli.output import Columns, format_option, write_rows
+from hyeto.cli.output import format_option
 from hyeto.cli.parameters import Command, Time, stacked
 from hyeto.cli.selection import (
     outage_option,
@@ -28,29 +28,13 @@ from hyeto.cli.terminal import warn
 from hyeto.design.return_periods import Formula
 from hyeto.errors import RefusalError
 from hyeto.queries.answer import Answer
-from hyeto.queries.columns import PEAKS
+from hyeto.queries.columns import in_unit
 from hyeto.queries.design import DesignQuery, DesignRow
-from hyeto.queries.rarity import RarityQuery
-from hyeto.queries.series import PeakRow, RanksQuery, SeriesQuery
-from hyeto.queries.yearly import DEFAULT_RETURN_PERIODS_YEARS, MaximaQuery, YearlyQuery
+from hyeto.queries.rarity import RarityQuery, RarityRow
+from hyeto.queries.series import PeakRow, RankRow, RanksQuery, SeriesQuery
+from hyeto.queries.yearly import DEFAULT_RETURN_PERIODS_YEARS, MaximaQuery, MaximumRow, YearlyQuery, YearlyRow
 from hyeto.rain.policy import Policy
 
-_AMOUNT = {"value": ".3f", "unit": ""}
-_RANK_COLUMNS = PEAKS | {"rank": "d", "return_period_years": ".2f", "reliable": ""}
-_MAXIMUM_COLUMNS = {"variable": "", "year": "d", "time": ""} | _AMOUNT | {"coverage": ".2f", "used": ""}
-_YEARLY_COLUMNS = {
-    "variable": "",
-    "distribution": "",
-    "return_period_years": "g",
-    "estimate": ".3f",
-    "unit": "",
-    "kappa": ".3f",
-    "count": "d",
-    "pds_return_period_years": ".2f",
-}
-_RARITY_COLUMNS = (
-    {"variable": "", "start_time": "", "end_time": ""} | _AMOUNT | {"return_period_years": ".1f", "note": ""}
-)
 _CURVE_PERIODS_YEARS = (0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100)
 
 
@@ -78,7 +62,7 @@ def pds(source: Source, series: SeriesQuery, plot: Path | None, unit: str, outpu
     answer = source.ask(series)
     if plot:
         _plot_series(plot, source, series, answer, unit)
-    _show(answer, PEAKS, unit, output_format)
+    show(answer, PeakRow, output_format, unit)
 
 
 @click.command()
@@ -93,7 +77,7 @@ def pds(source: Source, series: SeriesQuery, plot: Path | None, unit: str, outpu
 def ranks(source: Source, series: SeriesQuery, formula: str, unit: str, output_format: str) -> None:
     """List the series from the largest peak down, with empirical return periods."""
     query = RanksQuery(series.variables, Formula(formula), series.policy, series.outages, series.selection)
-    _show(source.ask(query), _RANK_COLUMNS, unit, output_format)
+    show(source.ask(query), RankRow, output_format, unit)
 
 
 @click.command()
@@ -101,7 +85,7 @@ def ranks(source: Source, series: SeriesQuery, formula: str, unit: str, output_f
 @season_option
 def maxima(source: Source, series: SeriesQuery, unit: str, output_format: str) -> None:
     """List the highest peak of each calendar year."""
-    _show(source.ask(_maxima_of(series)), _MAXIMUM_COLUMNS, unit, output_format)
+    show(source.ask(_maxima_of(series)), MaximumRow, output_format, unit)
 
 
 @click.command()
@@ -112,7 +96,7 @@ def yearly(
     source: Source, series: SeriesQuery, return_periods: tuple[float, ...], unit: str, output_format: str
 ) -> None:
     """Fit Gumbel and GEV distributions to the yearly maxima, to compare with `design`."""
-    _show(source.ask(YearlyQuery(_maxima_of(series), return_periods)), _YEARLY_COLUMNS, unit, output_format)
+    show(source.ask(YearlyQuery(_maxima_of(series), return_periods)), YearlyRow, output_format, unit)
 
 
 @click.command()
@@ -140,16 +124,11 @@ def rarity(
     """
     site = site_from(annual_mm, region, model)
     query = RarityQuery(at, until, series.variables, site, series.policy, series.outages, series.selection)
-    _show(source.ask(query), _RARITY_COLUMNS, unit, output_format)
+    show(source.ask(query), RarityRow, output_format, unit)
 
 
 def _maxima_of(series: SeriesQuery) -> MaximaQuery:
     return MaximaQuery(series.variables, series.policy, series.outages, series.selection.season)
-
-
-def _show(answer: Answer[Any], columns: Columns, unit: str, output_format: str) -> None:
-    write_rows(in_unit(answer.rows, unit), columns, output_format)
-    explain(answer)
 
 
 def _plot_series(path: Path, source: Source, series: SeriesQuery, answer: Answer[PeakRow], unit: str) -> None:

@@ -4,12 +4,11 @@ import functools
 from dataclasses import fields
 from datetime import datetime
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import click
 
-from hyeto.cli.answers import explain
+from hyeto.cli.answers import explain, show, unit_option
 from hyeto.cli.exports import (
     RAIN_FORMATS,
     check_storm_options,
@@ -18,24 +17,18 @@ from hyeto.cli.exports import (
     write_storm,
 )
 from hyeto.cli.files import given
-from hyeto.cli.output import format_option, write_rows
+from hyeto.cli.output import format_option, write_table
 from hyeto.cli.parameters import CommaList, Command, Number, stacked
 from hyeto.cli.selection import outage_option, policy_option, season_option
 from hyeto.cli.site import site_from, site_options
 from hyeto.cli.source import Source, with_optional_source, with_source
 from hyeto.cli.storm import area_option, hyetograph_option, rate_option
-from hyeto.cli.units import conversion, unit_option
 from hyeto.design.nerc import HERSHFIELD_K
 from hyeto.queries.catchment import Catchment, RatiosFrom
-from hyeto.queries.nerc import DEFAULT_RETURN_PERIODS_YEARS, PmpQuery, ProfileQuery
-from hyeto.queries.wettest import SHARE_HOURS, WettestQuery
+from hyeto.queries.columns import table_of
+from hyeto.queries.nerc import DEFAULT_RETURN_PERIODS_YEARS, PmpQuery, PmpRow, ProfileQuery, ProfileRow
+from hyeto.queries.wettest import WettestQuery, WettestRow
 from hyeto.rain.policy import Policy
-
-_PMP_COLUMNS = {"hours": "g", "return_period_years": "g", "depth_mm": ".1f"}
-_WORKING_COLUMNS = {"ratio": ".3f", "ratio_source": "", "area_factor": ".3f"}
-_CHECK_COLUMNS = {"gumbel_mm": ".1f", "hershfield_mm": ".1f"}
-_PROFILE_COLUMNS = {"hour": "d", "depth_mm": ".1f", "intensity_um_s": ".3f"}
-_WETTEST_COLUMNS = {"start_time": "", "depth_mm": ".1f", **{f"share_{h}h": ".2f" for h in SHARE_HOURS}}
 
 
 class _HoursValue(click.ParamType):
@@ -124,21 +117,13 @@ def pmp(
     """
     query = PmpQuery(catchment, return_periods, hours, hershfield_k)
     answer = source.ask(query) if source else query.run()
-    checked = any(row.hershfield_mm is not None for row in answer.rows)
-    columns = _PMP_COLUMNS | (_CHECK_COLUMNS if checked else {}) | _WORKING_COLUMNS
-    rows = [dict(vars(row)) for row in answer.rows]
+    table = table_of(PmpRow, answer.rows, unit)
     if output_format == "table":
-        columns["return_period_years"] = ">"
-        for row in rows:
+        table.columns["return_period_years"] = ">"
+        for row in table.rows:
             years = row["return_period_years"]
             row["return_period_years"] = "PMP" if years is None else f"{years:g}"
-    shown, factor = conversion("mm", unit)
-    if shown != "mm":
-        for name in [name for name in columns if name.endswith("_mm")]:
-            for row in rows:
-                row[name.replace("_mm", "_in")] = row[name] and row[name] * factor
-        columns = {n.replace("_mm", "_in"): ".2f" if n.endswith("_mm") else f for n, f in columns.items()}
-    write_rows((SimpleNamespace(**row) for row in rows), columns, output_format)
+    write_table(table, output_format)
     explain(answer)
 
 
@@ -173,7 +158,7 @@ def profile(
     if output_format in RAIN_FORMATS:
         write_storm([row.intensity_um_s for row in answer.rows], 60 * step_hours, start, output_format)
     else:
-        write_rows(answer.rows, _PROFILE_COLUMNS, output_format)
+        write_table(table_of(ProfileRow, answer.rows), output_format)
     explain(answer)
 
 
@@ -184,5 +169,4 @@ def profile(
 def wettest(source: Source, policy: str, output_format: str) -> None:
     """Show how the rain of a gauge's ten wettest 24 hours fell."""
     answer = source.ask(WettestQuery(Policy(policy)))
-    write_rows(answer.rows, _WETTEST_COLUMNS, output_format)
-    explain(answer)
+    show(answer, WettestRow, output_format)

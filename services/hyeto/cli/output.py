@@ -12,6 +12,7 @@ from hyeto.cli.parameters import Decorator, stacked
 from hyeto.cli.terminal import notice
 from hyeto.formats.exports.printable import printable
 from hyeto.formats.exports.rows import csv_text, json_text, plain, workbook
+from hyeto.queries.columns import Table
 from hyeto.whole_file import write_whole
 
 # Each column's name, with the format of its numbers in a table. A column without one holds text.
@@ -86,10 +87,18 @@ def formats_option(formats: Sequence[str]) -> Decorator:
     )
 
 
+def write_table(table: Table, output_format: str) -> None:
+    """With --output it is the whole file."""
+    _write([list(row.values()) for row in table.rows], table.columns, output_format)
+
+
 def write_rows(rows: Iterable[object], columns: Columns, output_format: str) -> None:
-    """Write the attributes of the rows that the columns name. With --output they are the whole file."""
+    """Write the attributes of the rows that the columns name."""
+    _write([[getattr(row, name) for name in columns] for row in rows], columns, output_format)
+
+
+def _write(cells: Sequence[Sequence[object]], columns: Columns, output_format: str) -> None:
     header = list(columns)
-    cells = [[getattr(row, name) for name in header] for row in rows]
     if output_format == "xlsx":
         write_result([workbook(header, cells)])
     elif output_format != "table":

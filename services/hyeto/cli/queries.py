@@ -4,16 +4,16 @@ from datetime import datetime
 
 import click
 
-from hyeto.cli.answers import explain
+from hyeto.cli.answers import explain, show
 from hyeto.cli.exports import RAIN_FORMATS, check_step, rain_format_option, step_option, write_rain
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import Time
 from hyeto.cli.source import RecordSource, Source, with_source
 from hyeto.cli.terminal import warn
 from hyeto.formats.exports.events import events_rain, lone_rain_warnings, uncounted_rain_warnings
-from hyeto.queries import columns
-from hyeto.queries.events import EventsQuery
-from hyeto.queries.outages import OutagesQuery
+from hyeto.queries.columns import columns_of
+from hyeto.queries.events import DOUBT_COLUMNS, EventRow, EventsQuery
+from hyeto.queries.outages import OutageRow, OutagesQuery
 
 
 @click.command()
@@ -53,7 +53,7 @@ def events(
         write_rain(rains, output_format, step_min, start)
     else:
         rows = (row for answer in answers for row in answer.rows if row.verdict or not doubtful)
-        write_rows(rows, columns.DOUBTFUL_EVENTS if doubtful else columns.EVENTS, output_format)
+        write_rows(rows, columns_of(EventRow, also=DOUBT_COLUMNS * doubtful), output_format)
     for answer in answers:
         explain(answer)
 
@@ -63,6 +63,4 @@ def events(
 @format_option()
 def outages(source: Source, output_format: str) -> None:
     """List the outages of a FILE or a station."""
-    answer = source.ask(OutagesQuery())
-    write_rows(answer.rows, columns.OUTAGES, output_format)
-    explain(answer)
+    show(source.ask(OutagesQuery()), OutageRow, output_format)

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from hyeto.cli.answers import explain, in_unit, variable_unit_option
+from hyeto.cli.answers import explain, variable_unit_option
 from hyeto.cli.files import FILE
 from hyeto.cli.network import Network, with_network
-from hyeto.cli.output import TEXT_FORMATS, format_option, write_rows
+from hyeto.cli.output import TEXT_FORMATS, format_option, write_table
 from hyeto.cli.parameters import CommaList, Number, stacked
 from hyeto.cli.selection import outage_option, policy_option, return_periods_option
 from hyeto.cli.server import server_options
@@ -17,49 +17,25 @@ from hyeto.cli.terminal import notice
 from hyeto.design.model_file import published_text
 from hyeto.errors import RefusalError
 from hyeto.queries.answer import Period
-from hyeto.queries.columns import DESIGN
+from hyeto.queries.columns import table_of
 from hyeto.queries.design import DEFAULT_RETURN_PERIODS_YEARS
+from hyeto.queries.fitted_model import CoefficientRow, TrendRow, VarianceRow
 from hyeto.queries.network import MIN_YEARS
-from hyeto.queries.rating import CLASSES, DEFAULT_TOLERANCE_MM, GROUPS, RatingQuery, RepresentativeQuery
-from hyeto.queries.regional import RegionalQuery, Site
+from hyeto.queries.rating import (
+    CLASSES,
+    DEFAULT_TOLERANCE_MM,
+    GROUPS,
+    CandidateRow,
+    RatingQuery,
+    RatingRow,
+    RepresentativeQuery,
+)
+from hyeto.queries.regional import RegionalQuery, RegionalRow, Site
 from hyeto.queries.regional_fit import RegionalFitQuery
 from hyeto.rain.policy import Policy
 from hyeto.whole_file import write_whole
 
-_RATING_COLUMNS = {"variable_class": "", "group": "", "u": ".2f", "u_with_sampling": ".2f", "look_into": ""}
-_CANDIDATE_COLUMNS = {
-    "station": "",
-    "region": "",
-    "annual_mm": "g",
-    "observed_years": ".1f",
-    "u": ".2f",
-    "chosen": "",
-    "excluded": "",
-}
-_FIT_COLUMNS = {
-    "variances": {
-        "variable": "",
-        "parameter": "",
-        "stations": "d",
-        "sampling_share": ".2f",
-        "model_share": ".2f",
-        "explained_share": ".2f",
-        "homogeneous": "",
-        "model_variance": ".3g",
-        "correlation": ".2f",
-        "range_km": ".0f",
-    },
-    "coefficients": {"variable": "", "parameter": "", "term": "", "estimate": ".4g", "std": ".2g"},
-    "trends": {
-        "station": "",
-        "variable": "",
-        "series": "",
-        "tau": ".2f",
-        "p_value": ".3f",
-        "significant": "",
-    },
-}
-
+_FIT_ROWS = {"variances": VarianceRow, "coefficients": CoefficientRow, "trends": TrendRow}
 _NAMES = CommaList(click.STRING)
 _variables_option = click.option("--variables", type=_NAMES, metavar="i10m,dph", help="All by default.")
 _regressor_options = stacked(
@@ -104,7 +80,7 @@ def predict(
     site = _site(annual_mm, region, model)
     query = RegionalQuery(site, variables or (), return_periods, safety_factor)
     answer = SiteSource(site, server, wait_s).ask(query)
-    write_rows(in_unit(answer.rows, unit), DESIGN, output_format)
+    write_table(table_of(RegionalRow, answer.rows, unit), output_format)
     explain(answer)
 
 
@@ -125,7 +101,7 @@ def rate(
 ) -> None:
     """Rate a FILE or a station by U, against the model at its own --annual-mm and --region."""
     answer = source.ask(RatingQuery(_site(annual_mm, region, model), Policy(policy), stated_outages))
-    write_rows(answer.rows, _RATING_COLUMNS, output_format)
+    write_table(table_of(RatingRow, answer.rows), output_format)
     explain(answer)
 
 
@@ -166,7 +142,7 @@ def representative(
             site, network.members, variable_class, group, safety_factor, tolerance_mm, Policy(policy)
         )
     )
-    write_rows(answer.rows, _CANDIDATE_COLUMNS, output_format)
+    write_table(table_of(CandidateRow, answer.rows), output_format)
     if answer.refusals:
         raise RefusalError(answer.refusals[0])
     explain(answer)
@@ -187,7 +163,7 @@ def representative(
 )
 @_regressor_options
 @click.option("--min-years", type=Number(), default=MIN_YEARS, help="A station needs more years than this.")
-@click.option("--show", type=click.Choice(list(_FIT_COLUMNS)), default="variances", help="The rows to print.")
+@click.option("--show", type=click.Choice(list(_FIT_ROWS)), default="variances", help="The rows to print.")
 @policy_option
 @click.option(
     "--format", "output_format", type=click.Choice(TEXT_FORMATS), default="table", help="Of the printed rows."
@@ -222,7 +198,7 @@ def fit(
     (fitted,) = answer.rows
     if output:
         write_whole(output, [fitted.model_text.encode()])
-    write_rows(getattr(fitted, show), _FIT_COLUMNS[show], output_format)
+    write_table(table_of(_FIT_ROWS[show], getattr(fitted, show)), output_format)
     explain(answer)
     notice(f"Wrote the model to {output}." if output else "To keep the model, add --output FILE.")
 

@@ -12,7 +12,7 @@ from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import Time
 from hyeto.cli.server import open_connection, server_options
 from hyeto.cli.terminal import counted, notice, warn
-from hyeto.queries.columns import EVENTS
+from hyeto.queries.columns import columns_of
 from hyeto.queries.events import EventRow
 from hyeto.queries.review_case import decision_text
 from hyeto.rain.event import APPROVED, FLAG_ORDER, VERDICTS, Decision, Event
@@ -21,7 +21,7 @@ from hyeto.rain.minutes import from_minute, time_text
 if TYPE_CHECKING:
     from hyeto.remote.connection import Connection
 
-_COLUMNS = {**EVENTS, "peak_um_s": ".1f", "fingerprint": "", "earlier_decision": ""}
+_COLUMNS = {**columns_of(EventRow), "peak_um_s": ".1f", "fingerprint": "", "earlier_decision": ""}
 _QUEUE_COLUMNS = {**_COLUMNS, "outdated": ""}
 _CASE_COLUMNS = {"station": "", "distance_km": ".1f", "working": "", "depth_mm": ".1f", "peak_um_s": ".1f"}
 _HISTORY_COLUMNS = {

@@ -13,7 +13,7 @@ from hyeto.cli.exports import check_step, rain_format_option, step_option, write
 from hyeto.cli.files import read_stations
 from hyeto.cli.output import output_path
 from hyeto.cli.parameters import Number, Time
-from hyeto.cli.server import open_connection
+from hyeto.cli.server import connect
 from hyeto.cli.source import FileSource, Source, with_source
 from hyeto.cli.terminal import counted, notice, warn
 from hyeto.formats.exports.rain import Rain
@@ -106,10 +106,8 @@ def series(
             check_not_read(account, [*source.files, *own_outages, *files, *neighbour_outages])
         made = query.run(source.record, list(_neighbour_records(source, files, neighbour_outages)))
     else:
-        from hyeto.remote.model_series import model_series
-
-        with open_connection(source.server, source.wait_s) as connection:
-            made = model_series(connection, source.station, query)
+        with connect(source.server, source.wait_s) as client:
+            [made] = client.ask(source.station, query).rows
     write_rain(
         [Rain(made.station, made.events, made.period, made.unobserved)], output_format, step_min, start
     )

@@ -19,6 +19,7 @@ from hyeto.cli.terminal import counted, notice, progress_bar, warn
 from hyeto.cli.who import who_option
 from hyeto.errors import HyetoError, InputError
 from hyeto.formats.station_settings import parse_tip_changes, read_stations, tip_changes_text
+from hyeto.queries.odd_readings import OddReadingsQuery
 from hyeto.rain.minutes import from_minute, time_text
 from hyeto.rain.station import Station, TipSize
 
@@ -218,10 +219,8 @@ def faults(
     output_format: str,
 ) -> None:
     """List counter restarts, and the readings that are set aside: glitches, bounces, tests, reset clocks."""
-    from hyeto.remote.odd_readings import odd_readings
-
-    with open_connection(server, wait_s) as connection:
-        rows = odd_readings(connection, station, start, end)
+    with connect(server, wait_s) as client:
+        rows = client.ask(station, OddReadingsQuery(start, end)).rows
     write_rows(rows, {"time": "", "reason": ""}, output_format)
     totals = Counter(row.reason for row in rows)
     notice(", ".join(f"{reason}: {count:,}" for reason, count in totals.items()) or "No odd readings.")

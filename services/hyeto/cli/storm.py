@@ -2,12 +2,11 @@
 
 from datetime import datetime
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import click
 
-from hyeto.cli.answers import explain
+from hyeto.cli.answers import explain, unit_option
 from hyeto.cli.exports import (
     RAIN_FORMATS,
     check_storm_options,
@@ -16,14 +15,14 @@ from hyeto.cli.exports import (
     write_storm,
 )
 from hyeto.cli.files import FILE
-from hyeto.cli.output import write_rows
+from hyeto.cli.output import write_table
 from hyeto.cli.parameters import Number
 from hyeto.cli.selection import outage_option, policy_option
 from hyeto.cli.site import site_from, site_options
 from hyeto.cli.source import Source, with_optional_source
-from hyeto.cli.units import conversion, unit_option
 from hyeto.queries.answer import Period
-from hyeto.queries.storm import Shape, StormQuery
+from hyeto.queries.columns import table_of
+from hyeto.queries.storm import Shape, StormQuery, StormRow
 from hyeto.rain.policy import Policy
 
 area_option = click.option("--area-km2", type=Number(), metavar="A", help="Reduce the rain to this area.")
@@ -35,13 +34,6 @@ rate_option = click.option(
     help="Set a gauge's thresholds to give N peaks a year.",
 )
 hyetograph_option = click.option("--plot", type=FILE, metavar="FILE", help="Draw it as PNG, SVG or PDF.")
-
-_COLUMN_OF_UNIT = {
-    "µm/s": "intensity_um_s",
-    "mm/h": "intensity_mm_h",
-    "l/s/ha": "intensity_l_s_ha",
-    "in/h": "intensity_in_h",
-}
 
 
 @click.command()
@@ -118,8 +110,5 @@ def storm(
     if output_format in RAIN_FORMATS:
         write_storm([row.intensity_um_s for row in answer.rows], query.step_min, start, output_format)
     else:
-        shown, factor = conversion("µm/s", unit)
-        column = _COLUMN_OF_UNIT[shown]
-        rows = (SimpleNamespace(minute=r.minute, **{column: r.intensity_um_s * factor}) for r in answer.rows)
-        write_rows(rows, {"minute": "d", column: ".3f"}, output_format)
+        write_table(table_of(StormRow, answer.rows, unit), output_format)
     explain(answer)

@@ -16,24 +16,14 @@ from hyeto.cli.server import open_connection, server_options
 from hyeto.cli.source import FileSource, ServerSource, Source, with_source
 from hyeto.cli.terminal import counted, notice, warn
 from hyeto.queries.answer import Answer
+from hyeto.queries.columns import columns_of
 from hyeto.queries.outages import OutageRow, OutagesQuery
 from hyeto.queries.station_state import DEFAULT_DAYS, MAX_DAYS, GaugeState, StationState
 from hyeto.queries.uptime import LOST_MINUTES, CalendarUnit, NetworkUptime, UptimeQuery, UptimeRow
 from hyeto.rain.minutes import time_text, to_minute
 
 _PERCENTS = {"uptime_percent": ".2f", "uptime_excluding_planned_percent": ".2f"}
-_UPTIME_COLUMNS = {
-    "station": "",
-    "start_time": "",
-    "end_time": "",
-    "stations": "d",
-    **_PERCENTS,
-    "rain_mm": ".1f",
-    "observed_years": ".3f",
-    "outages": "d",
-    "operating_min": "d",
-    **dict.fromkeys(LOST_MINUTES, "d"),
-}
+_UPTIME_COLUMNS = columns_of(UptimeRow)
 _OUTAGE_COLUMNS = {"station": "", "start_time": "", "end_time": "", "duration_min": "d", "cause": ""}
 _STATE_COLUMNS = {
     "station": "",
@@ -153,12 +143,13 @@ def _with_known_rain(row: StationState) -> SimpleNamespace:
 
 def _ask_server(source: ServerSource, query: UptimeQuery, each: bool) -> list[Answer[UptimeRow]]:
     from hyeto.remote import network
+    from hyeto.remote.ask import ask
 
     with open_connection(source.server, source.wait_s) as connection:
         ids = [source.station]
         if each and not source.station:
             ids = [row.station for row in network.station_states(connection, 1).stations]
-        return [network.uptime(connection, id, query) for id in ids]
+        return [ask(connection, id, query) for id in ids]
 
 
 def _outages(source: Source, query: UptimeQuery) -> Iterator[_StationOutage]:

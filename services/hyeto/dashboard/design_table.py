@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hyeto.queries.columns import both_ways_columns
-from hyeto.queries.design import DesignRow
+from hyeto.queries.design import BOTH_WAYS_COLUMNS, DesignRow
 from hyeto.queries.regional import RegionalRow
 from hyeto.rain.policy import Policy
 
@@ -27,7 +26,12 @@ class DesignTable:
     @property
     def moved(self) -> bool:
         """Whether doubtful events move any value."""
-        return bool(both_ways_columns(row for cells in self.rows.values() for row in cells.values()))
+        return any(
+            getattr(row, name, None) is not None
+            for cells in self.rows.values()
+            for row in cells.values()
+            for name in BOTH_WAYS_COLUMNS
+        )
 
 
 def design_table(values: Sequence[DesignRow | RegionalRow]) -> DesignTable:

@@ -13,7 +13,7 @@ from hyeto.remote.ask import ask
 from hyeto.remote.connection import Connection
 from hyeto.v1.stats_pb2 import GetStationRequest
 from hyeto.v1.stats_pb2_grpc import StatsServiceStub
-from hyeto.wire.stations import station_from_proto
+from hyeto.wire.codec import station_from_proto
 
 _Value = TypeVar("_Value")
 

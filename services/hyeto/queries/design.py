@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Annotated
 
 from hyeto.design.limits import fiducial_draws, upper_limits
 from hyeto.design.pareto import fit_pareto, t_year_std, t_year_value
 from hyeto.errors import InputError, LimitError, RefusalError
 from hyeto.queries.answer import Answer, Period
 from hyeto.queries.both_ways import Label, moved_values, moved_warnings
+from hyeto.queries.columns import ROW_UNIT, Amount, Column
 from hyeto.queries.crossings import consistent_rows, crossing_warnings
 from hyeto.queries.selection import (
     DEFAULT_SELECTION,
@@ -27,6 +29,9 @@ MAX_RETURN_PERIODS = 100
 MAX_RETURN_PERIOD_YEARS = 100_000
 MAX_SAFETY_FACTOR = 5
 
+LIMIT_COLUMNS = ("upper_84", "upper_97_5")
+BOTH_WAYS_COLUMNS = ("without_doubtful", "with_doubtful")
+
 
 @dataclass(frozen=True)
 class DesignRow:
@@ -38,16 +43,16 @@ class DesignRow:
 
     variable: str
     return_period_years: float
-    estimate: float
-    std: float
-    design_value: float
+    estimate: Amount
+    std: Amount
+    design_value: Amount
     unit: str
     count: int
-    observed_years: float
-    upper_84: float | None = None
-    upper_97_5: float | None = None
-    without_doubtful: float | None = None
-    with_doubtful: float | None = None
+    observed_years: Annotated[float, Column(".2f")]
+    upper_84: Annotated[float | None, Column(".3f", ROW_UNIT, "if set")] = None
+    upper_97_5: Annotated[float | None, Column(".3f", ROW_UNIT, "if set")] = None
+    without_doubtful: Annotated[float | None, Column(".3f", ROW_UNIT, "if set")] = None
+    with_doubtful: Annotated[float | None, Column(".3f", ROW_UNIT, "if set")] = None
 
 
 @dataclass(frozen=True)

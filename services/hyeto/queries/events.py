@@ -2,12 +2,16 @@
 
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime
+from typing import Annotated, ClassVar
 
 from hyeto.errors import InputError
 from hyeto.queries.answer import Answer
+from hyeto.queries.columns import Column, Millimetres
 from hyeto.rain.event import VERDICTS, Event
 from hyeto.rain.minutes import Span, between, from_minute
 from hyeto.rain.record import Record
+
+DOUBT_COLUMNS = ("peak_um_s", "false_mm", "reason")
 
 
 @dataclass(frozen=True)
@@ -17,11 +21,16 @@ class EventRow:
     A doubtful event has a `verdict`, its `reason` in words, and the depth that the default policy leaves out.
     """
 
+    COLUMNS: ClassVar = (
+        *("station", "start_time", "end_time", "duration_min", "depth_mm", "status", "flags", "verdict"),
+        *DOUBT_COLUMNS,
+    )
+
     station: str
     start_time: datetime
     end_time: datetime
     duration_min: int
-    depth_mm: float
+    depth_mm: Millimetres
     status: int
     flags: str
     open: bool
@@ -29,11 +38,11 @@ class EventRow:
     event: Event = field(repr=False, compare=False)
     _: KW_ONLY
     verdict: str = ""
-    reason: str = ""
-    false_mm: float = 0.0
+    reason: Annotated[str, Column(shown="on request")] = ""
+    false_mm: Annotated[float, Column(".1f", "mm", "on request")] = 0.0
 
     @property
-    def peak_um_s(self) -> float:
+    def peak_um_s(self) -> Annotated[float, Column(".1f", "µm/s", "on request")]:
         return float(self.event.intensities_um_s.max())
 
     @classmethod

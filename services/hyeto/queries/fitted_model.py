@@ -3,10 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Annotated
 
 from hyeto.design.network import ParameterFit
 from hyeto.design.regional import PARAMETERS, VariableModel
 from hyeto.design.trend import SIGNIFICANCE
+from hyeto.queries.columns import Column
 
 
 @dataclass(frozen=True)
@@ -16,13 +18,13 @@ class VarianceRow:
     variable: str
     parameter: str
     stations: int
-    sampling_share: float
-    model_share: float
-    explained_share: float
+    sampling_share: Annotated[float, Column(".2f")]
+    model_share: Annotated[float, Column(".2f")]
+    explained_share: Annotated[float, Column(".2f")]
     homogeneous: bool
-    model_variance: float
-    correlation: float
-    range_km: float | None
+    model_variance: Annotated[float, Column(".3g")]
+    correlation: Annotated[float, Column(".2f")]
+    range_km: Annotated[float | None, Column(".0f")]
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,8 @@ class CoefficientRow:
     variable: str
     parameter: str
     term: str
-    estimate: float
-    std: float
+    estimate: Annotated[float, Column(".4g")]
+    std: Annotated[float, Column(".2g")]
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,8 @@ class TrendRow:
     station: str
     variable: str
     series: str
-    tau: float
-    p_value: float
+    tau: Annotated[float, Column(".2f")]
+    p_value: Annotated[float, Column(".3f")]
     significant: bool
 
 

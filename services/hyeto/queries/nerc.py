@@ -1,6 +1,7 @@
 """MT, PMP and storm profiles by the NERC method."""
 
 from dataclasses import dataclass
+from typing import Annotated, ClassVar
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Answer
 from hyeto.queries.catchment import Catchment
 from hyeto.queries.catchment_depths import Depths
+from hyeto.queries.columns import Column, Intensity, Millimetres
 from hyeto.queries.design import check_return_periods
 from hyeto.queries.durations import check_hours, check_steps
 from hyeto.rain.arrays import Floats
@@ -23,14 +25,25 @@ MAX_HERSHFIELD_K = 50  # this project's bound
 class PmpRow:
     """PMP has no return period. With yearly maxima, MT has Gumbel beside it, and PMP Hershfield."""
 
+    COLUMNS: ClassVar = (
+        "hours",
+        "return_period_years",
+        "depth_mm",
+        "gumbel_mm",
+        "hershfield_mm",
+        "ratio",
+        "ratio_source",
+        "area_factor",
+    )
+
     hours: float
     return_period_years: float | None
-    depth_mm: float
-    ratio: float
+    depth_mm: Millimetres
+    ratio: Annotated[float, Column(".3f")]
     ratio_source: str
-    area_factor: float
-    gumbel_mm: float | None = None
-    hershfield_mm: float | None = None
+    area_factor: Annotated[float, Column(".3f")]
+    gumbel_mm: Annotated[float | None, Column(".1f", "mm", "if set")] = None
+    hershfield_mm: Annotated[float | None, Column(".1f", "mm", "if set")] = None
 
 
 @dataclass(frozen=True)
@@ -85,8 +98,8 @@ class ProfileRow:
     """`hour` is the start of the step."""
 
     hour: int
-    depth_mm: float
-    intensity_um_s: float
+    depth_mm: Millimetres
+    intensity_um_s: Intensity
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,10 @@ class NetworkQuery(ABC, Generic[Row]):
 
     members: tuple[Member, ...]
 
+    @property
+    def station_ids(self) -> list[str]:
+        return [member.station for member in self.members]
+
     @abstractmethod
     def run_network(self, records: Iterable[Record]) -> Answer[Row]:
         """Each record is read before the next is taken, so they need not all be in memory."""

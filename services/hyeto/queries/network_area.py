@@ -1,15 +1,19 @@
 """Area reduction factors that a network of gauges measures."""
 
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import islice
+from typing import Annotated, Generic
 
 import numpy as np
 
 from hyeto.design.area import area_factor, check_area, fixed_area_ratios, storm_centred_factor
 from hyeto.design.windows import Rain
 from hyeto.errors import InputError, LimitError, RefusalError
-from hyeto.queries.answer import Answer, Basis, basis_of, pooled_basis
+from hyeto.queries.answer import Answer, Basis, Row, basis_of, pooled_basis
+from hyeto.queries.columns import Column, Millimetres
 from hyeto.queries.doubts import record_warnings
 from hyeto.queries.durations import check_hours
 from hyeto.queries.gauge_depths import observed_years_of, rain_of
@@ -47,22 +51,44 @@ class NetworkGauge:
         return cls(record.station, rain, observed, basis, warnings)
 
 
+class _AreaQuery(ABC, Generic[Row]):
+    """A question to the gauges that are named as `stations`, or to all that are offered."""
+
+    stations: tuple[str, ...]
+
+    @abstractmethod
+    def take(self, record: Record) -> NetworkGauge: ...
+
+    @abstractmethod
+    def run(self, network: Sequence[NetworkGauge]) -> Answer[Row]: ...
+
+    @property
+    def station_ids(self) -> tuple[str, ...]:
+        if self.stations:
+            check_gauges(self.stations)
+        return self.stations
+
+    def run_network(self, records: Iterable[Record]) -> Answer[Row]:
+        return self.run([self.take(record) for record in islice(records, MAX_GAUGES + 1)])
+
+
 @dataclass(frozen=True)
 class FixedAreaRow:
     hours: float
-    factor: float
-    formula_factor: float | None
+    factor: Annotated[float, Column(".3f")]
+    formula_factor: Annotated[float | None, Column(".3f")]
     gauges: int
     years: int
 
 
 @dataclass(frozen=True)
-class FixedAreaQuery:
+class FixedAreaQuery(_AreaQuery[FixedAreaRow]):
     """The gauges stand for one area, with equal weights. With `area_km2`, the formula is given too."""
 
     hours: tuple[float, ...] = (1.0, 6.0, 24.0)
     area_km2: float | None = None
     policy: Policy = Policy.DEFAULT
+    stations: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_hours(self.hours)
@@ -104,13 +130,13 @@ class StormCentredRow:
     """`area_km2` is None for the mean of all the gauges."""
 
     area_km2: float | None
-    factor: float
-    point_mm: float
+    factor: Annotated[float, Column(".3f")]
+    point_mm: Millimetres
     gauges: int
 
 
 @dataclass(frozen=True)
-class StormCentredQuery:
+class StormCentredQuery(_AreaQuery[StormCentredRow]):
     """`positions` are station, latitude and longitude, for gauges whose record has none."""
 
     start: datetime
@@ -118,6 +144,7 @@ class StormCentredQuery:
     areas_km2: tuple[float, ...] = ()
     positions: tuple[tuple[str, float, float], ...] = ()
     policy: Policy = Policy.DEFAULT
+    stations: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.start.tzinfo is None or self.end.tzinfo is None:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from hyeto.rain.minutes import Span, clip, from_us
+from hyeto.queries.answer import Answer
+from hyeto.queries.events import EventsQuery
+from hyeto.rain.minutes import Span, between, clip, from_us
 from hyeto.rain.periods import PeriodKind, spans_of
 from hyeto.rain.readings import Kind
 from hyeto.rain.record import Record
@@ -16,6 +18,18 @@ class OddReading:
 
     time: datetime
     reason: str
+
+
+@dataclass(frozen=True)
+class OddReadingsQuery:
+    start: datetime | None = None
+    end: datetime | None = None
+
+    def __post_init__(self) -> None:
+        EventsQuery(self.start, self.end)  # which checks the times
+
+    def run(self, record: Record) -> Answer[OddReading]:
+        return Answer(tuple(odd_readings(record, between(self.start, self.end))))
 
 
 def odd_readings(record: Record, within: Span) -> list[OddReading]:

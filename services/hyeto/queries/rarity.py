@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Annotated
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from hyeto.design.return_periods import fitted_return_period
 from hyeto.errors import InputError, NotFoundError, RefusalError
 from hyeto.queries.answer import Answer, Period
 from hyeto.queries.both_ways import Label, both_ways
+from hyeto.queries.columns import Amount, Column
 from hyeto.queries.days import day_depths, has_daily_totals
 from hyeto.queries.design import MAX_RETURN_PERIOD_YEARS, METHOD
 from hyeto.queries.events import is_open
@@ -38,9 +40,9 @@ class RarityRow:
     variable: str
     start_time: datetime
     end_time: datetime
-    value: float
+    value: Amount
     unit: str
-    return_period_years: float | None
+    return_period_years: Annotated[float | None, Column(".1f")]
     note: str
 
 

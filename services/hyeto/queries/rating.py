@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
+from typing import Annotated
 
 from hyeto.design.pareto import ParetoFit, fit_pareto, t_year_std, t_year_value
 from hyeto.design.regional import ANNUAL_MM
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Answer, Period, outage_spans
+from hyeto.queries.columns import Column
 from hyeto.queries.design import check_safety_factor
 from hyeto.queries.network import MIN_YEARS, Member, NetworkQuery, member_records
 from hyeto.queries.observation import Observations
@@ -34,8 +36,8 @@ class RatingRow:
 
     variable_class: str
     group: str
-    u: float
-    u_with_sampling: float
+    u: Annotated[float, Column(".2f")]
+    u_with_sampling: Annotated[float, Column(".2f")]
     look_into: bool
 
 
@@ -85,8 +87,8 @@ class CandidateRow:
     station: str
     region: str
     annual_mm: float
-    observed_years: float
-    u: float | None
+    observed_years: Annotated[float, Column(".1f")]
+    u: Annotated[float | None, Column(".2f")]
     chosen: bool
     excluded: str
 

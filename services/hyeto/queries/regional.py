@@ -8,6 +8,7 @@ from hyeto.design.pareto import ParetoFit, t_year_std, t_year_value
 from hyeto.design.regional import ANNUAL_MM, RegionalModel, site_fit
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Answer, Basis
+from hyeto.queries.columns import Amount
 from hyeto.queries.design import (
     DEFAULT_RETURN_PERIODS_YEARS,
     check_return_periods,
@@ -92,9 +93,9 @@ class Site:
 class RegionalRow:
     variable: str
     return_period_years: float
-    estimate: float
-    std: float
-    design_value: float
+    estimate: Amount
+    std: Amount
+    design_value: Amount
     unit: str
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Annotated, ClassVar
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from hyeto.design.return_periods import Formula, empirical_return_period
 from hyeto.errors import RefusalError
 from hyeto.queries.answer import Answer, Period
 from hyeto.queries.both_ways import both_ways, largest_peaks
+from hyeto.queries.columns import Amount, Column
 from hyeto.queries.selection import DEFAULT_SELECTION, Selection, named_variables, nothing_answered, select
 from hyeto.rain.minutes import from_minute
 from hyeto.rain.policy import Policy
@@ -21,7 +23,7 @@ METHOD = "peaks over the thresholds of SVK Skrift 26"
 class PeakRow:
     variable: str
     time: datetime
-    value: float
+    value: Amount
     unit: str
 
 
@@ -29,12 +31,14 @@ class PeakRow:
 class RankRow:
     """`reliable` says that the return period is at most a quarter of the observed years."""
 
+    COLUMNS: ClassVar = ("variable", "time", "value", "unit", "rank", "return_period_years", "reliable")
+
     variable: str
     rank: int
     time: datetime
-    value: float
+    value: Amount
     unit: str
-    return_period_years: float
+    return_period_years: Annotated[float, Column(".2f")]
     reliable: bool
 
 

@@ -11,6 +11,7 @@ from hyeto.design.storm import box_intensity_um_s, chicago_storm, fit_curve, fit
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.answer import Answer, Period
 from hyeto.queries.both_ways import Label, both_ways
+from hyeto.queries.columns import Intensity
 from hyeto.queries.design import DesignQuery, DesignRow
 from hyeto.queries.durations import check_steps
 from hyeto.queries.regional import RegionalQuery, RegionalRow, Site
@@ -40,7 +41,7 @@ class StormRow:
     """`minute` is the start of the step."""
 
     minute: int
-    intensity_um_s: float
+    intensity_um_s: Intensity
 
 
 @dataclass(frozen=True)

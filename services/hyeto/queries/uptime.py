@@ -5,11 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
+from typing import Annotated, ClassVar
 
 import numpy as np
 
 from hyeto.errors import InputError
 from hyeto.queries.answer import Answer
+from hyeto.queries.columns import Column, Millimetres
 from hyeto.queries.doubts import approved_only_warnings, dry_spell_text
 from hyeto.queries.dry_spells import incredible_dry_spells
 from hyeto.queries.span_arrays import bounds, minutes_between
@@ -43,6 +45,18 @@ _NUMPY_UNITS = {CalendarUnit.DAY: "D", CalendarUnit.MONTH: "M", CalendarUnit.YEA
 class UptimeRow:
     """A network's row has no `station`; its rain is the mean of its stations, and the rest their sum."""
 
+    COLUMNS: ClassVar = (
+        *(
+            "station",
+            "start_time",
+            "end_time",
+            "stations",
+            "uptime_percent",
+            "uptime_excluding_planned_percent",
+        ),
+        *("rain_mm", "observed_years", "outages", "operating_min", *LOST_MINUTES),
+    )
+
     station: str
     start_time: datetime
     end_time: datetime
@@ -54,22 +68,22 @@ class UptimeRow:
     missing_data_min: int
     missing_status_min: int
     outages: int
-    rain_mm: float
+    rain_mm: Millimetres
 
     @property
     def observed_min(self) -> int:
         return self.operating_min - sum(int(getattr(self, name)) for name in LOST_MINUTES)
 
     @property
-    def observed_years(self) -> float:
+    def observed_years(self) -> Annotated[float, Column(".3f")]:
         return self.observed_min / YEAR_MIN
 
     @property
-    def uptime_percent(self) -> float:
+    def uptime_percent(self) -> Annotated[float, Column(".2f")]:
         return 100 * self.observed_min / self.operating_min
 
     @property
-    def uptime_excluding_planned_percent(self) -> float | None:
+    def uptime_excluding_planned_percent(self) -> Annotated[float | None, Column(".2f")]:
         return percent(self.observed_min, self.operating_min - self.planned_min)
 
 

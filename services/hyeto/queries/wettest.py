@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Annotated
 
 import numpy as np
 
 from hyeto.errors import RefusalError
 from hyeto.queries.answer import Answer, basis_of
 from hyeto.queries.both_ways import Label, both_ways
+from hyeto.queries.columns import Column, Millimetres
 from hyeto.queries.days import SHORTEST_DAY_MIN, day_depths, has_daily_totals
 from hyeto.queries.doubts import record_warnings
 from hyeto.queries.gauge_depths import rain_of
@@ -30,12 +32,12 @@ class WettestRow:
     """
 
     start_time: datetime
-    depth_mm: float
-    share_1h: float | None
-    share_2h: float | None
-    share_3h: float | None
-    share_6h: float | None
-    share_12h: float | None
+    depth_mm: Millimetres
+    share_1h: Annotated[float | None, Column(".2f")]
+    share_2h: Annotated[float | None, Column(".2f")]
+    share_3h: Annotated[float | None, Column(".2f")]
+    share_6h: Annotated[float | None, Column(".2f")]
+    share_12h: Annotated[float | None, Column(".2f")]
 
 
 @dataclass(frozen=True)

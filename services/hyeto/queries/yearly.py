@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Annotated
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from hyeto.design.yearly import fit_gev, fit_gumbel, series_return_period, yearl
 from hyeto.errors import RefusalError
 from hyeto.queries.answer import Answer, Period, outage_spans
 from hyeto.queries.both_ways import Label, both_ways, largest_peaks
+from hyeto.queries.columns import Amount, Column
 from hyeto.queries.days import peaks_of
 from hyeto.queries.design import check_return_periods
 from hyeto.queries.observation import Observations
@@ -35,9 +37,9 @@ class MaximumRow:
     variable: str
     year: int
     time: datetime | None
-    value: float
+    value: Amount
     unit: str
-    coverage: float
+    coverage: Annotated[float, Column(".2f")]
     used: bool
 
 
@@ -48,11 +50,11 @@ class YearlyRow:
     variable: str
     distribution: str
     return_period_years: float
-    estimate: float
+    estimate: Amount
     unit: str
-    kappa: float
+    kappa: Annotated[float, Column(".3f")]
     count: int
-    pds_return_period_years: float
+    pds_return_period_years: Annotated[float, Column(".2f")]
 
 
 @dataclass(frozen=True)

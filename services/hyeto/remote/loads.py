@@ -16,9 +16,9 @@ from hyeto.v1.loads_pb2_grpc import LoadServiceStub
 from hyeto.v1.readings_pb2 import AnnounceLoadRequest
 from hyeto.v1.readings_pb2_grpc import GatewayServiceStub
 from hyeto.v1.stats_pb2 import ImportEventsRequest
+from hyeto.wire.codec import station_from_proto, station_to_proto
 from hyeto.wire.events import event_to_proto
 from hyeto.wire.loads import load_from_proto, load_to_proto, notice_to_proto
-from hyeto.wire.stations import station_from_proto, station_to_proto
 from hyeto.wire.times import optional_time, time_to_proto
 
 _BATCH_EVENTS = 100

@@ -1,17 +1,15 @@
-"""The present states, the uptime and the recent rain of a server's stations."""
+"""The present states and the recent rain of a server's stations."""
 
 from datetime import datetime
 
-from hyeto.queries.answer import Answer
 from hyeto.queries.recent_rain import DEFAULT_STEP_MIN, RecentRain
 from hyeto.queries.station_state import DEFAULT_DAYS, NetworkState
-from hyeto.queries.uptime import UptimeQuery, UptimeRow
 from hyeto.remote.connection import Connection
 from hyeto.v1 import network_pb2 as pb
 from hyeto.v1.network_pb2_grpc import NetworkServiceStub
+from hyeto.wire.codec import decode
 from hyeto.wire.station_states import state_from_proto
 from hyeto.wire.times import time_from_proto, time_to_proto
-from hyeto.wire.uptime import UNITS, recent_rain_from_proto, uptime_from_proto
 
 
 def station_states(connection: Connection, days: int = DEFAULT_DAYS, station: str = "") -> NetworkState:
@@ -20,20 +18,6 @@ def station_states(connection: Connection, days: int = DEFAULT_DAYS, station: st
     pages = connection.pages(NetworkServiceStub(connection.channel).ListStationStates, request)
     states = tuple(state_from_proto(state) for page in pages for state in page.states)
     return NetworkState(time_from_proto(pages[-1].time), states)
-
-
-def uptime(connection: Connection, station: str, query: UptimeQuery) -> Answer[UptimeRow]:
-    """With no station, the rows are the whole network's."""
-    request = pb.GetUptimeRequest(
-        station=station,
-        by=UNITS[query.by],
-        start_time=time_to_proto(query.start),
-        end_time=time_to_proto(query.end),
-        page_size=5000,
-    )
-    pages = connection.pages(NetworkServiceStub(connection.channel).GetUptime, request)
-    rows = tuple(uptime_from_proto(period) for page in pages for period in page.periods)
-    return Answer(rows, warnings=tuple(pages[0].warnings))
 
 
 def recent_rain(
@@ -48,4 +32,4 @@ def recent_rain(
         station=station, start_time=time_to_proto(start), end_time=time_to_proto(end), step_min=step_min
     )
     stub = NetworkServiceStub(connection.channel)
-    return recent_rain_from_proto(connection.call(stub.GetRecentRain, request))
+    return decode(connection.call(stub.GetRecentRain, request), RecentRain)

@@ -12,8 +12,8 @@ from hyeto.v1.events_pb2 import Event
 from hyeto.v1.review_pb2_grpc import ReviewServiceStub
 from hyeto.v1.stats_pb2 import ReviewEventRequest
 from hyeto.v1.stats_pb2_grpc import StatsServiceStub
+from hyeto.wire.codec import decode
 from hyeto.wire.events import DECISIONS, event_from_proto, review_from_proto
-from hyeto.wire.review_case import case_from_proto
 from hyeto.wire.times import time_to_proto
 
 
@@ -49,7 +49,7 @@ def review_queue(connection: Connection, station: str = "", outdated_only: bool 
 
 def review_case(connection: Connection, station: str, start_time: datetime) -> ReviewCase:
     request = pb.GetReviewCaseRequest(station=station, start_time=time_to_proto(start_time))
-    return case_from_proto(connection.call(ReviewServiceStub(connection.channel).GetReviewCase, request))
+    return decode(connection.call(ReviewServiceStub(connection.channel).GetReviewCase, request), ReviewCase)
 
 
 def decide(

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from hyeto.queries.catalog import CATALOG
 from hyeto.runtime.access import Role
 from hyeto.runtime.lanes import Lane
+from hyeto.wire.calls import METHODS
 
 
 @dataclass(frozen=True)
@@ -22,12 +24,13 @@ OPEN = Rule(None, Lane.OTHER)
 # The dashboard signs its users in, and stats checks each call that it makes for them.
 PAGE = Rule(None, Lane.PAGE)
 _SEND = Rule((Role.SEND,), Lane.SEND)
-_READ, _READ_HEAVY = Rule((Role.READ,)), Rule((Role.READ,), Lane.HEAVY)
+_READ = Rule((Role.READ,))
 _REVIEW = Rule((Role.REVIEW,))
 _ADMIN, _ADMIN_HEAVY = Rule((Role.ADMIN,)), Rule((Role.ADMIN,), Lane.HEAVY)
 _TOKEN_ADMIN = Rule((Role.ADMIN,), Lane.OTHER)  # so that a caller who takes every slot can be revoked
 _ANY_TOKEN = Rule(tuple(Role), Lane.WATCH)
 
+# The queries have theirs in the catalog.
 _SERVICES = {
     "grpc.health.v1.Health": {"Check": OPEN, "List": _ANY_TOKEN, "Watch": _ANY_TOKEN},
     "grpc.reflection.v1alpha.ServerReflection": {"ServerReflectionInfo": _ANY_TOKEN},
@@ -51,27 +54,13 @@ _SERVICES = {
         "RetireStation": _ADMIN_HEAVY,
         "DeleteStation": _ADMIN_HEAVY,
     },
-    "hyeto.v1.LocalService": {
-        "ListRanks": _READ,
-        "GetYearlyMaxima": _READ,
-        "GetYearlyFit": _READ,
-        "GetRarity": _READ,
-    },
-    "hyeto.v1.NetworkService": {"ListStationStates": _READ, "GetUptime": _READ_HEAVY, "GetRecentRain": _READ},
+    "hyeto.v1.NetworkService": {"ListStationStates": _READ, "GetRecentRain": _READ},
     "hyeto.v1.QualityService": {"ListDeviations": _READ},
-    "hyeto.v1.RegionalService": {
-        "GetRegionalRain": _READ,
-        "RateStation": _READ,
-        "ChooseRepresentative": _READ_HEAVY,
-        "FitRegionalModel": _READ_HEAVY,
-    },
     "hyeto.v1.ReviewService": {
         "ListReviewQueue": _READ,
         "GetReviewCase": _READ,
         "ListReviews": _READ,
         "ListPeriods": _READ,
-        "ListOddReadings": _READ,
-        "ExportSeries": _READ_HEAVY,
         # The service lets a sender add only what a file shows: covered time and missing data.
         "AddPeriods": Rule((Role.SEND, Role.REVIEW), station_of=lambda request: request.station),
         "RemovePeriod": _REVIEW,
@@ -84,20 +73,8 @@ _SERVICES = {
         "RebuildStation": _ADMIN_HEAVY,
         "ImportEvents": _ADMIN_HEAVY,
         "ListStations": _READ,
-        "ListEvents": _READ,
-        "ListOutages": _READ,
-        "ListPeaks": _READ,
-        "GetDesignRain": _READ,
         "WatchEvents": Rule((Role.READ,), Lane.WATCH),
         "ReviewEvent": _REVIEW,
-    },
-    "hyeto.v1.StormService": {
-        "GetDesignStorm": _READ,
-        "GetPmp": _READ,
-        "GetStormProfile": _READ,
-        "GetWettestDays": _READ,
-        "GetFixedAreaFactors": _READ_HEAVY,
-        "GetStormCentredFactors": _READ_HEAVY,
     },
     "hyeto.v1.TokenService": {
         "GetCaller": OPEN,
@@ -107,6 +84,7 @@ _SERVICES = {
     },
 }
 RPCS = {f"/{service}/{call}": rule for service, calls in _SERVICES.items() for call, rule in calls.items()}
+RPCS |= {METHODS[e.call].path: Rule((Role(e.role),), Lane.HEAVY if e.heavy else Lane.QUERY) for e in CATALOG}
 
 ROUTES = {
     "GET /healthz": OPEN,

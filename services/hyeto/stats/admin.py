@@ -3,15 +3,12 @@
 from collections.abc import Callable
 from datetime import datetime
 
-import grpc
-
 from hyeto.intake.replay import replay
-from hyeto.stats.handlers import add_servicer, threaded
+from hyeto.stats.handlers import threaded
 from hyeto.stats.paging import page_size, token_key
 from hyeto.store.dead_letters import LetterState, StoredLetter, close_letter, find_letter, page_of_letters
 from hyeto.store.store import Store
 from hyeto.v1 import admin_pb2 as pb
-from hyeto.v1 import admin_pb2_grpc
 from hyeto.v1.readings_pb2 import DeadLetter
 
 _STATES = {
@@ -21,13 +18,7 @@ _STATES = {
 }
 
 
-def add_admin(server: grpc.aio.Server, store: Store, clock: Callable[[], datetime]) -> str:
-    return add_servicer(
-        server, _Servicer(store, clock), pb.DESCRIPTOR, admin_pb2_grpc.add_AdminServiceServicer_to_server
-    )
-
-
-class _Servicer:
+class DeadLetterCalls:
     def __init__(self, store: Store, clock: Callable[[], datetime]) -> None:
         self._store = store
         self._clock = clock

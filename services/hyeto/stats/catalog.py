@@ -1,38 +1,59 @@
 """The gRPC services that the stats process offers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import partial
 
+import grpc
+
 from hyeto.runtime.grpc_server import AddService
 from hyeto.runtime.guard import Guard
-from hyeto.stats.admin import add_admin
-from hyeto.stats.loads import add_loads
-from hyeto.stats.local import add_local
-from hyeto.stats.network import add_network
-from hyeto.stats.quality import add_quality
-from hyeto.stats.regional import add_regional
-from hyeto.stats.review import add_review
-from hyeto.stats.service import add_stats
-from hyeto.stats.storms import add_storms
-from hyeto.stats.tokens import add_tokens
+from hyeto.stats.admin import DeadLetterCalls
+from hyeto.stats.decisions import ReviewCalls
+from hyeto.stats.loads import LoadCalls
+from hyeto.stats.network import NetworkCalls
+from hyeto.stats.periods import PeriodCalls
+from hyeto.stats.quality import QualityCalls
+from hyeto.stats.queries import QueryCalls, StoredRecords
+from hyeto.stats.service import EventStreams
+from hyeto.stats.stations import StationCalls
+from hyeto.stats.tokens import GuardedTokenCalls, TokenCalls
 from hyeto.store.store import Store
+from hyeto.wire.calls import METHODS
 
-_SERVICES = (
-    add_stats,
-    add_local,
-    add_regional,
-    add_storms,
-    add_network,
-    add_quality,
-    add_review,
-    add_loads,
-    add_admin,
-)
+# By whether the requests and the responses are streams.
+_HANDLERS = {
+    (False, False): grpc.unary_unary_rpc_method_handler,
+    (False, True): grpc.unary_stream_rpc_method_handler,
+    (True, False): grpc.stream_unary_rpc_method_handler,
+}
 
 
 def stats_services(store: Store, clock: Callable[[], datetime], guard: Guard) -> list[AddService]:
-    return [
-        *(partial(add, store=store, clock=clock) for add in _SERVICES),
-        partial(add_tokens, database=store.database, clock=clock, guard=guard),
+    with_clock = (EventStreams, NetworkCalls, ReviewCalls, PeriodCalls, LoadCalls, DeadLetterCalls)
+    servicers = [
+        QueryCalls(StoredRecords(store, clock)),
+        StationCalls(store),
+        QualityCalls(store),
+        GuardedTokenCalls(TokenCalls(store.database, clock), guard),
+        *(calls(store, clock) for calls in with_clock),
     ]
+    services = dict.fromkeys(method.service for method in METHODS.values())
+    return [partial(_add_service, service, servicers) for service in services]
+
+
+def _add_service(service: str, servicers: Sequence[object], server: grpc.aio.Server) -> str:
+    """Each method goes to the servicer that has an attribute of its name."""
+    handlers = {}
+    for name, method in METHODS.items():
+        if method.service == service:
+            found = [getattr(servicer, name) for servicer in servicers if hasattr(servicer, name)]
+            if len(found) != 1:
+                raise TypeError(
+                    f"the call {name} has {len(found)} handlers: is it in the catalog of queries?"
+                )
+            handlers[name] = _HANDLERS[method.takes_stream, method.gives_stream](
+                found[0], method.request.FromString, method.response.SerializeToString
+            )
+    server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(service, handlers)])
+    return service

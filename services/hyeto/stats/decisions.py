@@ -13,6 +13,7 @@ from hyeto.rain.event import APPROVED, Decision, Event
 from hyeto.rain.minutes import Span, minute_text, to_minute
 from hyeto.rain.record import Record
 from hyeto.rain.station import check_station_id
+from hyeto.stats.handlers import threaded
 from hyeto.stats.paging import FOREIGN_TOKEN, first_page, page, page_size, token_key
 from hyeto.stats.signature import signature
 from hyeto.store.nearby import nearby
@@ -21,17 +22,21 @@ from hyeto.store.stations import load_station
 from hyeto.store.store import Store
 from hyeto.v1 import review_pb2 as pb
 from hyeto.v1.stats_pb2 import ReviewEventRequest, ReviewEventResponse
+from hyeto.wire.codec import encode
 from hyeto.wire.events import decision_from_proto, event_to_proto, review_to_proto
-from hyeto.wire.review_case import case_to_proto
 from hyeto.wire.times import minute_from_proto
 
 CASE_NEIGHBOURS = 3
 
 
-class Decisions:
+class ReviewCalls:
     def __init__(self, store: Store, clock: Callable[[], datetime]) -> None:
         self._store = store
         self._clock = clock
+        self.ReviewEvent = threaded(self.decide)
+        self.ListReviewQueue = threaded(self.list_queue)
+        self.GetReviewCase = threaded(self.get_case)
+        self.ListReviews = threaded(self.list_reviews)
 
     def list_queue(self, request: pb.ListReviewQueueRequest) -> pb.ListReviewQueueResponse:
         size, after = page_size(request.page_size), _queue_key(request.page_token)
@@ -71,7 +76,9 @@ class Decisions:
             outdated = next((reason for _, reason in outdated_replacements(near.record, event.span)), "")
         history = self._store.reviews(request.station, event.span)
         case = ReviewCase(event, tuple(history), tuple(rains), case_period(event.span), outdated)
-        return case_to_proto(case, lasts)
+        response = encode(case, pb.GetReviewCaseResponse)
+        response.event.open = lasts
+        return response
 
     def decide(self, request: ReviewEventRequest) -> ReviewEventResponse:
         check_station_id(request.station)

@@ -1,12 +1,9 @@
-"""Servicers on a gRPC server: blocking calls as handlers, and their errors as statuses."""
+"""Blocking calls as gRPC handlers, and their errors as statuses."""
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, nullcontext
 from typing import Any, TypeVar
-
-import grpc
-from google.protobuf.descriptor import FileDescriptor
 
 from hyeto.errors import HyetoError
 from hyeto.stats.giving_way import right_of_way
@@ -14,15 +11,6 @@ from hyeto.wire.status import rpc_status
 
 _Request = TypeVar("_Request")
 _Response = TypeVar("_Response")
-
-
-def add_servicer(
-    server: grpc.aio.Server, servicer: object, proto: FileDescriptor, add: Callable[[Any, Any], None]
-) -> str:
-    """Add the one service of a proto file with its generated `add` function, and return its full name."""
-    add(servicer, server)
-    (service,) = proto.services_by_name.values()
-    return str(service.full_name)
 
 
 def threaded(

@@ -6,30 +6,22 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-import grpc
-
 from hyeto.errors import InputError
 from hyeto.rain.loads import LoadKind, LoadNotice
 from hyeto.rain.station import check_station_id
 from hyeto.stats.archive import receive_archive
-from hyeto.stats.handlers import add_servicer, statuses, threaded
+from hyeto.stats.handlers import statuses, threaded
 from hyeto.stats.paging import first_page, page_size, token_key
 from hyeto.stats.signature import signature
 from hyeto.store.store import Store
-from hyeto.v1 import load_record_pb2, loads_pb2_grpc, stats_pb2
+from hyeto.v1 import load_record_pb2, stats_pb2
 from hyeto.v1 import loads_pb2 as pb
+from hyeto.wire.codec import station_from_proto, station_to_proto
 from hyeto.wire.loads import check_load_id, load_to_proto, notice_from_proto
-from hyeto.wire.stations import station_from_proto, station_to_proto
 from hyeto.wire.times import minute_to_proto, optional_time
 
 
-def add_loads(server: grpc.aio.Server, store: Store, clock: Callable[[], datetime]) -> str:
-    return add_servicer(
-        server, _Servicer(store, clock), pb.DESCRIPTOR, loads_pb2_grpc.add_LoadServiceServicer_to_server
-    )
-
-
-class _Servicer:
+class LoadCalls:
     def __init__(self, store: Store, clock: Callable[[], datetime]) -> None:
         self._store = store
         self._clock = clock

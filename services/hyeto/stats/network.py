@@ -1,44 +1,33 @@
-"""Puts the calls for station states, uptime and recent rain on a gRPC server."""
+"""The calls for station states and recent rain."""
 
 from collections.abc import Callable, Iterable
 from datetime import datetime
 from itertools import chain
 
-import grpc
-
 from hyeto.errors import InputError
 from hyeto.queries.recent_rain import DEFAULT_STEP_MIN, recent_rain
 from hyeto.queries.station_state import DEFAULT_DAYS, MAX_DAYS, Glance
-from hyeto.queries.uptime import UptimeQuery
 from hyeto.rain.minutes import DAY_MIN, Span, minute_of, to_minute
 from hyeto.rain.station import check_station_id
 from hyeto.stats.giving_way import giving_way
-from hyeto.stats.handlers import add_servicer, threaded
-from hyeto.stats.paging import FOREIGN_TOKEN, page, page_size
-from hyeto.store.network import all_records, load_glance, load_glances
+from hyeto.stats.handlers import threaded
+from hyeto.stats.paging import FOREIGN_TOKEN, page_size
+from hyeto.store.network import load_glance, load_glances
 from hyeto.store.quality import dry_gauges
 from hyeto.store.store import Store
 from hyeto.v1 import network_pb2 as pb
-from hyeto.v1 import network_pb2_grpc
+from hyeto.wire.codec import encode
 from hyeto.wire.station_states import add_state
-from hyeto.wire.times import optional_time, time_to_proto, us_from_proto
-from hyeto.wire.uptime import recent_rain_to_proto, unit_from_proto, uptime_to_proto
+from hyeto.wire.times import time_to_proto, us_from_proto
 
 _MOST_PAUSE_S = 0.5  # for a page of states; this project's choice
 
 
-def add_network(server: grpc.aio.Server, store: Store, clock: Callable[[], datetime]) -> str:
-    return add_servicer(
-        server, _Servicer(store, clock), pb.DESCRIPTOR, network_pb2_grpc.add_NetworkServiceServicer_to_server
-    )
-
-
-class _Servicer:
+class NetworkCalls:
     def __init__(self, store: Store, clock: Callable[[], datetime]) -> None:
         self._store = store
         self._clock = clock
         self.ListStationStates = threaded(self._states, gives_way=True)
-        self.GetUptime = threaded(self._uptime)
         self.GetRecentRain = threaded(self._recent_rain)
 
     def _states(self, request: pb.ListStationStatesRequest) -> pb.ListStationStatesResponse:
@@ -66,26 +55,6 @@ class _Servicer:
             response.next_page_token = response.states[-1].station
         return response
 
-    def _uptime(self, request: pb.GetUptimeRequest) -> pb.GetUptimeResponse:
-        query = UptimeQuery(
-            unit_from_proto(request.by),
-            optional_time(request, "start_time"),
-            optional_time(request, "end_time"),
-        )
-        now_min = to_minute(self._clock())
-        if request.station:
-            with self._store.record(request.station, now_min) as record:
-                answer = query.run(record)
-        else:
-            with self._store.database.reading() as connection:
-                answer = query.run_network(all_records(connection, now_min))
-        rows, token = page(
-            answer.rows, request.page_size, request.page_token, lambda row: to_minute(row.start_time)
-        )
-        return pb.GetUptimeResponse(
-            periods=map(uptime_to_proto, rows), next_page_token=token, warnings=answer.warnings
-        )
-
     def _recent_rain(self, request: pb.GetRecentRainRequest) -> pb.GetRecentRainResponse:
         end_min = now_min = to_minute(self._clock())
         if request.HasField("end_time"):
@@ -95,4 +64,4 @@ class _Servicer:
             start_min = minute_of(us_from_proto(request.start_time, "start_time"))
         with self._store.record(request.station, now_min) as record:
             rain = recent_rain(record, Span(start_min, end_min), request.step_min or DEFAULT_STEP_MIN)
-        return recent_rain_to_proto(rain)
+        return encode(rain, pb.GetRecentRainResponse)

@@ -1,6 +1,7 @@
 """Pages by key, so that rows which come or go between two pages make no other row repeat or vanish."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
@@ -18,7 +19,7 @@ def page_size(asked: int) -> int:
     return min(asked or DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE)
 
 
-def token_key(token: str, digits: int = 15) -> int | None:
+def token_key(token: str, digits: int = 16) -> int | None:
     """The key of the last row of the page before."""
     if token and not re.fullmatch(rf"-?[0-9]{{1,{digits}}}", token):
         raise InputError(FOREIGN_TOKEN)
@@ -35,4 +36,6 @@ def page(
 ) -> tuple[Sequence[_Row], str]:
     """One page of rows that are in order of their key."""
     after = token_key(token)
-    return first_page([row for row in rows if after is None or key(row) > after], page_size(asked), key)
+    return first_page(
+        rows if after is None else rows[bisect_right(rows, after, key=key) :], page_size(asked), key
+    )

@@ -1,4 +1,4 @@
-"""The calls about stated periods, and the readings that count as no rain."""
+"""The calls about stated periods."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,28 +6,29 @@ from datetime import datetime
 
 from hyeto.errors import ForbiddenError, InputError, LimitError
 from hyeto.intake.screening import MAX_AHEAD_US
-from hyeto.queries.events import EventsQuery
-from hyeto.queries.odd_readings import odd_readings
-from hyeto.rain.minutes import ALL_TIME, MINUTE_US, between, to_minute, to_us
+from hyeto.rain.minutes import ALL_TIME, MINUTE_US, to_us
 from hyeto.rain.periods import Period, PeriodKind, check_period
 from hyeto.rain.station import check_station_id
 from hyeto.runtime.access import Role, caller
-from hyeto.stats.paging import first_page, page, page_size, token_key
+from hyeto.stats.handlers import threaded
+from hyeto.stats.paging import page
 from hyeto.stats.signature import signature
 from hyeto.store.store import Store
 from hyeto.v1 import review_pb2 as pb
 from hyeto.wire.loads import check_load_id
 from hyeto.wire.periods import MAX_PERIODS, period_from_proto, period_to_proto
-from hyeto.wire.times import optional_time, time_to_proto
 
 # What a file says of itself, as against what a person states.
 _OF_FILES = (PeriodKind.COVERED, PeriodKind.MISSING_DATA, PeriodKind.COUNTER_FAULT)
 
 
-class Periods:
+class PeriodCalls:
     def __init__(self, store: Store, clock: Callable[[], datetime]) -> None:
         self._store = store
         self._clock = clock
+        self.AddPeriods = threaded(self.add)
+        self.ListPeriods = threaded(self.list_periods)
+        self.RemovePeriod = threaded(self.remove)
 
     def add(self, request: pb.AddPeriodsRequest) -> pb.AddPeriodsResponse:
         check_station_id(request.station)
@@ -61,16 +62,6 @@ class Periods:
         who, why = signature(request.who, request.why)
         self._store.remove_period(request.station, request.id, who, why, self._clock())
         return pb.RemovePeriodResponse()
-
-    def list_odd_readings(self, request: pb.ListOddReadingsRequest) -> pb.ListOddReadingsResponse:
-        asked = EventsQuery(optional_time(request, "start_time"), optional_time(request, "end_time"))
-        size, after_us = page_size(request.page_size), token_key(request.page_token, digits=16)
-        with self._store.record(request.station, to_minute(self._clock())) as record:
-            found = odd_readings(record, between(asked.start, asked.end))
-        rest = [odd for odd in found if after_us is None or to_us(odd.time) > after_us]
-        rows, token = first_page(rest, size, lambda odd: to_us(odd.time))
-        readings = [pb.OddReading(time=time_to_proto(odd.time), reason=odd.reason) for odd in rows]
-        return pb.ListOddReadingsResponse(readings=readings, next_page_token=token)
 
 
 def _signed(period: Period, now: datetime) -> Period:

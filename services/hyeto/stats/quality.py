@@ -1,28 +1,16 @@
 """Puts the comparisons with neighbours on a gRPC server."""
 
-from collections.abc import Callable
-from datetime import datetime
-
-import grpc
-
-from hyeto.stats.handlers import add_servicer, threaded
+from hyeto.stats.handlers import threaded
 from hyeto.stats.paging import page
 from hyeto.store.quality import load_deviations
 from hyeto.store.quality_queue import stored_candidates
 from hyeto.store.stations import load_station
 from hyeto.store.store import Store
 from hyeto.v1 import quality_pb2 as pb
-from hyeto.v1 import quality_pb2_grpc
 from hyeto.wire.times import minute_to_proto
 
 
-def add_quality(server: grpc.aio.Server, store: Store, clock: Callable[[], datetime]) -> str:
-    return add_servicer(
-        server, _Servicer(store), pb.DESCRIPTOR, quality_pb2_grpc.add_QualityServiceServicer_to_server
-    )
-
-
-class _Servicer:
+class QualityCalls:
     def __init__(self, store: Store) -> None:
         self._store = store
         self.ListDeviations = threaded(self._deviations)

@@ -1,18 +1,22 @@
-"""The calls about stations. They block, so the service runs them in threads."""
+"""The calls about stations."""
 
 from hyeto.errors import InputError
 from hyeto.rain.station import check_station_id
+from hyeto.stats.handlers import threaded
 from hyeto.stats.paging import FOREIGN_TOKEN, first_page, page_size
-from hyeto.stats.records import Records
 from hyeto.store.store import Store
 from hyeto.v1 import stats_pb2 as pb
-from hyeto.wire.stations import station_from_proto, station_to_proto
+from hyeto.wire.codec import station_from_proto, station_to_proto
 
 
-class Stations:
-    def __init__(self, store: Store, records: Records) -> None:
+class StationCalls:
+    def __init__(self, store: Store) -> None:
         self._store = store
-        self._records = records
+        self.CreateStation = threaded(self.create)
+        self.UpdateStation = threaded(self.update)
+        self.GetStation = threaded(self.get)
+        self.ListStations = threaded(self.list_stations)
+        self.RebuildStation = threaded(self.rebuild)
 
     def create(self, request: pb.CreateStationRequest) -> pb.CreateStationResponse:
         station = station_from_proto(request.station)
@@ -25,8 +29,7 @@ class Stations:
         return pb.UpdateStationResponse(station=station_to_proto(station))
 
     def get(self, request: pb.GetStationRequest) -> pb.GetStationResponse:
-        with self._records.open(request.station) as record:
-            return pb.GetStationResponse(station=station_to_proto(record.station))
+        return pb.GetStationResponse(station=station_to_proto(self._store.station(request.station)))
 
     def list_stations(self, request: pb.ListStationsRequest) -> pb.ListStationsResponse:
         size = page_size(request.page_size)

@@ -8,34 +8,19 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
-import grpc
-
 from hyeto.errors import InputError, UnavailableError
 from hyeto.rain.minutes import to_us
 from hyeto.runtime.access import ANYONE, Role, caller
 from hyeto.runtime.guard import Guard
 from hyeto.runtime.tokens import checked_token_id, new_token
-from hyeto.stats.handlers import add_servicer, threaded
+from hyeto.stats.handlers import threaded
 from hyeto.stats.paging import FOREIGN_TOKEN, first_page, page_size
 from hyeto.store.database import Database
 from hyeto.store.tokens import Token, add_token, list_tokens, revoke_token
 from hyeto.v1 import tokens_pb2 as pb
-from hyeto.v1 import tokens_pb2_grpc
 from hyeto.wire.times import us_to_proto
 
 _log = logging.getLogger(__name__)
-
-
-def add_tokens(
-    server: grpc.aio.Server, database: Database, clock: Callable[[], datetime], guard: Guard
-) -> str:
-    """The guard learns of a change before the caller does."""
-    return add_servicer(
-        server,
-        _Servicer(TokenCalls(database, clock), guard),
-        pb.DESCRIPTOR,
-        tokens_pb2_grpc.add_TokenServiceServicer_to_server,
-    )
 
 
 class TokenCalls:
@@ -65,7 +50,9 @@ class TokenCalls:
         return pb.RevokeTokenResponse(token=_message(token))
 
 
-class _Servicer:
+class GuardedTokenCalls:
+    """The guard learns of a change before the caller does."""
+
     def __init__(self, calls: TokenCalls, guard: Guard) -> None:
         self._calls = calls
         self._guard = guard

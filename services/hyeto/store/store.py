@@ -116,6 +116,10 @@ class Store:
         with self.writer() as writer:
             return delete_station(writer, station_id, who, time)
 
+    def station(self, station_id: str) -> Station:
+        with self.database.reading(by_key=True) as connection:
+            return stations.load_station(connection, station_id)
+
     def stations(self, after: str = "", limit: int | None = None) -> list[Station]:
         with self.database.reading() as connection:
             return stations.list_stations(connection, after, limit)

@@ -6,18 +6,16 @@ from hyeto.errors import InputError
 from hyeto.rain.event import VERDICTS, Decision, Event, FalseRain, Reason, Review
 from hyeto.rain.minutes import Span, minute_text
 from hyeto.v1 import events_pb2 as pb
-from hyeto.wire.enums import member_of
 from hyeto.wire.times import minute_from_proto, minute_to_proto, time_from_proto, time_to_proto
 
 DECISIONS = {decision: pb.Decision.Value(f"DECISION_{decision.name}") for decision in Decision}
 
 
 def decision_from_proto(number: int) -> Decision:
-    return member_of(
-        DECISIONS,
-        number,
-        "decision must be DECISION_APPROVE, DECISION_REJECT, DECISION_REPLACE or DECISION_UNDO",
-    )
+    for decision, known in DECISIONS.items():
+        if number == known:
+            return decision
+    raise InputError("decision must be DECISION_APPROVE, DECISION_REJECT, DECISION_REPLACE or DECISION_UNDO")
 
 
 def event_to_proto(event: Event, is_open: bool = False) -> pb.Event:

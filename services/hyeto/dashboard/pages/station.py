@@ -14,7 +14,8 @@ from hyeto.queries.recent_rain import RecentRain
 from hyeto.queries.station_state import StationState
 from hyeto.queries.uptime import CalendarUnit, UptimeQuery
 from hyeto.rain.minutes import Span, subtract, to_minute
-from hyeto.remote.network import recent_rain, station_states, uptime
+from hyeto.remote.ask import ask
+from hyeto.remote.network import recent_rain, station_states
 from hyeto.remote.review import review_history
 
 _STEPS_MIN = {1: 10, 7: 60, 30: 180, 365: 1440}
@@ -52,7 +53,7 @@ def station(visit: Visit) -> Page:
         "events": _events(visit, station_id, start, end)[::-1],
         "outages": outages[::-1][:_LISTED_OUTAGES],
         "outage_count": len(outages),
-        "months": uptime(connection, station_id, UptimeQuery(CalendarUnit.MONTH, start, end)),
+        "months": ask(connection, station_id, UptimeQuery(CalendarUnit.MONTH, start, end)),
         "reviews": review_history(connection, station_id)[-_LISTED_REVIEWS:],
     }
     return Page("station.html", values)
@@ -62,7 +63,7 @@ def _latest_year(visit: Visit, state: StationState, now: datetime) -> int:
     """An archive, or a gauge that was closed, opens at its last year."""
     if state.operating_end_time:
         return min(state.operating_end_time, now).year
-    years = uptime(visit.connection, state.station, UptimeQuery(CalendarUnit.YEAR)).rows
+    years = ask(visit.connection, state.station, UptimeQuery(CalendarUnit.YEAR)).rows
     return years[-1].start_time.year if years else now.year
 
 
