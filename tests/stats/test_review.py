@@ -18,8 +18,8 @@ from hyeto.rain.station import Station
 from hyeto.remote.connection import Connection
 from hyeto.remote.review import queue_page
 from hyeto.runtime.access import Caller, Role, calling_as
-from hyeto.stats.decisions import Decisions
-from hyeto.stats.periods import Periods
+from hyeto.stats.decisions import ReviewCalls
+from hyeto.stats.periods import PeriodCalls
 from hyeto.store.quality import check_neighbours
 from hyeto.v1 import events_pb2, stats_pb2
 from hyeto.v1 import review_pb2 as pb
@@ -273,7 +273,7 @@ def test_a_token_signs_with_its_own_name(stats, town):
         why="radar",
     )
     with calling_as(Caller("night shift", frozenset({Role.REVIEW}))):
-        assert Decisions(stats.store, lambda: stats.now).decide(request).event.review.who == "night shift"
+        assert ReviewCalls(stats.store, lambda: stats.now).decide(request).event.review.who == "night shift"
 
 
 @sqlite_only
@@ -282,7 +282,7 @@ def test_a_sender_adds_only_what_a_file_shows_and_only_for_its_stations(stats):
         period = period_to_proto(Period(Span(to_minute(day(0)), to_minute(day(1))), kind, why="test"))
         request = pb.AddPeriodsRequest(station=station, periods=[period], **more)
         with calling_as(Caller("logger", frozenset({Role.SEND}), frozenset({"a"}))):
-            Periods(stats.store, lambda: stats.now).add(request)
+            PeriodCalls(stats.store, lambda: stats.now).add(request)
 
     add("a", PeriodKind.COVERED, validate_only=True)
     for station, kind in (("b", PeriodKind.COVERED), ("a", PeriodKind.IGNORED), ("a", PeriodKind.MANUAL)):
