@@ -303,11 +303,10 @@ def test_a_correction_says_that_decisions_have_lapsed(hyeto, town, tmp_path):
 
 
 @sqlite_only
-def test_a_status_interval_that_the_record_never_kept_is_named_wherever_it_costs_time(hyeto, stats, town):
-    stats.store.write(
-        {"a": Readings.of([Reading(to_us(day(0, 60 * n)), Kind.STATUS) for n in range(571 * 24)])}
-    )
-    assert "has become an outage" in hyeto("stations", "update", "a", "--status-interval-min", 10).stderr
+def test_uneven_statuses_that_come_too_seldom_are_named_wherever_they_cost_time(hyeto, stats, town):
+    uneven = [Reading(to_us(day(0, 60 * n + 20 * (n % 4 == 0))), Kind.STATUS) for n in range(571 * 24)]
+    stats.store.write({"a": Readings.of(uneven)})
+    hyeto("stations", "update", "a", "--status-interval-min", 10)
     for command in (["series"], ["design", "--variables", "i10m"]):
         assert "every 10 minutes, but sent one every 60" in hyeto(*command, "--station", "a").stderr
 

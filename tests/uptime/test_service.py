@@ -176,7 +176,7 @@ def test_pages_join_up_and_bad_requests_are_refused(served):
     for method, request, message in (
         (stub.ListStationStates, pb.ListStationStatesRequest(days=367), "days is 367"),
         (stub.ListStationStates, pb.ListStationStatesRequest(page_token="\0"), "page_token"),
-        (stub.GetUptime, pb.GetUptimeRequest(by=9), "unit 9"),
+        (stub.GetUptime, pb.GetUptimeRequest(by=9), "by 9 is unknown"),
         (stub.GetUptime, pb.GetUptimeRequest(start_time=NOW, end_time=NOW), "after the start"),
         (stub.GetRecentRain, pb.GetRecentRainRequest(station="wet", start_time=NOW), "after the start"),
     ):

@@ -131,7 +131,7 @@ def test_recent_rain_tells_a_dry_step_from_an_unobserved_one():
         recent_rain(gauge, Span(0, 10), -5)
 
 
-def test_statuses_that_come_too_seldom_are_told_from_a_true_outage():
-    (warning,) = WHOLE.run(record(hourly(0, 24), Station("a", status_interval_min=10))).warnings
-    assert "every 10 minutes, but sent one every 60" in warning
+def test_statuses_that_keep_a_longer_step_than_is_set_cost_no_time():
+    answer = WHOLE.run(record(hourly(0, 24), Station("a", status_interval_min=10)))
+    assert (answer.rows[0].uptime_percent, answer.warnings) == (100, ())
     assert WHOLE.run(record(hourly(0, 24, but=range(3, 20)))).warnings == ()
