@@ -135,7 +135,7 @@ def test_checking_tokens_needs_only_the_right_to_read_two_tables(postgres_url):
     token = make_token(postgres_url, "gauge", "send")
     with psycopg.connect(postgres_url) as connection:
         connection.execute("CREATE ROLE gateway LOGIN; GRANT SELECT ON tokens, alembic_version TO gateway")
-    with closing(Store(postgres_url.replace("hyeto@", "gateway@"))) as store:
+    with closing(Store(postgres_url.replace("hyeto@", "gateway@"), rebuild=False)) as store:
         assert asyncio.run(Keyring(store.database).identify(token)).name == "gauge"
 
 
