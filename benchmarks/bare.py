@@ -12,7 +12,7 @@ from sqlalchemy import make_url
 from benchmarks.sites import seconds
 from benchmarks.table import check_equal
 from hyeto.rain.readings import Readings
-from hyeto.wire.readings import MAX_BATCH_READINGS
+from hyeto.rpc.readings import MAX_BATCH_READINGS
 
 _Batch = list[tuple[object, ...]]
 

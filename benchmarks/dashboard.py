@@ -14,14 +14,14 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from playwright.async_api import async_playwright
 
-from hyeto.apps.serve import serving
 from hyeto.rain.minutes import ALL_TIME, DAY_MIN, MINUTE_US, Span, to_minute
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Readings
 from hyeto.rain.station import Station
-from hyeto.runtime.clock import utc_now
-from hyeto.runtime.data_folder import database_url_in
-from hyeto.runtime.settings import Settings
+from hyeto.server.processes.serve import serving
+from hyeto.server.runtime.clock import utc_now
+from hyeto.server.runtime.data_folder import database_url_in
+from hyeto.server.runtime.settings import Settings
 from hyeto.store.quality import check_neighbours
 from hyeto.store.store import Store
 

@@ -16,7 +16,7 @@ from statistics import median
 from typing import Any
 
 from benchmarks.table import Row
-from hyeto.formats.km2_writer import km2_text
+from hyeto.formats.exports.km2_writer import km2_text
 from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import to_minute
 from hyeto.rain.readings import Readings

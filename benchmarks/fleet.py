@@ -17,9 +17,9 @@ from benchmarks.table import Row, check_equal, note
 from benchmarks.usage import cpu_s, peak_memory_mb
 from hyeto.client import EventsQuery
 from hyeto.rain.minutes import MINUTE_US, from_minute
-from hyeto.remote.connection import Connection
-from hyeto.remote.network import station_states
-from tests.servers.processes import http_get
+from hyeto.rpc.client.connection import Connection
+from hyeto.rpc.client.station_states import station_states
+from tests.harness.processes import http_get
 
 _RAINED_MIN = 30
 _ROUNDS = 6  # more than the loads below use

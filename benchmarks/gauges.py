@@ -16,7 +16,7 @@ from hyeto.rain.minutes import MINUTE_US, to_minute
 from hyeto.rain.readings import Kind, Readings
 from hyeto.rain.record import MemoryRecord
 from hyeto.rain.station import Station
-from hyeto.runtime.clock import utc_now
+from hyeto.server.runtime.clock import utc_now
 from hyeto.simulator.weather import YEAR_LENGTH_MIN, tips_of, year_of_rain
 from hyeto.store.stations import add_station
 from hyeto.store.store import Store

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from hyeto.intake.parsing import parse_protos
-from hyeto.intake.screening import screen
 from hyeto.rain.readings import Kind, Readings
+from hyeto.rpc.readings import MAX_READINGS_A_MESSAGE, encode_readings
+from hyeto.server.ingest.parsing import parse_protos
+from hyeto.server.ingest.screening import screen
+from hyeto.server.worker.decode import Message, decode
 from hyeto.v1.readings_pb2 import ReadingBatch
-from hyeto.wire.readings import MAX_READINGS_A_MESSAGE, encode_readings
-from hyeto.worker.decode import Message, decode
 
 COUNT = MAX_READINGS_A_MESSAGE
 NOW = datetime(2024, 1, 1, tzinfo=UTC)

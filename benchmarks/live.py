@@ -10,7 +10,7 @@ from benchmarks.sites import seconds, through_serve
 from benchmarks.table import Row, check_equal
 from hyeto.rain.readings import Readings
 from hyeto.store.store import Store
-from tests.servers.postgres import postgres
+from tests.harness.postgres import postgres
 
 Write = Callable[[str, Readings], object]
 

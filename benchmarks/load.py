@@ -15,11 +15,11 @@ from benchmarks.sites import Site
 from benchmarks.usage import memory_mb
 from hyeto.rain.minutes import MINUTE_US
 from hyeto.rain.readings import Kind, Reading
+from hyeto.rpc.readings import reading_to_proto
 from hyeto.v1.readings_pb2 import SendReadingsRequest
 from hyeto.v1.readings_pb2_grpc import GatewayServiceStub
 from hyeto.v1.stats_pb2 import GetDesignRainRequest
 from hyeto.v1.stats_pb2_grpc import StatsServiceStub
-from hyeto.wire.readings import reading_to_proto
 
 _LOOK_EVERY_S = 0.1
 _QUERIES_PER_S = 5

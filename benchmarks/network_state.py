@@ -14,15 +14,15 @@ from tempfile import TemporaryDirectory
 import grpc
 import numpy as np
 
-from hyeto.queries.uptime import CalendarUnit, UptimeQuery
+from hyeto.queries.network.uptime import CalendarUnit, UptimeQuery
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US, to_minute
 from hyeto.rain.readings import Kind, Readings
-from hyeto.remote.ask import ask
-from hyeto.remote.connection import Connection
-from hyeto.remote.network import station_states
-from hyeto.runtime.guard import tokenless
-from hyeto.stats.catalog import stats_services
-from hyeto.stats.metrics import StationMetrics
+from hyeto.rpc.client.ask import ask
+from hyeto.rpc.client.connection import Connection
+from hyeto.rpc.client.station_states import station_states
+from hyeto.server.access.guard import tokenless
+from hyeto.server.query_service.metrics import StationMetrics
+from hyeto.server.query_service.services import stats_services
 from hyeto.store.store import Store
 
 NOW = datetime(2026, 6, 1, tzinfo=UTC)

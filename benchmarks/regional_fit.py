@@ -11,9 +11,9 @@ from datetime import UTC, datetime
 import numpy as np
 from scipy.special import ndtr
 
-from hyeto.design.network import Gauge, fit_network
 from hyeto.design.pareto import ParetoFit, t_year_std, t_year_value
 from hyeto.design.regional import ANNUAL_MM, PARAMETERS, RegionalModel, VariableModel, site_fit
+from hyeto.design.regional_fit import Gauge, fit_network
 from hyeto.rain.minutes import YEAR_MIN, Span, to_minute
 from hyeto.rain.neighbours import distances_km
 from hyeto.rain.peaks import Peaks

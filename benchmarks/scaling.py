@@ -15,15 +15,15 @@ from benchmarks.gauges import create_network, history, minutes_ago, steady_rain
 from benchmarks.sites import Site, seconds, through_serve
 from benchmarks.table import Row, check_equal
 from hyeto.client import DesignQuery
-from hyeto.queries.selection import Selection
+from hyeto.queries.station.selection import Selection
 from hyeto.rain.deviation import day_end
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US
 from hyeto.rain.readings import Kind, Readings
-from hyeto.remote.connection import Connection
-from hyeto.remote.network import station_states
+from hyeto.rpc.client.connection import Connection
+from hyeto.rpc.client.station_states import station_states
 from hyeto.store.quality import check_neighbours
 from hyeto.store.store import Store
-from tests.servers.postgres import postgres
+from tests.harness.postgres import postgres
 
 # Thresholds of its own make the server go through all the events, and not its stored series.
 _FROM_EVENTS = DesignQuery(selection=Selection(rate_per_year=12))

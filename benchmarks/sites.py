@@ -14,12 +14,12 @@ from sqlalchemy import text
 
 from benchmarks.table import note
 from hyeto.client import Client
-from hyeto.runtime.data_folder import database_url_in
-from hyeto.runtime.settings import Settings
+from hyeto.server.runtime.data_folder import database_url_in
+from hyeto.server.runtime.settings import Settings
 from hyeto.store.store import Store
-from tests.servers.kafka import broker_environment, kafka, noida
-from tests.servers.postgres import postgres
-from tests.servers.processes import HyetoProcess, hyeto_process
+from tests.harness.kafka import broker_environment, kafka, noida
+from tests.harness.postgres import postgres
+from tests.harness.processes import HyetoProcess, hyeto_process
 
 
 @dataclass(frozen=True)

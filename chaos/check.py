@@ -17,13 +17,13 @@ from hyeto.rain.policy import Policy
 from hyeto.rain.readings import Reading, Readings
 from hyeto.rain.record import MemoryRecord, Record
 from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS
+from hyeto.rpc.events import event_to_proto
 from hyeto.store import schema
 from hyeto.store.feed import FEED_LENGTH
 from hyeto.store.quality import load_deviations
 from hyeto.store.store import Store
 from hyeto.v1.events_pb2 import EventUpdate
 from hyeto.v1.readings_pb2 import DeadLetter
-from hyeto.wire.events import event_to_proto
 
 # Each part of a station's state, as a mapping, so that a difference can be named.
 _State = dict[str, Mapping[Any, object]]

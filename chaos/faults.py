@@ -9,8 +9,8 @@ from random import Random
 from chaos.scene import Scene
 from chaos.supervised import Service, Supervised
 from chaos.systems import PARTITIONS, SESSION_S
-from hyeto.runtime.data_folder import DATABASE_FILE
-from hyeto.runtime.kafka import BROKER_TIMEOUT_S
+from hyeto.server.runtime.data_folder import DATABASE_FILE
+from hyeto.server.runtime.kafka import BROKER_TIMEOUT_S
 from hyeto.store.frozen import WORKER
 
 Fault = Callable[[Scene, Random], bool]

@@ -21,12 +21,12 @@ from chaos.systems import System
 from chaos.traffic import Traffic
 from hyeto.rain.deviation import day_end
 from hyeto.rain.minutes import minute_of
+from hyeto.rpc.events import update_to_proto
 from hyeto.store import schema
 from hyeto.store.store import Store
 from hyeto.v1.events_pb2 import EventUpdate
 from hyeto.v1.readings_pb2 import DeadLetter
-from hyeto.wire.events import update_to_proto
-from tests.servers.topics import lag, values
+from tests.harness.topics import lag, values
 
 _RECOVERY_S = 240
 _LEAST_REQUESTS = 80  # three days of rain, so that the neighbours are compared too
@@ -94,12 +94,14 @@ def _storm(
     """Each try at a fault with whether it took effect, and what did not recover."""
     ledger, troubles = traffic.ledger, []
     scene = Scene(system, ledger, traffic.ending)
-    lanes = [[kind for kind in kinds if kind.target == target] for target in {kind.target for kind in kinds}]
+    workloads = [
+        [kind for kind in kinds if kind.target == target] for target in {kind.target for kind in kinds}
+    ]
     users = [*traffic.users(), scene.watch_the_database]
-    with ThreadPoolExecutor(len(lanes) + len(users)) as threads:
+    with ThreadPoolExecutor(len(workloads) + len(users)) as threads:
         try:
             using = [threads.submit(user) for user in users]
-            striking = [threads.submit(_strike, name, scene, lane, seed) for lane in lanes]
+            striking = [threads.submit(_strike, name, scene, workload, seed) for workload in workloads]
 
             def done(futures: Sequence[Future[Any]]) -> bool:
                 for ended in wait([*using, *striking], 0).done:
@@ -116,7 +118,7 @@ def _storm(
         finally:
             traffic.ending.set()
             traffic.abandoned.set()
-    return [attempt for lane in striking for attempt in lane.result()], troubles
+    return [attempt for workload in striking for attempt in workload.result()], troubles
 
 
 def _strike(scenario: str, scene: Scene, kinds: Sequence[Kind], seed: int) -> list[tuple[Kind, bool]]:

@@ -15,7 +15,7 @@ from typing import Self
 from prometheus_client.parser import text_string_to_metric_families
 
 from chaos.launch import launch
-from tests.servers.processes import http_get, wait_until
+from tests.harness.processes import http_get, wait_until
 
 
 class Supervised:

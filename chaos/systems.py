@@ -10,14 +10,14 @@ from pathlib import Path
 from chaos.stream import PLACED
 from chaos.supervised import Service, Supervised
 from hyeto.errors import UnavailableError
-from hyeto.runtime.data_folder import database_url_in
-from hyeto.runtime.kafka import ensure_topics
-from hyeto.runtime.settings import Settings
+from hyeto.server.runtime.data_folder import database_url_in
+from hyeto.server.runtime.kafka import ensure_topics
+from hyeto.server.runtime.settings import Settings
 from hyeto.store.store import Store
-from tests.servers.broker_commands import noida_command, tansu_command
-from tests.servers.kafka import broker_environment
-from tests.servers.postgres import Postgres, postgres
-from tests.servers.processes import wait_until
+from tests.harness.broker_commands import noida_command, tansu_command
+from tests.harness.kafka import broker_environment
+from tests.harness.postgres import Postgres, postgres
+from tests.harness.processes import wait_until
 
 PARTITIONS = 4
 SESSION_S = 6.0

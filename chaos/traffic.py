@@ -21,12 +21,12 @@ from hyeto.client import Client, EventsQuery
 from hyeto.rain.event import Decision
 from hyeto.rain.minutes import to_us
 from hyeto.rain.readings import Kind, Reading
-from hyeto.remote.connection import Connection
-from hyeto.runtime.settings import Settings
+from hyeto.rpc.client.connection import Connection
+from hyeto.rpc.readings import reading_to_proto
+from hyeto.server.runtime.settings import Settings
 from hyeto.v1 import readings_pb2 as pb
 from hyeto.v1.readings_pb2_grpc import GatewayServiceStub
-from hyeto.wire.readings import reading_to_proto
-from tests.servers.topics import produce
+from tests.harness.topics import produce
 
 # Shorter than the faults last, so that senders give up on requests that are then carried out after all.
 # It grows with each try, or on a busy machine no request would ever be answered in time.

@@ -9,8 +9,8 @@ from click.testing import CliRunner
 
 from hyeto.cli.main import main
 from hyeto.store.store import Store
-from tests.servers.browser import Chromium, headless_chromium
-from tests.servers.postgres import Postgres, postgres
+from tests.harness.browser import Chromium, headless_chromium
+from tests.harness.postgres import Postgres, postgres
 
 TIPS = """time,tips
 2020-06-01T06:00:00Z,1

@@ -11,7 +11,7 @@ from stopwatch import print_timed
 from task import RETURN_PERIODS_YEARS, THRESHOLDS_UM_S
 
 from hyeto.formats.read import read_file
-from hyeto.queries.design import DesignQuery
+from hyeto.queries.station.design import DesignQuery
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import MemoryRecord
 from hyeto.rain.variables import intensity

@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hyeto.api.answers import design_rain, design_storm, events, inspect, outages, pds
-    from hyeto.api.exports import steps, write_rain
-    from hyeto.api.gauge import Gauge, read
-    from hyeto.api.rows import HyetoWarning, Rows
     from hyeto.errors import HyetoError
-    from hyeto.queries.regional import Site
+    from hyeto.notebook.answers import design_rain, design_storm, events, inspect, outages, pds
+    from hyeto.notebook.exports import steps, write_rain
+    from hyeto.notebook.gauge import Gauge, read
+    from hyeto.notebook.rows import HyetoWarning, Rows
+    from hyeto.queries.regional.site import Site
 
 __all__ = [
     "Gauge",
@@ -29,7 +29,7 @@ __all__ = [
 ]
 
 # Every command and service imports this package, so a name is loaded only when it is used.
-_MODULES = ("errors", "api.rows", "api.gauge", "api.answers", "api.exports")
+_MODULES = ("errors", "notebook.rows", "notebook.gauge", "notebook.answers", "notebook.exports")
 
 
 def __getattr__(name: str) -> object:

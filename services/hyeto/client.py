@@ -11,10 +11,10 @@ import grpc
 
 from hyeto.errors import InputError, NotFoundError
 from hyeto.queries.answer import Answer, Query
-from hyeto.queries.design import DesignQuery
-from hyeto.queries.events import EventRow, EventsQuery
-from hyeto.queries.outages import OutagesQuery
-from hyeto.queries.series import SeriesQuery
+from hyeto.queries.station.design import DesignQuery
+from hyeto.queries.station.events import EventRow, EventsQuery
+from hyeto.queries.station.outages import OutagesQuery
+from hyeto.queries.station.series import SeriesQuery
 from hyeto.rain.event import Decision, Event
 from hyeto.rain.facts import Facts
 from hyeto.rain.loads import Load, LoadFile, LoadNotice, Withdrawal, by_content, sending_of
@@ -22,16 +22,16 @@ from hyeto.rain.policy import Policy
 from hyeto.rain.readings import Reading, Readings
 from hyeto.rain.record import MemoryRecord
 from hyeto.rain.station import Station
-from hyeto.remote import loads
-from hyeto.remote.ask import ask
-from hyeto.remote.connection import Connection
-from hyeto.remote.readings import counter, depth, status, tips, total
-from hyeto.remote.review import decide
-from hyeto.remote.sending import check_readings, requests_of_many, requests_of_one, send_requests
+from hyeto.rpc.client import loads
+from hyeto.rpc.client.ask import ask
+from hyeto.rpc.client.connection import Connection
+from hyeto.rpc.client.readings import counter, depth, status, tips, total
+from hyeto.rpc.client.reviews import decide
+from hyeto.rpc.client.sending import check_readings, requests_of_many, requests_of_one, send_requests
+from hyeto.rpc.codec import station_from_proto, station_to_proto
 from hyeto.v1 import stats_pb2 as pb
 from hyeto.v1 import stats_pb2_grpc
 from hyeto.v1.events_pb2 import EventUpdate
-from hyeto.wire.codec import station_from_proto, station_to_proto
 
 __all__ = [
     "Answer",

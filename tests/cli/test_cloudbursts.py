@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 import pytest
 
 import hyeto as api
+from tests.harness.embedded import embedded
 from tests.queries.showers import day
 from tests.rain.test_verdicts import CLOUDBURST
-from tests.servers.embedded import embedded
 
 BURST, POURED = "2020-01-11T12:00:00Z", "2020-01-21T12:00:00Z"
 DESIGN = ("--variables", "i10m", "--return-periods", "2")

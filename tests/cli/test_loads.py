@@ -12,8 +12,8 @@ from click.testing import CliRunner
 from hyeto.cli.main import main
 from hyeto.client import Client, status, tips
 from hyeto.errors import InputError
-from tests.servers.embedded import embedded
-from tests.servers.web import request
+from tests.harness.embedded import embedded
+from tests.harness.web import request
 
 NOW = datetime(2025, 1, 1, tzinfo=UTC)
 JUNE = datetime(2020, 6, 1, 6, tzinfo=UTC)

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
-from tests.servers.processes import hyeto_process
+from tests.harness.processes import hyeto_process
 
 EXTREME_START = "2020-06-03T11:59:00Z"
 

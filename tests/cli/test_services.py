@@ -3,7 +3,7 @@ from dataclasses import fields
 import pytest
 
 from hyeto.cli.main import main
-from hyeto.runtime.settings import Settings
+from hyeto.server.runtime.settings import Settings
 
 
 def test_every_setting_is_a_variable_of_some_service():
@@ -15,7 +15,7 @@ def test_every_setting_is_a_variable_of_some_service():
 
 def test_an_option_wins_over_its_variable_and_that_over_the_default(hyeto, monkeypatch):
     started = []
-    monkeypatch.setattr("hyeto.apps.gateway.run_gateway", started.append)
+    monkeypatch.setattr("hyeto.server.processes.gateway.run_gateway", started.append)
     env = {"HYETO_GRPC_PORT": "1", "HYETO_HTTP_PORT": "2", "HYETO_KAFKA_IDEMPOTENT": "false"}
     hyeto("gateway", "--grpc-port", 3, env=env)
     assert started == [Settings(grpc_port=3, http_port=2, kafka_idempotent=False)]
@@ -35,7 +35,7 @@ def test_a_service_names_the_setting_that_it_lacks(hyeto, command, variable):
 @pytest.mark.parametrize("command", ["serve", "gateway", "worker", "stats", "dashboard"])
 def test_secrets_are_in_neither_the_help_nor_the_settings_text(hyeto, monkeypatch, command):
     started = []
-    monkeypatch.setattr("hyeto.apps.gateway.run_gateway", started.append)
+    monkeypatch.setattr("hyeto.server.processes.gateway.run_gateway", started.append)
     env = {
         "HYETO_DATABASE_URL": "postgresql://user:hush@127.0.0.1/rain",
         "HYETO_KAFKA_PASSWORD": "hush-kafka",

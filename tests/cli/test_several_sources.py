@@ -7,7 +7,7 @@ import pytest
 from tests.formats.logs import series
 from tests.formats.test_same_as_live import drawn_counts, table
 from tests.formats.test_same_gauge import sums, tip_seconds, tips
-from tests.servers.embedded import embedded
+from tests.harness.embedded import embedded
 
 
 @pytest.fixture(scope="module")

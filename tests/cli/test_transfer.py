@@ -9,7 +9,7 @@ from hyeto.cli.settings_check import check_gateway_alone
 from hyeto.errors import InputError
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.read import read_files
-from tests.servers.embedded import embedded
+from tests.harness.embedded import embedded
 
 # What each file leaves unsaid.
 LOGGERS = {

@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from aiohttp import web
 
 from hyeto.dashboard.app import dashboard_routes
-from hyeto.remote.connection import Connection
+from hyeto.rpc.client.connection import Connection
 from tests.dashboard.gauges import NOW
 
 

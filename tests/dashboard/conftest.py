@@ -7,7 +7,7 @@ import pytest
 
 from hyeto.client import Client
 from tests.dashboard.gauges import NOW
-from tests.servers.embedded import embedded
+from tests.harness.embedded import embedded
 
 
 @pytest.fixture(scope="module")

@@ -6,14 +6,14 @@ import pytest
 from playwright.sync_api import expect
 
 from hyeto.client import Client, EventsQuery
-from hyeto.remote.connection import Connection
+from hyeto.rpc.client.connection import Connection
 from hyeto.v1.tokens_pb2 import RevokeTokenRequest
 from hyeto.v1.tokens_pb2_grpc import TokenServiceStub
 from tests.dashboard.alone import dashboard_alone
 from tests.dashboard.gauges import MARKUP, NOW, add_cloudburst
 from tests.dashboard.looking import decide, let_it_refresh, sign_in
-from tests.servers.browser import PHONE
-from tests.servers.embedded import embedded
+from tests.harness.browser import PHONE
+from tests.harness.embedded import embedded
 
 KEY = {"form_key": "k"}
 

@@ -10,8 +10,8 @@ from hyeto.dashboard.charts.comparison import panels
 from hyeto.dashboard.charts.frequency import idf_chart
 from hyeto.dashboard.charts.plan import HEIGHT, WIDTH, plan_of
 from hyeto.dashboard.wording import duration, figure, percent
-from hyeto.queries.regional import RegionalRow
-from hyeto.queries.review_case import NeighbourRain, ReviewCase, case_period
+from hyeto.queries.regional.site import RegionalRow
+from hyeto.queries.station.review_case import NeighbourRain, ReviewCase, case_period
 from hyeto.rain.event import MM_PER_MIN, Event
 from hyeto.rain.minutes import ALL_TIME, Span, to_minute
 

@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 from hyeto.client import DesignQuery
 from hyeto.dashboard.wording import figure
 from hyeto.formats.read import read_file
-from hyeto.queries.regional import RegionalQuery, Site
-from hyeto.queries.storm import StormQuery
+from hyeto.queries.regional.site import RegionalQuery, Site
+from hyeto.queries.storms.storm import StormQuery
 from tests.dashboard.gauges import add, add_long_record, statuses
 
 

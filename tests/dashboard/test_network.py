@@ -6,11 +6,11 @@ from playwright.sync_api import expect
 from hyeto.client import status
 from hyeto.rain.minutes import ALL_TIME, Span, to_minute
 from hyeto.rain.periods import Period, PeriodKind
-from hyeto.remote.connection import Connection
-from hyeto.remote.periods import add_periods
+from hyeto.rpc.client.connection import Connection
+from hyeto.rpc.client.periods import add_periods
 from tests.dashboard.gauges import MARKUP, add, add_cloudburst, add_long_record, ago, shower, statuses
 from tests.dashboard.looking import expect_stations
-from tests.servers.browser import PHONE
+from tests.harness.browser import PHONE
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -6,7 +6,7 @@ from hyeto.client import Client
 from tests.dashboard.alone import dashboard_alone
 from tests.dashboard.gauges import NOW, add, ago, shower, statuses
 from tests.dashboard.looking import let_it_refresh
-from tests.servers.embedded import embedded
+from tests.harness.embedded import embedded
 
 
 def test_a_refresh_keeps_the_sort_the_filter_the_focus_and_the_scroll(page, site):

@@ -22,14 +22,14 @@ from hyeto.rain.minutes import to_minute
 from hyeto.rain.readings import MAX_TIPS, Kind, Reading, Readings
 from hyeto.rain.record import MemoryRecord
 from hyeto.rain.station import Station
-from hyeto.runtime.settings import Settings
+from hyeto.server.runtime.settings import Settings
 from hyeto.store.store import Store
 from hyeto.v1 import events_pb2, readings_pb2
-from tests.servers.kafka import broker_environment, kafka
-from tests.servers.ports import free_port
-from tests.servers.processes import HyetoProcess, http_get, hyeto_process, run_hyeto, wait_until
-from tests.servers.topics import lag, produce, values
-from tests.worker.messages import START, batch, tip
+from tests.harness.kafka import broker_environment, kafka
+from tests.harness.ports import free_port
+from tests.harness.processes import HyetoProcess, http_get, hyeto_process, run_hyeto, wait_until
+from tests.harness.topics import lag, produce, values
+from tests.server.worker.messages import START, batch, tip
 
 ROOT = Path(__file__).resolve().parents[2]
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]

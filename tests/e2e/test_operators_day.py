@@ -5,16 +5,16 @@ from types import SimpleNamespace
 
 from playwright.sync_api import expect
 
-from hyeto.apps import demo
 from hyeto.client import Client, DesignQuery, EventsQuery, OutagesQuery, tips
 from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import DAY_MIN, Span, from_minute, to_minute
 from hyeto.rain.readings import Readings
 from hyeto.rain.record import MemoryRecord
+from hyeto.server.processes import demo
 from hyeto.simulator.demo import FIRST_STATUS_TIME, demo_readings, demo_stations
-from tests.servers.embedded import embedded
-from tests.servers.processes import wait_until
-from tests.servers.prometheus import prometheus
+from tests.harness.embedded import embedded
+from tests.harness.processes import wait_until
+from tests.harness.prometheus import prometheus
 
 GAUGE = demo_stations()[1]
 

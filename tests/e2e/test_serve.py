@@ -16,15 +16,15 @@ from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 
 from hyeto.client import Client
 from hyeto.errors import UnavailableError
-from hyeto.queries.events import EventsQuery
+from hyeto.queries.station.events import EventsQuery
 from hyeto.rain.event import Decision
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US, to_minute
 from hyeto.rain.readings import Kind, Reading
+from hyeto.rpc.readings import reading_to_proto
 from hyeto.v1.readings_pb2 import SendReadingsRequest
 from hyeto.v1.readings_pb2_grpc import GatewayServiceStub
-from hyeto.wire.readings import reading_to_proto
-from tests.servers.ports import free_port
-from tests.servers.processes import hyeto_process, run_hyeto
+from tests.harness.ports import free_port
+from tests.harness.processes import hyeto_process, run_hyeto
 
 STATUS_COLUMN = 39
 START_MIN = to_minute(datetime(2020, 1, 1, tzinfo=UTC))

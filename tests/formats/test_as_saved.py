@@ -5,8 +5,8 @@ import gzip
 import pytest
 
 from hyeto.errors import InputError
-from hyeto.formats import text
-from hyeto.formats.table import read_table
+from hyeto.formats.tables import text
+from hyeto.formats.tables.small_table import read_table
 from tests.formats.logs import rows
 
 PLAIN = "time,tips\n2020-06-13T10:00:00Z,2\n2020-06-13T10:05:00Z,1\n"

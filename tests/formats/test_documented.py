@@ -16,7 +16,7 @@ EXAMPLES = re.findall(r"```(?:csv|tsv|json|text)\n(.*?)```\n\n(.*?)\n", PAGE, re
 @pytest.mark.parametrize(("content", "result"), EXAMPLES, ids=[content[:20] for content, _ in EXAMPLES])
 def test_an_example_reads_as_the_page_says(read, content, result):
     [data] = read(content)
-    assert result.startswith(f"Read as `{data.understood[0].shape}`: {total_mm(data):g} mm")
+    assert result.startswith(f"Read as `{data.description[0].shape}`: {total_mm(data):g} mm")
     assert data.warnings == ()
 
 

@@ -157,5 +157,5 @@ def test_a_file_is_read_right_or_refused_with_an_option(
     assert total_mm(data) == pytest.approx(
         sum(count for _, count in tips) * (0.254 if amount[1] == 0.01 else 0.2)
     )
-    if data.understood[0].shape != "intervals":
+    if data.description[0].shape != "intervals":
         assert sorted(data.readings.time_us.tolist()) == sorted(to_us(time) for time, _ in timed)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from hyeto.errors import InputError, LimitError
-from hyeto.formats.km2_writer import km2_station, km2_text
+from hyeto.formats.exports.km2_writer import km2_station, km2_text
 from hyeto.rain.event import Decision, Event, Review
 
 HEADER = "1 20200601 1000   5012     3  1    0.6 1     \n"

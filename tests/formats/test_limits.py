@@ -85,5 +85,5 @@ def test_reading_km2_imports_no_other_reader(tmp_path):
     (tmp_path / "a.km2").write_text(EVENT)
     code = "import sys, hyeto.formats.read as r; r.read_file(r.Path('a.km2')); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
-    assert "hyeto.formats.km2_reader" in loaded
-    assert not {"openpyxl", "pandas", "scipy", "hyeto.formats.table_reader"} & set(loaded)
+    assert "hyeto.formats.readers.km2" in loaded
+    assert not {"openpyxl", "pandas", "scipy", "hyeto.formats.readers.table"} & set(loaded)

@@ -3,7 +3,7 @@
 import pytest
 
 from hyeto.errors import InputError
-from hyeto.formats.km2_writer import km2_text
+from hyeto.formats.exports.km2_writer import km2_text
 from hyeto.formats.read import ReadOptions, read_file, read_files
 from hyeto.rain.facts import Facts
 from hyeto.rain.record import MemoryRecord
@@ -56,7 +56,7 @@ def loggers(shared):
 )
 def test_a_loggers_file_gives_its_tips(loggers, name, shape, zone, tips):
     data = loggers(name)
-    assert (data.understood[0].shape, data.understood[0].zone) == (shape, zone)
+    assert (data.description[0].shape, data.description[0].zone) == (shape, zone)
     assert (data.readings.value.sum(), total_mm(data)) == (tips, round(tips * 0.2, 1))
     assert not MemoryRecord(data.facts()).outages()
 

@@ -32,7 +32,7 @@ def tips(*times):
 @pytest.mark.parametrize("order", [1, -1])
 def test_overlapping_files_count_each_tip_once(read_together, files, count, order):
     [data] = read_together(*files[::order])
-    assert (tipped(data), told(data), len(data.understood)) == (count, [], len(files))
+    assert (tipped(data), told(data), len(data.description)) == (count, [], len(files))
 
 
 def test_each_file_is_a_source_of_its_own(read_together):

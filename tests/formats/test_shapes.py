@@ -44,7 +44,7 @@ def test_a_record_that_the_logger_numbered_counts_once(read):
 )
 def test_whole_tips_of_an_evident_size_are_tips(read, header, values, tip_mm, tips):
     [data] = read(log(header, values))
-    assert (data.station.tip_mm, data.understood[0].tip_mm) == (tip_mm, tip_mm)
+    assert (data.station.tip_mm, data.description[0].tip_mm) == (tip_mm, tip_mm)
     assert (data.readings.of_kind(Kind.TIPS).value.tolist(), data.warnings) == (tips, ())
 
 
@@ -210,7 +210,7 @@ def test_whole_tips_in_each_minute_give_the_events_of_a_tip_file(read):
 
 def test_tips_between_hourly_dry_rows_are_not_spread(read):
     [data] = read(series("rain_mm", [0] * 20, 60) + "2020-06-13 11:07:13,0.2\n2020-06-13 11:09:40,0.2\n")
-    assert (data.understood[0].shape, data.readings.value.sum()) == ("depths", 2)
+    assert (data.description[0].shape, data.readings.value.sum()) == ("depths", 2)
 
 
 def test_intervals_that_drift_off_the_whole_minutes_are_still_spread(read):
@@ -223,7 +223,7 @@ def test_intervals_that_drift_off_the_whole_minutes_are_still_spread(read):
 def test_dry_rows_at_uneven_times_do_not_make_tips_a_series(read):
     days = [series("mm", [0, 0.2, 0.4, 0.2, 0.2], 1, f"2020-06-1{day} 1{day}:00") for day in range(5)]
     [data] = read("".join(days))
-    assert (data.understood[0].shape, outages(data)) == ("depths", [])
+    assert (data.description[0].shape, outages(data)) == ("depths", [])
 
 
 @pytest.mark.parametrize(
@@ -232,7 +232,7 @@ def test_dry_rows_at_uneven_times_do_not_make_tips_a_series(read):
 )
 def test_a_doubtful_series_names_the_other_reading(read, values, option):
     [data] = read(series("mm", values))
-    assert (data.understood[0].shape, option in data.warnings[0]) == ("intervals", True)
+    assert (data.description[0].shape, option in data.warnings[0]) == ("intervals", True)
 
 
 def test_a_date_alone_is_that_day(read):

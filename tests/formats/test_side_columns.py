@@ -1,4 +1,4 @@
-"""Marks, places, units and quantities beside the rain, however far down they first differ."""
+"""QualityCodes, places, units and quantities beside the rain, however far down they first differ."""
 
 import pytest
 
@@ -100,7 +100,7 @@ def test_approved_and_provisional_values_count_whatever_other_parameters_say(rea
     for content in usgs_rdb("A"), usgs_download(""):
         [data] = read(content)
         assert (total_mm(data), data.warnings) == (7.62, ())
-        assert any("provisional" in note for note in data.understood[0].notes)
+        assert any("provisional" in note for note in data.description[0].notes)
 
 
 @pytest.mark.parametrize(

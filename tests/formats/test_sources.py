@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 from hyeto.errors import InputError
-from hyeto.formats.columns import from_columns
 from hyeto.formats.options import ReadOptions
+from hyeto.formats.readers.arrays import from_columns
 from tests.formats.logs import depths, outages, rows, total_mm
 
 TEN = datetime.fromisoformat("2020-06-13 10:00")
@@ -34,7 +34,7 @@ def hobo(column, values):
 )
 def test_a_hobos_events_are_a_running_total_and_its_rain_sensor_is_not(read, column, values, mm):
     [data] = read(hobo(column, values))
-    assert (total_mm(data), outages(data), data.understood[0].zone) == (mm, [], "UTC+01:00")
+    assert (total_mm(data), outages(data), data.description[0].zone) == (mm, [], "UTC+01:00")
 
 
 def test_a_toa5_table_of_intervals_has_an_outage_for_nan(read):

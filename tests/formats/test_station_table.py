@@ -4,9 +4,9 @@ from datetime import UTC, datetime
 import pytest
 
 from hyeto.errors import InputError
+from hyeto.formats.readers.station_table import read_members
 from hyeto.formats.station_settings import read_stations
-from hyeto.formats.station_table import read_members
-from hyeto.queries.network import Member
+from hyeto.queries.regional.members import Member
 from hyeto.rain.station import Station, TipSize
 
 MAY = datetime(2021, 5, 1, tzinfo=UTC)

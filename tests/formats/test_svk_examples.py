@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from hyeto.formats.km2_writer import km2_text
+from hyeto.formats.exports.km2_writer import km2_text
 from hyeto.rain.event import Event
 from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import MINUTE_US, minute_text

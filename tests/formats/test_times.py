@@ -44,8 +44,8 @@ def test_times_follow_the_options(read, written, options, utc):
 @pytest.mark.parametrize(("pattern", "order"), [("{}.06.24 10:00", "dmy"), ("24.06.{} 10:00", "ymd")])
 def test_days_are_not_taken_for_two_digit_years(read, pattern, order):
     [data] = read(tips(*map(pattern.format, range(13, 20))))
-    assert (rows(data)[0][0], data.understood[0].date_order) == ("2024-06-13T10:00:00Z", order)
-    assert any("scatter" in note for note in data.understood[0].notes)
+    assert (rows(data)[0][0], data.description[0].date_order) == ("2024-06-13T10:00:00Z", order)
+    assert any("scatter" in note for note in data.description[0].notes)
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from hyeto.errors import InputError
-from hyeto.formats.columns import from_columns
 from hyeto.formats.options import ReadOptions
+from hyeto.formats.readers.arrays import from_columns
 from hyeto.rain.record import MemoryRecord
 from hyeto.simulator.weather import year_of_rain
 from tests.formats.logs import depths, log, outages, series, told, total_mm

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from hyeto.errors import RefusalError
-from hyeto.queries.catchment import Catchment, RatiosFrom
-from hyeto.queries.nerc import PmpQuery
-from hyeto.queries.rarity import RarityQuery
-from hyeto.queries.regional import Site
-from hyeto.queries.series import SeriesQuery
-from hyeto.queries.wettest import WettestQuery
-from hyeto.queries.yearly import MaximaQuery
+from hyeto.queries.regional.site import Site
+from hyeto.queries.station.rarity import RarityQuery
+from hyeto.queries.station.series import SeriesQuery
+from hyeto.queries.station.yearly import MaximaQuery
+from hyeto.queries.storms.catchment import Catchment, RatiosFrom
+from hyeto.queries.storms.nerc import PmpQuery
+from hyeto.queries.storms.wettest import WettestQuery
 from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import MINUTE_US, Span, to_minute
 from hyeto.rain.periods import Period, PeriodKind

@@ -1,7 +1,7 @@
 import pytest
 
 from hyeto.errors import InputError, RefusalError
-from hyeto.queries.design import DesignQuery
+from hyeto.queries.station.design import DesignQuery
 from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import ALL_TIME, Span, to_minute
 from hyeto.rain.periods import Period, PeriodKind

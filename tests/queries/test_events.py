@@ -1,7 +1,7 @@
 import pytest
 
 from hyeto.errors import InputError
-from hyeto.queries.events import EventsQuery
+from hyeto.queries.station.events import EventsQuery
 from tests.queries.showers import day, record, showers
 
 

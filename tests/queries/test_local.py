@@ -5,13 +5,13 @@ import pytest
 
 from hyeto.design.return_periods import Formula
 from hyeto.errors import InputError, NotFoundError
-from hyeto.queries.crossings import consistent_rows, crossing_warnings
-from hyeto.queries.design import DesignQuery, DesignRow
-from hyeto.queries.rarity import RarityQuery
-from hyeto.queries.regional import RegionalQuery, Site
-from hyeto.queries.selection import Selection
-from hyeto.queries.series import RanksQuery, SeriesQuery
-from hyeto.queries.yearly import MaximaQuery, YearlyQuery
+from hyeto.queries.regional.site import RegionalQuery, Site
+from hyeto.queries.station.crossings import consistent_rows, crossing_warnings
+from hyeto.queries.station.design import DesignQuery, DesignRow
+from hyeto.queries.station.rarity import RarityQuery
+from hyeto.queries.station.selection import Selection
+from hyeto.queries.station.series import RanksQuery, SeriesQuery
+from hyeto.queries.station.yearly import MaximaQuery, YearlyQuery
 from hyeto.rain.minutes import to_minute
 from hyeto.rain.season import Season
 from tests.queries.showers import day, record, showers, tips

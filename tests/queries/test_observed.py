@@ -8,17 +8,17 @@ import numpy as np
 import pytest
 
 from hyeto.errors import RefusalError
-from hyeto.queries.design import DesignQuery
-from hyeto.queries.falling_rain import fits_before
-from hyeto.queries.rarity import RarityQuery
-from hyeto.queries.rating import RatingQuery
-from hyeto.queries.recent_rain import recent_rain
-from hyeto.queries.regional import Site
-from hyeto.queries.selection import Selection
-from hyeto.queries.series import RanksQuery, SeriesQuery
-from hyeto.queries.storm import StormQuery
-from hyeto.queries.uptime import UptimeQuery
-from hyeto.queries.yearly import MaximaQuery, YearlyQuery
+from hyeto.queries.network.uptime import UptimeQuery
+from hyeto.queries.regional.rating import RatingQuery
+from hyeto.queries.regional.site import Site
+from hyeto.queries.station.design import DesignQuery
+from hyeto.queries.station.falling_rain import fits_before
+from hyeto.queries.station.rarity import RarityQuery
+from hyeto.queries.station.recent_rain import recent_rain
+from hyeto.queries.station.selection import Selection
+from hyeto.queries.station.series import RanksQuery, SeriesQuery
+from hyeto.queries.station.yearly import MaximaQuery, YearlyQuery
+from hyeto.queries.storms.storm import StormQuery
 from hyeto.rain.event import APPROVED, UNCHECKED, Event, depth_of
 from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span, from_minute, to_minute

@@ -1,6 +1,6 @@
 import pytest
 
-from hyeto.queries.series import SeriesQuery
+from hyeto.queries.station.series import SeriesQuery
 from tests.queries.showers import day, record, showers
 
 

@@ -1,10 +1,10 @@
 import pytest
 
 from hyeto.errors import LimitError
-from hyeto.queries.catchment import Catchment
-from hyeto.queries.design import DesignQuery
-from hyeto.queries.network_area import FixedAreaQuery, check_gauges
-from hyeto.queries.selection import named_variables
+from hyeto.queries.station.design import DesignQuery
+from hyeto.queries.station.selection import named_variables
+from hyeto.queries.storms.area import FixedAreaQuery, check_gauges
+from hyeto.queries.storms.catchment import Catchment
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,8 @@ from hyeto.rain.minutes import DAY_MIN, Span, to_minute, to_us
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Readings
 from hyeto.rain.station import Station, TipSize
-from hyeto.remote.readings import counter, depth, status, tips, total
-from hyeto.runtime.tokens import digest_of
+from hyeto.rpc.client.readings import counter, depth, status, tips, total
+from hyeto.server.access.tokens import digest_of
 from hyeto.store.dead_letters import LetterState, close_letter
 from hyeto.store.messages import DeadLetter
 from hyeto.store.quality import check_neighbours

@@ -20,10 +20,10 @@ from hyeto.dashboard.app import dashboard_routes
 from hyeto.queries.answer import Basis
 from hyeto.queries.catalog import CATALOG
 from hyeto.queries.columns import declared_columns
-from hyeto.remote.connection import Connection
-from hyeto.runtime.clock import utc_now
-from hyeto.runtime.permissions import ROUTES
-from hyeto.runtime.settings import Settings
+from hyeto.rpc.client.connection import Connection
+from hyeto.server.access.permissions import ROUTES
+from hyeto.server.runtime.clock import utc_now
+from hyeto.server.runtime.settings import Settings
 from tests.release.programs import BASELINE, ROOT
 
 RELEASED = BASELINE / "surface.txt"
@@ -126,7 +126,7 @@ def _settings() -> Iterator[str]:
 
 
 def _metrics() -> Iterator[str]:
-    """tests/monitoring holds this table equal to what running services export."""
+    """tests/server/monitoring holds this table equal to what running services export."""
     page = (ROOT / "docs/operations.md").read_text(encoding="utf-8")
     yield from (f"metric {name}" for name in re.findall(r"^\| `(hyeto_\w+)` \|", page, re.M))
 

@@ -15,8 +15,8 @@ from hyeto.rain.event import Decision
 from hyeto.rain.minutes import to_minute
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Readings
-from hyeto.remote.readings import counter, tips
-from hyeto.runtime.keyring import Keyring
+from hyeto.rpc.client.readings import counter, tips
+from hyeto.server.access.keyring import Keyring
 from hyeto.store.backup import opened_backup, restore
 from hyeto.store.messages import DeadLetter
 from hyeto.store.quality import check_neighbours

@@ -9,10 +9,10 @@ from contextlib import ExitStack
 
 import pytest
 
+from tests.harness.kafka import broker_environment, kafka
+from tests.harness.processes import http_get, hyeto_process, wait_until
+from tests.harness.topics import lag
 from tests.release.programs import ROOT, run
-from tests.servers.kafka import broker_environment, kafka
-from tests.servers.processes import http_get, hyeto_process, wait_until
-from tests.servers.topics import lag
 
 EXEC = "import os, sys; os.execv(sys.argv[1], sys.argv[1:])"
 IMPORT_ALL = """

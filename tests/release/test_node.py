@@ -9,8 +9,8 @@ import pytest
 
 import hyeto
 from hyeto.client import Client, EventsQuery
+from tests.harness.embedded import embedded
 from tests.release.programs import ROOT, run
-from tests.servers.embedded import embedded
 
 EXAMPLE = ROOT / "examples/node"
 FIRST = datetime(2020, 1, 1, 12, 0, 30, tzinfo=UTC)

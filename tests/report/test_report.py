@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from click.testing import CliRunner
 
 from hyeto.cli.main import main
-from hyeto.queries.design import DesignQuery
+from hyeto.queries.station.design import DesignQuery
 from hyeto.report.contents import Contents, local_contents
 from hyeto.report.page import report_page
 from tests.queries.showers import record, showers

@@ -52,7 +52,7 @@ def state(record: Record) -> dict[str, object]:
         "events": [vars(e) | {"intensities_um_s": e.intensities_um_s.tobytes()} for e in record.events()],
         "notable": [event.span for event in record.notable_events(Policy.DEFAULT)],
         "corrections": list(record.corrections()),
-        "strays": record.strays(),
+        "set_aside": record.set_aside(),
         "silences": record.silences(),
         "dry": record.dry_spans(ALL_TIME),
         "resolution": record.coarsest_resolution_min(),

@@ -12,20 +12,20 @@ from sqlalchemy import Boolean, Float, Integer, LargeBinary, insert, select
 from hyeto.cli.main import main
 from hyeto.client import Client, tips
 from hyeto.errors import UnavailableError
-from hyeto.queries.events import EventsQuery
-from hyeto.queries.outages import OutagesQuery
-from hyeto.queries.series import SeriesQuery
+from hyeto.queries.station.events import EventsQuery
+from hyeto.queries.station.outages import OutagesQuery
+from hyeto.queries.station.series import SeriesQuery
 from hyeto.rain.event import Decision
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span, from_us
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Reading, Readings
-from hyeto.runtime.data_folder import database_url_in
+from hyeto.server.runtime.data_folder import database_url_in
 from hyeto.store import backup
 from hyeto.store.messages import DeadLetter
 from hyeto.store.schema import metadata
 from hyeto.store.store import Store
 from hyeto.store.tokens import Token, add_token, list_tokens, revoke_token
-from tests.servers.processes import hyeto_process, wait_until
+from tests.harness.processes import hyeto_process, wait_until
 
 FIRST_MIN = 18_000 * DAY_MIN
 TIME = datetime(2024, 1, 1, tzinfo=UTC)

@@ -17,7 +17,7 @@ from hyeto.store.migrate import stored_revision
 from hyeto.store.schema import REVISION, metadata
 from hyeto.store.stations import load_station
 from hyeto.store.store import Store
-from tests.servers.postgres import Postgres
+from tests.harness.postgres import Postgres
 from tests.store.gauge import spans, tips
 
 

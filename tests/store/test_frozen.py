@@ -11,7 +11,7 @@ from hyeto.store.database import Database
 from hyeto.store.frozen import WORKER, end_frozen_writes
 from hyeto.store.stations import load_station
 from hyeto.store.store import Store
-from tests.servers.processes import wait_until
+from tests.harness.processes import wait_until
 from tests.store.gauge import spans, tips
 
 

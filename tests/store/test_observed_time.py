@@ -4,8 +4,8 @@ from contextlib import closing
 
 import pytest
 
-from hyeto.queries.design import DesignQuery
-from hyeto.queries.series import SeriesQuery
+from hyeto.queries.station.design import DesignQuery
+from hyeto.queries.station.series import SeriesQuery
 from hyeto.rain.event import APPROVED, UNCHECKED
 from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import DAY_MIN

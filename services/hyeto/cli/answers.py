@@ -8,8 +8,8 @@ import click
 from hyeto.cli.output import write_table
 from hyeto.cli.terminal import counted, notice, warn
 from hyeto.queries.answer import Answer, Basis
-from hyeto.queries.cloudbursts import REVIEW_ADVICE
 from hyeto.queries.columns import DEPTH_UNITS, UNITS, table_of
+from hyeto.queries.station.cloudbursts import REVIEW_ADVICE
 
 unit_option = click.option(
     "--unit",

@@ -17,7 +17,7 @@ from hyeto.cli.selection import policy_option
 from hyeto.cli.server import connect, server_options
 from hyeto.errors import InputError
 from hyeto.queries.answer import Answer
-from hyeto.queries.network_area import FixedAreaQuery, FixedAreaRow, StormCentredQuery, StormCentredRow
+from hyeto.queries.storms.area import FixedAreaQuery, FixedAreaRow, StormCentredQuery, StormCentredRow
 from hyeto.rain.policy import Policy
 from hyeto.rain.record import MemoryRecord
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from hyeto.cli.place import place_from_variables, place_options
+from hyeto.cli.data_options import place_from_variables, place_options
 from hyeto.cli.terminal import counted, notice
 from hyeto.errors import ConflictError, InputError
 
@@ -29,7 +29,7 @@ def backup(file: Path, data_dir: Path | None, database_url: str | None, overwrit
 
     from sqlalchemy import make_url
 
-    from hyeto.runtime.data_folder import DATABASE_FILE, database_url_in
+    from hyeto.server.runtime.data_folder import DATABASE_FILE, database_url_in
     from hyeto.store.backup import write_backup
     from hyeto.store.database import Database
 
@@ -63,7 +63,7 @@ def backup(file: Path, data_dir: Path | None, database_url: str | None, overwrit
 )
 def restore(file: Path, data_dir: Path | None, database_url: str | None, replace: bool) -> None:
     """Load a backup into an empty data folder or PostgreSQL database: all of it, or nothing."""
-    from hyeto.runtime.data_folder import database_url_in
+    from hyeto.server.runtime.data_folder import database_url_in
     from hyeto.store import backup as backups
     from hyeto.store.database import Database
 

@@ -16,7 +16,7 @@ from hyeto.cli.terminal import counted, notice
 from hyeto.errors import HyetoError
 
 if TYPE_CHECKING:
-    from hyeto.remote.connection import Connection
+    from hyeto.rpc.client.connection import Connection
 
 _COLUMNS = {"id": "d", "state": "", "origin": "", "reason": "", "size_bytes": "d"}
 _OUTCOME_COLUMNS = {"id": "d", "state": "", "stored": "d", "reason": ""}
@@ -39,7 +39,7 @@ def dead_letters() -> None:
 @format_option()
 def list_letters(include_closed: bool, server: str, wait_s: float | None, output_format: str) -> None:
     """List the dead letters that wait, and why. CSV and JSON include each payload."""
-    from hyeto.remote import admin
+    from hyeto.rpc.client import dead_letters as calls
 
     with_payload = output_format in ("csv", "json")
     with open_connection(server, wait_s) as connection:
@@ -52,7 +52,7 @@ def list_letters(include_closed: bool, server: str, wait_s: float | None, output
                 size_bytes=len(letter.payload),
                 payload_base64=base64.b64encode(letter.payload).decode() if with_payload else "",
             )
-            for letter in admin.dead_letters(connection, include_closed)
+            for letter in calls.dead_letters(connection, include_closed)
         ]
     write_rows(rows, _COLUMNS | ({"payload_base64": ""} if with_payload else {}), output_format)
 
@@ -62,10 +62,10 @@ def list_letters(include_closed: bool, server: str, wait_s: float | None, output
 @server_options()
 def show(letter_id: int, server: str, wait_s: float | None) -> None:
     """Print a letter's readings, one JSON object a line, to be mended and given to `hyeto send`."""
-    from hyeto.remote import admin
+    from hyeto.rpc.client import dead_letters as calls
 
     with open_connection(server, wait_s) as connection:
-        letter = admin.dead_letter(connection, letter_id)
+        letter = calls.dead_letter(connection, letter_id)
     notice(f"From {letter.origin}, {letter.state}: {letter.reason}")
     lines = [json.dumps(reading) for reading in letter.readings()]
     click.echo("\n".join(lines) or ascii(letter.payload))
@@ -87,10 +87,10 @@ def replay(
     output_format: str,
 ) -> None:
     """Check letters again and store their readings. Exits with 1 if any fails, which then stays."""
-    from hyeto.remote import admin
+    from hyeto.rpc.client import dead_letters as calls
 
     with open_connection(server, wait_s) as connection:
-        outcomes = [admin.replay(connection, id, trust_clock) for id in _chosen(connection, ids, every)]
+        outcomes = [calls.replay(connection, id, trust_clock) for id in _chosen(connection, ids, every)]
     write_rows(outcomes, _OUTCOME_COLUMNS, output_format)
     if failed := sum(bool(outcome.reason) for outcome in outcomes):
         raise HyetoError(f"{failed:,} of {counted(len(outcomes), 'dead letter')} failed again")
@@ -101,19 +101,19 @@ def replay(
 @server_options()
 def discard(ids: tuple[int, ...], every: bool, server: str, wait_s: float | None) -> None:
     """Give up on letters. They leave the list, but are kept, and can still be replayed by id."""
-    from hyeto.remote import admin
+    from hyeto.rpc.client import dead_letters as calls
 
     with open_connection(server, wait_s) as connection:
         for id in _chosen(connection, ids, every):
-            notice(f"Dead letter {id} is {admin.discard(connection, id).state}.")
+            notice(f"Dead letter {id} is {calls.discard(connection, id).state}.")
 
 
 def _chosen(connection: "Connection", ids: Sequence[int], every: bool) -> list[int]:
     """A mistyped id is refused before any letter is touched."""
-    from hyeto.remote import admin
+    from hyeto.rpc.client import dead_letters as calls
 
     if bool(ids) == every:
         raise click.UsageError("name the letters by their ids, or give --all")
     if every:
-        return [letter.id for letter in admin.dead_letters(connection)]
-    return [admin.dead_letter(connection, id).id for id in dict.fromkeys(ids)]
+        return [letter.id for letter in calls.dead_letters(connection)]
+    return [calls.dead_letter(connection, id).id for id in dict.fromkeys(ids)]

@@ -15,8 +15,13 @@ from hyeto.cli.parameters import stacked
 from hyeto.cli.selection import durations_option, variables_from, variables_options
 from hyeto.cli.source import SiteSource, Source, source_name, with_source_or_site
 from hyeto.queries.columns import columns_of, in_unit
-from hyeto.queries.design import BOTH_WAYS_COLUMNS, DEFAULT_RETURN_PERIODS_YEARS, LIMIT_COLUMNS, DesignRow
-from hyeto.queries.regional import RegionalRow
+from hyeto.queries.regional.site import RegionalRow
+from hyeto.queries.station.design import (
+    BOTH_WAYS_COLUMNS,
+    DEFAULT_RETURN_PERIODS_YEARS,
+    LIMIT_COLUMNS,
+    DesignRow,
+)
 from hyeto.rain.variables import parse_variable
 
 _IDF_VARIABLES = ("i5m", "i10m", "i30m", "i60m", "i3h", "i6h", "i12h", "i24h", "i48h")

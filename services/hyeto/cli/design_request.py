@@ -15,9 +15,9 @@ from hyeto.cli.selection import (
     selection_options,
 )
 from hyeto.cli.source import SiteSource, Source
-from hyeto.queries.answer import Answer, Period
-from hyeto.queries.design import DesignQuery
-from hyeto.queries.regional import RegionalQuery
+from hyeto.queries.answer import Answer, TimeRange
+from hyeto.queries.regional.site import RegionalQuery
+from hyeto.queries.station.design import DesignQuery
 from hyeto.rain.policy import Policy
 from hyeto.rain.season import Season
 
@@ -46,7 +46,7 @@ def request_options(return_periods_years: Sequence[float]) -> Decorator:
 class DesignRequest:
     return_periods: tuple[float, ...]
     safety_factor: float
-    stated_outages: tuple[Period, ...]
+    stated_outages: tuple[TimeRange, ...]
     policy: str
     threshold: tuple[str, ...] | None
     rate: float | None

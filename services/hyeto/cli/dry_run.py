@@ -14,7 +14,7 @@ from hyeto.rain.minutes import between, time_text
 from hyeto.rain.station import Station
 
 if TYPE_CHECKING:
-    from hyeto.remote.connection import Connection
+    from hyeto.rpc.client.connection import Connection
 
 _LOADS_NAMED = 5
 
@@ -28,7 +28,7 @@ def show_dry_run(stations: Iterable[Iterable[str]]) -> None:
 def would_send(
     stats: "Connection | None", own: LoadNotice, data: StationData, stored: Station | None
 ) -> Iterator[str]:
-    from hyeto.remote.loads import record_load
+    from hyeto.rpc.client.loads import record_load
 
     yield _heading("send", counted(own.load.readings, "reading"), own.load, data)
     if stats is None:
@@ -76,7 +76,7 @@ def _meeting(
 
 
 def _overlaps(stats: "Connection", load: Load, data: StationData, stored: Station) -> Iterator[str]:
-    from hyeto.remote.loads import list_loads
+    from hyeto.rpc.client.loads import list_loads
 
     if both := stored_overlap(stats, data, stored):
         yield (

@@ -1,4 +1,4 @@
-"""The command that shows how files were understood."""
+"""The command that shows how files were description."""
 
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
@@ -11,9 +11,9 @@ from hyeto.cli.files import FILE, file_options, read_quietly
 from hyeto.cli.output import formats_option, write_result
 from hyeto.cli.terminal import counted, printable
 from hyeto.formats.exports.rows import json_text
-from hyeto.formats.station_data import Understood
+from hyeto.formats.station_data import FileDescription
 from hyeto.formats.summary import Summary, summarise
-from hyeto.queries.outages import OutageRow
+from hyeto.queries.station.outages import OutageRow
 from hyeto.rain.minutes import time_text
 from hyeto.rain.record import MemoryRecord
 
@@ -62,7 +62,7 @@ def _lines(summary: Summary) -> _Lines:
         yield "" if at else "Suspect", text
 
 
-def _file_lines(file: Understood) -> _Lines:
+def _file_lines(file: FileDescription) -> _Lines:
     facts = filter(None, (file.format, file.encoding, counted(file.rows, "row") if file.rows else ""))
     yield "File", ", ".join((file.file, *facts))
     intervals = f" of {', '.join(map(str, file.intervals_min))} min" if file.intervals_min else ""

@@ -24,10 +24,10 @@ from hyeto.cli.site import site_from, site_options
 from hyeto.cli.source import Source, with_optional_source, with_source
 from hyeto.cli.storm import area_option, hyetograph_option, rate_option
 from hyeto.design.nerc import HERSHFIELD_K
-from hyeto.queries.catchment import Catchment, RatiosFrom
 from hyeto.queries.columns import table_of
-from hyeto.queries.nerc import DEFAULT_RETURN_PERIODS_YEARS, PmpQuery, PmpRow, ProfileQuery, ProfileRow
-from hyeto.queries.wettest import WettestQuery, WettestRow
+from hyeto.queries.storms.catchment import Catchment, RatiosFrom
+from hyeto.queries.storms.nerc import DEFAULT_RETURN_PERIODS_YEARS, PmpQuery, PmpRow, ProfileQuery, ProfileRow
+from hyeto.queries.storms.wettest import WettestQuery, WettestRow
 from hyeto.rain.policy import Policy
 
 

@@ -39,7 +39,7 @@ def periods() -> None:
 @format_option()
 def list_(station: str, server: str, wait_s: float | None, with_covered: bool, output_format: str) -> None:
     """List the periods in force."""
-    from hyeto.remote.periods import list_periods
+    from hyeto.rpc.client.periods import list_periods
 
     with open_connection(server, wait_s) as connection:
         found = list_periods(connection, station)
@@ -111,7 +111,7 @@ def end_(
     period_id: int, station: str, server: str, wait_s: float | None, at: datetime, who: str, why: str
 ) -> None:
     """End a period that lasts, or correct a period's end. It gets a new id."""
-    from hyeto.remote.periods import add_periods, list_periods, remove_period
+    from hyeto.rpc.client.periods import add_periods, list_periods, remove_period
 
     with open_connection(server, wait_s) as connection:
         old = next((period for period in list_periods(connection, station) if period.id == period_id), None)
@@ -132,7 +132,7 @@ def end_(
 @_signature_options
 def remove(period_id: int, station: str, server: str, wait_s: float | None, who: str, why: str) -> None:
     """Take back a period, by its id from the list."""
-    from hyeto.remote.periods import remove_period
+    from hyeto.rpc.client.periods import remove_period
 
     with open_connection(server, wait_s) as connection:
         remove_period(connection, station, period_id, who, why)
@@ -145,7 +145,7 @@ def _check_order(start: datetime, end: datetime | None) -> None:
 
 
 def _add(station: str, server: str, wait_s: float | None, period: Period) -> None:
-    from hyeto.remote.periods import add_periods, list_periods
+    from hyeto.rpc.client.periods import add_periods, list_periods
 
     check_period(period)
     with open_connection(server, wait_s) as connection:

@@ -6,7 +6,7 @@ import click
 
 from hyeto.cli.answers import explain, variable_unit_option
 from hyeto.cli.files import FILE
-from hyeto.cli.network import Network, with_network
+from hyeto.cli.network_source import Network, with_network
 from hyeto.cli.output import TEXT_FORMATS, format_option, write_table
 from hyeto.cli.parameters import CommaList, Number, stacked
 from hyeto.cli.selection import outage_option, policy_option, return_periods_option
@@ -16,12 +16,12 @@ from hyeto.cli.source import SiteSource, Source, with_source
 from hyeto.cli.terminal import notice
 from hyeto.design.model_file import published_text
 from hyeto.errors import RefusalError
-from hyeto.queries.answer import Period
+from hyeto.queries.answer import TimeRange
 from hyeto.queries.columns import table_of
-from hyeto.queries.design import DEFAULT_RETURN_PERIODS_YEARS
-from hyeto.queries.fitted_model import CoefficientRow, TrendRow, VarianceRow
-from hyeto.queries.network import MIN_YEARS
-from hyeto.queries.rating import (
+from hyeto.queries.regional.fit import RegionalFitQuery
+from hyeto.queries.regional.fitted_model import CoefficientRow, TrendRow, VarianceRow
+from hyeto.queries.regional.members import MIN_YEARS
+from hyeto.queries.regional.rating import (
     CLASSES,
     DEFAULT_TOLERANCE_MM,
     GROUPS,
@@ -30,8 +30,8 @@ from hyeto.queries.rating import (
     RatingRow,
     RepresentativeQuery,
 )
-from hyeto.queries.regional import RegionalQuery, RegionalRow, Site
-from hyeto.queries.regional_fit import RegionalFitQuery
+from hyeto.queries.regional.site import RegionalQuery, RegionalRow, Site
+from hyeto.queries.station.design import DEFAULT_RETURN_PERIODS_YEARS
 from hyeto.rain.policy import Policy
 from hyeto.whole_file import write_whole
 
@@ -95,7 +95,7 @@ def rate(
     annual_mm: float | None,
     region: str | None,
     model: Path | None,
-    stated_outages: tuple[Period, ...],
+    stated_outages: tuple[TimeRange, ...],
     policy: str,
     output_format: str,
 ) -> None:

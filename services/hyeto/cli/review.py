@@ -13,13 +13,13 @@ from hyeto.cli.parameters import Time
 from hyeto.cli.server import open_connection, server_options
 from hyeto.cli.terminal import counted, notice, warn
 from hyeto.queries.columns import columns_of
-from hyeto.queries.events import EventRow
-from hyeto.queries.review_case import decision_text
+from hyeto.queries.station.events import EventRow
+from hyeto.queries.station.review_case import decision_text
 from hyeto.rain.event import APPROVED, FLAG_ORDER, VERDICTS, Decision, Event
 from hyeto.rain.minutes import from_minute, time_text
 
 if TYPE_CHECKING:
-    from hyeto.remote.connection import Connection
+    from hyeto.rpc.client.connection import Connection
 
 _COLUMNS = {**columns_of(EventRow), "peak_um_s": ".1f", "fingerprint": "", "earlier_decision": ""}
 _QUEUE_COLUMNS = {**_COLUMNS, "outdated": ""}
@@ -74,7 +74,7 @@ def review(
     With only a FILE, `hyeto events FILE --doubtful` lists the extremes, and each command that reads it takes
     --approve TIME and --reject TIME.
     """
-    from hyeto.remote.review import decide
+    from hyeto.rpc.client.reviews import decide
 
     decisions = given(times)
     asked = list(given({"flags": flags, "history": history or None, "show": show, **decisions}))
@@ -108,7 +108,7 @@ def review(
 
 
 def _queue(connection: "Connection", station: str, flags: str | None, output_format: str) -> None:
-    from hyeto.remote.review import review_queue
+    from hyeto.rpc.client.reviews import review_queue
 
     rows = [row for row in review_queue(connection, station) if not flags or set(flags) & set(row.flags)]
     write_rows(map(_queue_row, rows), _QUEUE_COLUMNS, output_format)
@@ -116,7 +116,7 @@ def _queue(connection: "Connection", station: str, flags: str | None, output_for
 
 
 def _show(connection: "Connection", station: str, start_time: datetime, output_format: str) -> None:
-    from hyeto.remote.review import review_case
+    from hyeto.rpc.client.reviews import review_case
 
     case = review_case(connection, station, start_time)
     event = case.event
@@ -139,7 +139,7 @@ def _show(connection: "Connection", station: str, start_time: datetime, output_f
 
 
 def _history(connection: "Connection", station: str, output_format: str) -> None:
-    from hyeto.remote.review import review_history
+    from hyeto.rpc.client.reviews import review_history
 
     rows = [
         SimpleNamespace(

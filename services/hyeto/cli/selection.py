@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import click
 
 from hyeto.cli.parameters import CommaList, Decorator, Number, StartEnd, stacked
-from hyeto.queries.selection import Selection
+from hyeto.queries.station.selection import Selection
 from hyeto.rain.policy import Policy
 from hyeto.rain.season import WHOLE_YEAR, Season
 from hyeto.rain.variables import parse_variable

@@ -18,8 +18,8 @@ from hyeto.cli.source import FileSource, Source, with_source
 from hyeto.cli.terminal import counted, notice, warn
 from hyeto.formats.exports.rain import Rain
 from hyeto.formats.exports.rows import csv_text
-from hyeto.queries.model_series import DEFAULT_MAX_DISTANCE_KM, ModelSeriesQuery, Undecided
-from hyeto.queries.series_account import Action, ModelSeries
+from hyeto.queries.station.model_series import DEFAULT_MAX_DISTANCE_KM, ModelSeriesQuery, Undecided
+from hyeto.queries.station.series_account import Action, ModelSeries
 from hyeto.rain.minutes import DAY_MIN, YEAR_MIN, from_minute, total_min
 from hyeto.rain.record import MemoryRecord, Record
 from hyeto.whole_file import check_not_read, write_whole

@@ -11,7 +11,7 @@ from hyeto.cli.parameters import EXISTING_FILE, Decorator, Number, stacked
 
 if TYPE_CHECKING:
     from hyeto.client import Client
-    from hyeto.remote.connection import Connection
+    from hyeto.rpc.client.connection import Connection
 
 _CREDENTIALS = "hyeto.credentials"
 _TIMEOUT_S = 300.0
@@ -55,7 +55,7 @@ def connect(server: str, wait_s: float | None) -> Iterator["Client"]:
 
 @contextmanager
 def open_connection(server: str, wait_s: float | None) -> Iterator["Connection"]:
-    from hyeto.remote.connection import Connection
+    from hyeto.rpc.client.connection import Connection
 
     with closing(Connection(server, _TIMEOUT_S, **_credentials())) as connection:
         if wait_s:

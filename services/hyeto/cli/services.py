@@ -8,7 +8,7 @@ import click
 
 from hyeto.cli.parameters import EXISTING_FILE, Decorator, Number, stacked
 from hyeto.cli.server import checked_address
-from hyeto.runtime.settings import Settings
+from hyeto.server.runtime.settings import Settings
 
 _PORT = click.IntRange(0, 65535)
 _COUNT = click.IntRange(min=1)
@@ -105,7 +105,7 @@ def _settings(options: dict[str, Any]) -> Settings:
 @click.option("--demo", is_flag=True, help="Add stations with decades of simulated rain, which keep sending.")
 def serve(data_dir: Path, demo: bool, **settings: Any) -> None:
     """Run every service in one process, on SQLite, with no broker."""
-    from hyeto.apps.serve import run_serve
+    from hyeto.server.processes.serve import run_serve
 
     run_serve(_settings(settings), data_dir, demo)
 
@@ -117,7 +117,7 @@ def gateway(**settings: Any) -> None:
 
     It reads the tokens from the database, and has none without it.
     """
-    from hyeto.apps.gateway import run_gateway
+    from hyeto.server.processes.gateway import run_gateway
 
     run_gateway(_settings(settings))
 
@@ -126,7 +126,7 @@ def gateway(**settings: Any) -> None:
 @_settings_options(*_EVERY, "database_url", *_PRODUCER, "kafka_group", "kafka_session_timeout_s")
 def worker(**settings: Any) -> None:
     """Run a worker, which turns Kafka's readings into stored results."""
-    from hyeto.worker.main import run_worker
+    from hyeto.server.worker.main import run_worker
 
     run_worker(_settings(settings))
 
@@ -135,7 +135,7 @@ def worker(**settings: Any) -> None:
 @_settings_options(*_EVERY, "grpc_port", "database_url", *_QUERIES)
 def stats(**settings: Any) -> None:
     """Run the stats service, which answers queries from the database."""
-    from hyeto.apps.stats import run_stats
+    from hyeto.server.processes.stats import run_stats
 
     run_stats(_settings(settings))
 
@@ -144,6 +144,6 @@ def stats(**settings: Any) -> None:
 @_settings_options(*_EVERY, "stats_server", "stats_tls", "stats_ca", "secure_cookies", "max_queries")
 def dashboard(**settings: Any) -> None:
     """Run the dashboard, which shows what a stats service knows."""
-    from hyeto.apps.dashboard import run_dashboard
+    from hyeto.server.processes.dashboard import run_dashboard
 
     run_dashboard(_settings(settings))

@@ -46,7 +46,7 @@ def check_gateway_alone(stations: Sequence[StationData], options: Mapping[str, A
 def _needed(data: StationData, options: Mapping[str, Any]) -> dict[str, float]:
     """The settings that an option or a file states, as opposed to those left at their defaults."""
     default = Station(data.station.id)
-    stated = {*options, *("tip_mm" for file in data.understood if file.tip_mm is not None)}
+    stated = {*options, *("tip_mm" for file in data.description if file.tip_mm is not None)}
     return {
         name: getattr(data.station, name)
         for name in _SETTINGS

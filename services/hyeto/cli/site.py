@@ -8,7 +8,7 @@ from hyeto.cli.files import FILE
 from hyeto.cli.parameters import Number, stacked
 from hyeto.design.model_file import MAX_MODEL_BYTES
 from hyeto.errors import InputError
-from hyeto.queries.regional import Site
+from hyeto.queries.regional.site import Site
 
 _ATTRIBUTES = "hyeto.site.attributes"
 

@@ -24,7 +24,7 @@ from hyeto.cli.server import connect, server_options
 from hyeto.cli.site import site_from, site_options
 from hyeto.formats.only_station import only_station
 from hyeto.queries.answer import Answer, Query
-from hyeto.queries.regional import RegionalQuery, RegionalRow, Site
+from hyeto.queries.regional.site import RegionalQuery, RegionalRow, Site
 from hyeto.rain.overrule import overruled_record
 from hyeto.rain.record import MemoryRecord
 

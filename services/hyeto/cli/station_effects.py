@@ -36,7 +36,7 @@ def warning_of_outdated(server: str) -> Iterator[None]:
 
 def _warn_of_lapses(server: str, changes: Changes) -> None:
     """A correction takes approved cloudbursts out of design rain, and puts rejected rain back."""
-    from hyeto.remote.review import review_queue
+    from hyeto.rpc.client.reviews import review_queue
 
     ids = [new.id for old, new in changes if any(getattr(old, n) != getattr(new, n) for n in _SHAPING_RAIN)]
     if not ids:
@@ -52,7 +52,7 @@ def _warn_of_lapses(server: str, changes: Changes) -> None:
 
 def _outdated(server: str) -> list[str]:
     """Of the whole network, since a copy may have been copied in its turn."""
-    from hyeto.remote.review import review_queue
+    from hyeto.rpc.client.reviews import review_queue
 
     with open_connection(server, None) as connection:
         return [

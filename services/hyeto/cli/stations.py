@@ -19,7 +19,7 @@ from hyeto.cli.terminal import counted, notice, progress_bar, warn
 from hyeto.cli.who import who_option
 from hyeto.errors import HyetoError, InputError
 from hyeto.formats.station_settings import parse_tip_changes, read_stations, tip_changes_text
-from hyeto.queries.odd_readings import OddReadingsQuery
+from hyeto.queries.station.odd_readings import OddReadingsQuery
 from hyeto.rain.minutes import from_minute, time_text
 from hyeto.rain.station import Station, TipSize
 
@@ -170,7 +170,7 @@ def load(table: Path, server: str, wait_s: float | None, dry_run: bool, output_f
 @click.option("--end", type=Time(), help="When its operation ended; by default, with its last data.")
 def retire(station: str, server: str, wait_s: float | None, end: datetime | None) -> None:
     """End a station's operation. It keeps its history, is no longer silent, and raises no alert."""
-    from hyeto.remote.loads import retire_station
+    from hyeto.rpc.client.loads import retire_station
 
     with open_connection(server, wait_s) as connection:
         retired, data_end = retire_station(connection, station, end)

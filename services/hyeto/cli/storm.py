@@ -20,9 +20,9 @@ from hyeto.cli.parameters import Number
 from hyeto.cli.selection import outage_option, policy_option
 from hyeto.cli.site import site_from, site_options
 from hyeto.cli.source import Source, with_optional_source
-from hyeto.queries.answer import Period
+from hyeto.queries.answer import TimeRange
 from hyeto.queries.columns import table_of
-from hyeto.queries.storm import Shape, StormQuery, StormRow
+from hyeto.queries.storms.storm import Shape, StormQuery, StormRow
 from hyeto.rain.policy import Policy
 
 area_option = click.option("--area-km2", type=Number(), metavar="A", help="Reduce the rain to this area.")
@@ -73,7 +73,7 @@ def storm(
     model: Path | None,
     step: int | None,
     kind: str,
-    stated_outages: tuple[Period, ...],
+    stated_outages: tuple[TimeRange, ...],
     policy: str,
     plot: Path | None,
     unit: str,

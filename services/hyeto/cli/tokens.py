@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from hyeto.cli.data_options import place_from_variables, place_options
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.parameters import CommaList, stacked
-from hyeto.cli.place import place_from_variables, place_options
 from hyeto.cli.server import open_connection, server_options
 from hyeto.cli.terminal import notice, warn
 from hyeto.errors import InputError
-from hyeto.remote.paging import each_page
-from hyeto.runtime.access import Role
+from hyeto.rpc.client.paging import each_page
+from hyeto.server.access.roles import Role
 
 if TYPE_CHECKING:
     from hyeto.v1.tokens_pb2 import Token
@@ -80,7 +80,7 @@ def list_tokens(output_format: str, **place: Any) -> None:
 @_place_options
 def revoke(token_id: str, **place: Any) -> None:
     """Revoke a token for good, and end its open streams."""
-    from hyeto.runtime.tokens import checked_token_id
+    from hyeto.server.access.tokens import checked_token_id
     from hyeto.v1.tokens_pb2 import RevokeTokenRequest
 
     with _calls(**place) as call:
@@ -112,9 +112,9 @@ def _calls(
             yield lambda name, request: connection.call(getattr(stub, name), request)
         return
 
-    from hyeto.runtime.clock import utc_now
-    from hyeto.runtime.data_folder import DATABASE_FILE, database_url_in
-    from hyeto.stats.tokens import TokenCalls
+    from hyeto.server.query_service.tokens import TokenCalls
+    from hyeto.server.runtime.clock import utc_now
+    from hyeto.server.runtime.data_folder import DATABASE_FILE, database_url_in
     from hyeto.store.store import Store
 
     if data_dir and not (data_dir / DATABASE_FILE).exists():

@@ -66,9 +66,9 @@ def send(
     A new station gets the files' settings. Sending a file again changes nothing, nor does one with a fault.
     `hyeto loads withdraw` takes it back.
     """
-    from hyeto.remote.loads import announced, record_load
-    from hyeto.remote.periods import add_periods
-    from hyeto.remote.sending import check_readings
+    from hyeto.rpc.client.loads import announced, record_load
+    from hyeto.rpc.client.periods import add_periods
+    from hyeto.rpc.client.sending import check_readings
 
     stations, stated = _read(files, station, options), given(options)
     if archived := next((data.station.id for data in stations if data.archive), None):
@@ -139,8 +139,8 @@ def import_archive(
 
     `hyeto loads withdraw` takes it back.
     """
-    from hyeto.remote.loads import import_load, record_load
-    from hyeto.remote.periods import add_periods
+    from hyeto.rpc.client.loads import import_load, record_load
+    from hyeto.rpc.client.periods import add_periods
 
     stations, stated = _read(files, station, options), given(options)
     if tipped := next((data.station.id for data in stations if len(data.readings) or not data.archive), None):

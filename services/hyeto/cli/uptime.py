@@ -17,9 +17,9 @@ from hyeto.cli.source import FileSource, ServerSource, Source, with_source
 from hyeto.cli.terminal import counted, notice, warn
 from hyeto.queries.answer import Answer
 from hyeto.queries.columns import columns_of
-from hyeto.queries.outages import OutageRow, OutagesQuery
-from hyeto.queries.station_state import DEFAULT_DAYS, MAX_DAYS, GaugeState, StationState
-from hyeto.queries.uptime import LOST_MINUTES, CalendarUnit, NetworkUptime, UptimeQuery, UptimeRow
+from hyeto.queries.network.station_state import DEFAULT_DAYS, MAX_DAYS, GaugeState, StationState
+from hyeto.queries.network.uptime import LOST_MINUTES, CalendarUnit, NetworkUptime, UptimeQuery, UptimeRow
+from hyeto.queries.station.outages import OutageRow, OutagesQuery
 from hyeto.rain.minutes import time_text, to_minute
 
 _PERCENTS = {"uptime_percent": ".2f", "uptime_excluding_planned_percent": ".2f"}
@@ -119,7 +119,7 @@ def network_state(
     server: str, wait_s: float | None, days: int, states: tuple[str, ...], output_format: str
 ) -> None:
     """List what each station is doing now."""
-    from hyeto.remote.network import station_states
+    from hyeto.rpc.client.station_states import station_states
 
     with open_connection(server, wait_s) as connection:
         network = station_states(connection, days)
@@ -142,13 +142,13 @@ def _with_known_rain(row: StationState) -> SimpleNamespace:
 
 
 def _ask_server(source: ServerSource, query: UptimeQuery, each: bool) -> list[Answer[UptimeRow]]:
-    from hyeto.remote import network
-    from hyeto.remote.ask import ask
+    from hyeto.rpc.client import station_states
+    from hyeto.rpc.client.ask import ask
 
     with open_connection(source.server, source.wait_s) as connection:
         ids = [source.station]
         if each and not source.station:
-            ids = [row.station for row in network.station_states(connection, 1).stations]
+            ids = [row.station for row in station_states.station_states(connection, 1).stations]
         return [ask(connection, id, query) for id in ids]
 
 
@@ -161,7 +161,7 @@ def _outages(source: Source, query: UptimeQuery) -> Iterator[_StationOutage]:
             for row in answer.rows:
                 yield from _within(row, listing.run(record).rows)
         return
-    from hyeto.remote.ask import ask
+    from hyeto.rpc.client.ask import ask
 
     answers = _ask_server(source, whole, each=True)
     warn(warning for answer in answers for warning in answer.warnings)

@@ -14,11 +14,11 @@ from aiohttp.typedefs import Handler
 from hyeto.dashboard import guard
 from hyeto.dashboard.assets import ASSETS, asset_handler
 from hyeto.dashboard.fields import Fields
+from hyeto.dashboard.page import Page, PageRequest, Redirect, Reply, User, View
 from hyeto.dashboard.pages import design, network, review, series, sign_in, station
 from hyeto.dashboard.render import error_page, response_of
-from hyeto.dashboard.visit import Page, Redirect, Reply, User, View, Visit
 from hyeto.errors import HyetoError, InputError, UnauthenticatedError, UnavailableError
-from hyeto.remote.connection import Connection
+from hyeto.rpc.client.connection import Connection
 
 # A browser's script gives up after 30 s, so stats must have failed before then for the page to say why.
 _TIMEOUT_S = 25.0
@@ -79,7 +79,7 @@ class _Site:
             connection = self._connection
             if not public:
                 connection, user = self._identify(request)
-            reply = view(Visit(connection, user or User(), now, request.match_info, Fields(values)))
+            reply = view(PageRequest(connection, user or User(), now, request.match_info, Fields(values)))
         except UnauthenticatedError:
             asked = {"next": str(request.rel_url), **({"ended": "1"} if self._token.read(request) else {})}
             reply = Redirect(f"/sign-in?{urlencode(asked)}", token="")

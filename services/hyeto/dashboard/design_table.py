@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hyeto.queries.design import BOTH_WAYS_COLUMNS, DesignRow
-from hyeto.queries.regional import RegionalRow
+from hyeto.queries.regional.site import RegionalRow
+from hyeto.queries.station.design import BOTH_WAYS_COLUMNS, DesignRow
 from hyeto.rain.policy import Policy
 
 POLICIES = {

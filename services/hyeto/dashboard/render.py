@@ -9,10 +9,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from hyeto.dashboard import wording
 from hyeto.dashboard.assets import asset_path
 from hyeto.dashboard.guard import HEADERS
-from hyeto.dashboard.visit import Download, Page, Redirect, Reply
+from hyeto.dashboard.page import Download, Page, Redirect, Reply
 from hyeto.errors import HyetoError, UnavailableError
 from hyeto.rain.event import VERDICTS
-from hyeto.wire.status import http_status
+from hyeto.rpc.status import http_status
 
 _HEADINGS = {400: "That cannot be shown", 403: "Not allowed", 404: "Not found", 429: "The server is busy"}
 # The cause names addresses inside the installation, so it goes to the log alone.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hyeto.design.correlation import observed_within
-from hyeto.design.network import Gauge, year_edges, yearly_sums
+from hyeto.design.regional_fit import Gauge, year_edges, yearly_sums
 from hyeto.rain.arrays import Floats
 from hyeto.rain.peaks import Peaks
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hyeto.formats.amounts import whole
-from hyeto.formats.part import Part, RunningEnds
-from hyeto.formats.running import rain_of
+from hyeto.formats.file_part import Part, RunningEnds
+from hyeto.formats.infer.amounts import whole
+from hyeto.formats.infer.running_totals import rain_of
 from hyeto.rain.corrections import CorrectionKind
 from hyeto.rain.counter_changes import Scale
 from hyeto.rain.counters import CounterSteps, read_counts
@@ -36,7 +36,7 @@ def bridged(parts: Sequence[Part], station: Station, warnings: list[str]) -> lis
                 parts[at], lost = _going_on(parts[at], totals[latest], totals[at], station)
                 if lost:
                     warnings.append(
-                        f"between {parts[latest].understood.file} and {parts[at].understood.file} the "
+                        f"between {parts[latest].description.file} and {parts[at].description.file} the "
                         f"running total {lost}; the time between them is missing data"
                     )
         if latest is None or totals[at].time_us[-1] > totals[latest].time_us[-1]:

@@ -37,7 +37,7 @@ class Loader:
         return LoadNotice(load, data.station, contents), data
 
     def _paths(self, data: StationData) -> Iterable[Path]:
-        paths = [*(Path(file.file) for file in data.understood), *filter(None, [self._outage_list])]
+        paths = [*(Path(file.file) for file in data.description), *filter(None, [self._outage_list])]
         return dict.fromkeys(paths)
 
 

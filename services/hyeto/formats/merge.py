@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from hyeto.formats.file_part import Part
 from hyeto.formats.options import ReadOptions
-from hyeto.formats.part import Part
 from hyeto.formats.station_data import StationData
 from hyeto.rain.event import Event
 from hyeto.rain.readings import NM_PER_MM, Kind, Readings
@@ -15,16 +15,16 @@ from hyeto.rain.station import Station
 
 
 def merged(station_id: str, parts: Sequence[Part], options: ReadOptions) -> StationData:
-    sizes = [part.understood.tip_mm for part in parts if part.understood.tip_mm]
+    sizes = [part.description.tip_mm for part in parts if part.description.tip_mm]
     station = options.station_named(station_id, sizes[0] if sizes else None)
     warnings = [warning for part in parts for warning in part.remarks.warnings]
-    understood = tuple(replace(part.understood, notes=tuple(part.remarks.notes)) for part in parts)
+    description = tuple(replace(part.description, notes=tuple(part.remarks.notes)) for part in parts)
     for part in parts:
-        if sizes and part.understood.tip_mm != station.tip_mm and (part.readings.kind == Kind.TIPS).any():
-            own = part.understood.tip_mm
+        if sizes and part.description.tip_mm != station.tip_mm and (part.readings.kind == Kind.TIPS).any():
+            own = part.description.tip_mm
             said = f"has tips of {own:g} mm, kept as depths," if own else "gives no size of tip, and is read"
             warnings.append(
-                f"{part.understood.file} {said} beside another file's tips of {station.tip_mm:g} mm"
+                f"{part.description.file} {said} beside another file's tips of {station.tip_mm:g} mm"
             )
     parts = _together(parts, station, options, warnings) if parts[1:] else [_numbered(parts[0], 1)]
     return StationData(
@@ -33,7 +33,7 @@ def merged(station_id: str, parts: Sequence[Part], options: ReadOptions) -> Stat
         _archive(parts, warnings) if parts[1:] else parts[0].archive,
         tuple(dict.fromkeys(warnings)),
         [period for part in parts for period in part.periods],
-        understood,
+        description,
     )
 
 
@@ -62,7 +62,7 @@ def _numbered(part: Part, number: int) -> Part:
 
 def _in_tips_of(part: Part, tip_mm: float) -> Part:
     """A station has one size of tip, so tips of another become depths."""
-    own, readings = part.understood.tip_mm, part.readings
+    own, readings = part.description.tip_mm, part.readings
     if own is None or own == tip_mm:
         return part
     tips = readings.kind == Kind.TIPS
@@ -89,7 +89,7 @@ def _archive(parts: Sequence[Part], warnings: list[str]) -> tuple[Event, ...]:
                 differing.append(event)
         if differing:
             warnings.append(
-                f"{part.understood.file} disagrees with an earlier file on the event of {differing[0].span} "
+                f"{part.description.file} disagrees with an earlier file on the event of {differing[0].span} "
                 f"({len(differing):,} in all); the earlier file's events count"
             )
         events = [event for at, event in enumerate(events) if at not in beaten] + added

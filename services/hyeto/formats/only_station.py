@@ -11,7 +11,7 @@ _NAMED = 10
 def only_station(stations: Sequence[StationData], source: str) -> StationData:
     if len(stations) > 1:
         names = ", ".join(data.station.id for data in stations[:_NAMED]) + ", …" * (len(stations) > _NAMED)
-        files = [{file.file for file in data.understood} for data in stations]
+        files = [{file.file for file in data.description} for data in stations]
         if all(own == files[0] for own in files):
             advice = "pick one with --station"
         elif sum(map(len, files)) == len(set().union(*files)):

@@ -6,18 +6,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hyeto.errors import InputError
-from hyeto.formats.km2_reader import is_km2, read_km2
+from hyeto.formats.dates.zones import parse_zone
+from hyeto.formats.file_part import Part, station_id_from
 from hyeto.formats.merge import merged
 from hyeto.formats.options import ReadOptions
-from hyeto.formats.part import Part, station_id_from
+from hyeto.formats.readers.km2 import is_km2, read_km2
 from hyeto.formats.remarks import Remarks, shown
 from hyeto.formats.station_data import StationData
-from hyeto.formats.text import Text, opened
-from hyeto.formats.workbook import Workbook, is_workbook
-from hyeto.formats.zones import parse_zone
+from hyeto.formats.tables.text import Text, opened
+from hyeto.formats.tables.workbook import Workbook, is_workbook
 
 if TYPE_CHECKING:
-    from hyeto.formats.dmi_reader import DmiFile
+    from hyeto.formats.readers.dmi import DmiFile
 
 __all__ = ["ReadOptions", "read_file", "read_files"]
 
@@ -55,7 +55,7 @@ def read_files(paths: Sequence[Path], options: ReadOptions = _DEFAULTS) -> list[
     found = [merged(station, parts, options) for station, parts in stations.items()]
     if options.outages is None:
         return found
-    from hyeto.formats.outage_list import with_outages
+    from hyeto.formats.readers.outage_list import with_outages
 
     return with_outages(found, options)
 
@@ -66,7 +66,7 @@ def _files(paths: Sequence[Path], options: ReadOptions) -> list[list[Part]]:
     downloads = [content for content, _ in contents if not isinstance(content, list)]
     from_dmi: Iterator[list[Part]] = iter(())
     if downloads:
-        from hyeto.formats.dmi_series import dmi_parts
+        from hyeto.formats.readers.dmi_series import dmi_parts
 
         from_dmi = iter(dmi_parts(downloads, options))
     return [
@@ -81,7 +81,7 @@ def _content(path: Path, options: ReadOptions) -> tuple["list[Part] | DmiFile", 
     parts: list[Part] | DmiFile
     with opened(path, remarks) as file:
         if is_workbook(file):
-            from hyeto.formats.table_reader import read_sheet
+            from hyeto.formats.readers.table import read_sheet
 
             parts, encoding = read_sheet(Workbook(file, options.sheet, remarks), options, remarks), "xlsx"
         else:
@@ -95,16 +95,16 @@ def _content(path: Path, options: ReadOptions) -> tuple["list[Part] | DmiFile", 
 
 def _checked(parts: list[Part], encoding: str, options: ReadOptions) -> list[Part]:
     for part in parts:
-        unused = _UNUSED.get(part.understood.format, set()) | ({"sheet"} if encoding != "xlsx" else set())
+        unused = _UNUSED.get(part.description.format, set()) | ({"sheet"} if encoding != "xlsx" else set())
         for field in fields(options):
             if field.name in unused and getattr(options, field.name) is not None:
                 option = field.name.replace("_", "-")
                 part.remarks.warn(
-                    None, f"--{option} does not change how this {part.understood.format} file is read"
+                    None, f"--{option} does not change how this {part.description.format} file is read"
                 )
         if encoding.startswith("windows") and not (part.station or "").isascii():
             part.remarks.warn(None, "the file is not UTF-8, so station ids are read as Windows-1252")
-    return [replace(part, understood=replace(part.understood, encoding=encoding)) for part in parts]
+    return [replace(part, description=replace(part.description, encoding=encoding)) for part in parts]
 
 
 def _text_parts(text: Text, suffix: str, options: ReadOptions) -> "list[Part] | DmiFile":
@@ -115,11 +115,11 @@ def _text_parts(text: Text, suffix: str, options: ReadOptions) -> "list[Part] | 
     if is_km2(text.head) or suffix == ".km2":
         return read_km2(text)
     if start.startswith(("{", "[{", "[\n", "[ ", "[]")) or suffix in (".json", ".jsonl", ".ndjson"):
-        from hyeto.formats.dmi_reader import is_dmi, read_dmi
-        from hyeto.formats.jsonl_reader import read_jsonl
+        from hyeto.formats.readers.dmi import is_dmi, read_dmi
+        from hyeto.formats.readers.json_lines import read_jsonl
 
         return read_dmi(text) if is_dmi(text.head) else read_jsonl(text, options)
-    from hyeto.formats.table_reader import read_text_table
+    from hyeto.formats.readers.table import read_text_table
 
     return read_text_table(text, options)
 

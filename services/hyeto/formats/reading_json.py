@@ -5,8 +5,8 @@ import re
 from datetime import tzinfo
 
 from hyeto.errors import InputError
+from hyeto.formats.dates.single_time import instant_us, parse_time
 from hyeto.formats.remarks import shown
-from hyeto.formats.times import instant_us, parse_time
 from hyeto.rain.depths import depth_nm, total_nm
 from hyeto.rain.readings import Kind, Reading, check_reading
 from hyeto.rain.station import check_station_id

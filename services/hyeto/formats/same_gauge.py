@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from hyeto.errors import InputError
-from hyeto.formats.names import spelling
-from hyeto.formats.part import Part
+from hyeto.formats.file_part import Part
+from hyeto.formats.infer.column_names import spelling
 from hyeto.formats.remarks import shown
 from hyeto.rain.arrays import Floats, Ints
 from hyeto.rain.facts import Facts
@@ -52,7 +52,7 @@ def check_one_gauge(parts: Sequence[Part], station: Station) -> None:
 
 def _refusal(first: Part, second: Part, why: str) -> InputError:
     return InputError(
-        f"{first.understood.file} and {second.understood.file} seem to be of different gauges: {why}. "
+        f"{first.description.file} and {second.description.file} seem to be of different gauges: {why}. "
         "Give each gauge's files to a command of their own, or add --merge to read them as one station"
     )
 
@@ -90,10 +90,10 @@ def _other_rain(one: Part, other: Part, both: list[Span], station: Station) -> s
         for minute, mm in rain
     )
     joined = np.maximum(joined, np.maximum(ours, theirs))
-    if one.understood.intervals_min != other.understood.intervals_min:
+    if one.description.intervals_min != other.description.intervals_min:
         # The share of a coarse interval that lies in the common time says nothing.
         cut = starts.searchsorted(wet[np.isin(wet, edges) | np.isin(wet - 1, edges)], "right") - 1
-        if max(*one.understood.intervals_min, *other.understood.intervals_min, 1) > 1:
+        if max(*one.description.intervals_min, *other.description.intervals_min, 1) > 1:
             ours[cut] = theirs[cut] = joined[cut] = 0
     least, most = sorted((float(ours.sum()), float(theirs.sum())))
     lacking_mm = float(joined.sum()) - most

@@ -1,4 +1,4 @@
-"""What files hold about one station, and how they were understood."""
+"""What files hold about one station, and how they were description."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from hyeto.rain.station import Station
 
 
 @dataclass(frozen=True)
-class Understood:
+class FileDescription:
     """How one file was read. `columns` maps a role, such as time or rain, to the file's own name for it.
 
     `tip_mm` is None unless the file states or shows it. `notes` say what was inferred, and from what.
@@ -35,7 +35,7 @@ class Understood:
 class StationData:
     """Readings, or the events of a KM2 archive in order of time, and what the reader found doubtful.
 
-    Readings and periods have as their source their file's place in `understood`, counted from 1, and negated
+    Readings and periods have as their source their file's place in `description`, counted from 1, and negated
     for JSON lines. Files may overlap: the record counts their rain once.
     """
 
@@ -44,7 +44,7 @@ class StationData:
     archive: Sequence[Event] = ()
     warnings: tuple[str, ...] = ()
     periods: Sequence[Period] = ()
-    understood: tuple[Understood, ...] = ()
+    description: tuple[FileDescription, ...] = ()
 
     def facts(self) -> Facts:
         return Facts(self.station, self.readings, self.archive, periods=self.periods)

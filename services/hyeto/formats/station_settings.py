@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hyeto.errors import InputError
-from hyeto.formats.station_table import number, read_station_table
+from hyeto.formats.readers.station_table import number, read_station_table
 from hyeto.rain.minutes import time_text, to_us
 from hyeto.rain.readings import EARLIEST_US, LATEST_US
 from hyeto.rain.station import Station, TipSize

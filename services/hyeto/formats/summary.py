@@ -4,11 +4,11 @@ from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from hyeto.formats.station_data import StationData, Understood
-from hyeto.queries.cloudbursts import false_rain_text, largest_text
-from hyeto.queries.doubts import approved_only_warnings, dry_spell_text
-from hyeto.queries.dry_spells import incredible_dry_spells
-from hyeto.queries.outages import OutageRow, OutagesQuery
+from hyeto.formats.station_data import FileDescription, StationData
+from hyeto.queries.station.cloudbursts import false_rain_text, largest_text
+from hyeto.queries.station.dry_spells import incredible_dry_spells
+from hyeto.queries.station.outages import OutageRow, OutagesQuery
+from hyeto.queries.station.record_warnings import approved_only_warnings, dry_spell_text
 from hyeto.rain.event import CREDIBLE
 from hyeto.rain.minutes import DAY_MIN, from_minute, time_text
 from hyeto.rain.record import MemoryRecord, Record
@@ -35,7 +35,7 @@ class Summary:
     events_mm: float
     gaps: tuple[OutageRow, ...]
     suspect: tuple[str, ...]
-    files: tuple[Understood, ...]
+    files: tuple[FileDescription, ...]
 
     def row(self) -> dict[str, Any]:
         """As plain lists and dictionaries."""
@@ -44,7 +44,7 @@ class Summary:
 
 
 def summarise(data: StationData, record: MemoryRecord, now: datetime) -> Summary:
-    files, period, events = data.understood, record.period, record.events()
+    files, period, events = data.description, record.period, record.events()
     events_mm = sum(event.depth_mm for event in events)
     # An archive holds no lone tips, and its headers give depths without the rounding of its intensities.
     total_mm = float(record.measured()[1].sum()) if len(data.readings) else events_mm

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from hyeto.plots.figure import Draw, plain_log_x, save
 from hyeto.plots.idf import Estimate
-from hyeto.queries.series import RankRow
+from hyeto.queries.station.series import RankRow
 
 
 def draw_series(peaks: Sequence[RankRow], rows: Sequence[Estimate], axes: Axes) -> None:

@@ -12,7 +12,7 @@ from hyeto.rain.policy import Policy, counts
 from hyeto.rain.record import Record
 
 Row = TypeVar("Row", covariant=True)
-Period = tuple[datetime, datetime]
+TimeRange = tuple[datetime, datetime]
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Query(Protocol[Row]):
     def run(self, record: Record) -> Answer[Row]: ...
 
 
-def outage_spans(outages: Sequence[Period]) -> list[Span]:
+def outage_spans(outages: Sequence[TimeRange]) -> list[Span]:
     """The outages that the asker knows of, beside those in the record."""
     for start, end in outages:
         if start.tzinfo is None or end.tzinfo is None:

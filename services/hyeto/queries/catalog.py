@@ -6,27 +6,21 @@ from enum import Enum, auto
 from typing import Any
 
 from hyeto.errors import InputError
-from hyeto.queries import (
+from hyeto.queries.network import uptime
+from hyeto.queries.regional import fit, fitted_model, rating, site
+from hyeto.queries.station import (
     design,
     events,
-    fitted_model,
     model_series,
-    nerc,
-    network_area,
     odd_readings,
     outages,
     rarity,
-    rating,
-    regional,
-    regional_fit,
     series,
     series_account,
-    storm,
-    uptime,
-    wettest,
     yearly,
 )
-from hyeto.queries.selection import named_variables
+from hyeto.queries.station.selection import named_variables
+from hyeto.queries.storms import area, nerc, storm, wettest
 from hyeto.rain.minutes import ALL_TIME, to_minute, to_us
 
 
@@ -90,19 +84,19 @@ CATALOG = (
           Scope.STATION_AND_NEIGHBOURS, heavy=True),
     Entry("uptime", uptime.UptimeQuery, uptime.UptimeRow, "GetUptime",
           Scope.STATION_OR_NETWORK, page_key=_by_start, heavy=True),
-    Entry("regional", regional.RegionalQuery, regional.RegionalRow, "GetRegionalRain", Scope.NONE),
+    Entry("regional", site.RegionalQuery, site.RegionalRow, "GetRegionalRain", Scope.NONE),
     Entry("rating", rating.RatingQuery, rating.RatingRow, "RateStation"),
     Entry("representative", rating.RepresentativeQuery, rating.CandidateRow, "ChooseRepresentative",
           Scope.NETWORK, heavy=True),
-    Entry("regional-fit", regional_fit.RegionalFitQuery, fitted_model.FittedModel, "FitRegionalModel",
+    Entry("regional-fit", fit.RegionalFitQuery, fitted_model.FittedModel, "FitRegionalModel",
           Scope.NETWORK, heavy=True),
     Entry("storm", storm.StormQuery, storm.StormRow, "GetDesignStorm", Scope.STATION_OR_NONE),
     Entry("pmp", nerc.PmpQuery, nerc.PmpRow, "GetPmp", Scope.STATION_OR_NONE),
     Entry("profile", nerc.ProfileQuery, nerc.ProfileRow, "GetStormProfile", Scope.STATION_OR_NONE),
     Entry("wettest", wettest.WettestQuery, wettest.WettestRow, "GetWettestDays"),
-    Entry("area-fixed", network_area.FixedAreaQuery, network_area.FixedAreaRow, "GetFixedAreaFactors",
+    Entry("area-fixed", area.FixedAreaQuery, area.FixedAreaRow, "GetFixedAreaFactors",
           Scope.NETWORK, heavy=True),
-    Entry("area-storm-centred", network_area.StormCentredQuery, network_area.StormCentredRow,
+    Entry("area-storm-centred", area.StormCentredQuery, area.StormCentredRow,
           "GetStormCentredFactors", Scope.NETWORK, heavy=True),
 )
 # fmt: on

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from hyeto.errors import NotFoundError
 from hyeto.queries.answer import Answer
 from hyeto.queries.catalog import Scope, entry_of
-from hyeto.queries.model_series import ModelSeriesQuery
+from hyeto.queries.station.model_series import ModelSeriesQuery
 from hyeto.rain.record import Record
 
 

@@ -30,9 +30,9 @@ from hyeto.rain.peaks import Hyetograph, Peaks
 from hyeto.rain.periods import Period, PeriodKind, spans_of
 from hyeto.rain.policy import Policy, counted_rain, counts
 from hyeto.rain.readings import Kind, Readings
+from hyeto.rain.reset_clock import reset_clock_warning, trust
 from hyeto.rain.stated_outages import WATCHING_KINDS, Files, stated_outages
 from hyeto.rain.station import Station
-from hyeto.rain.strays import stray_warning, trust
 from hyeto.rain.variables import Variable
 
 LONG_SILENCE_MIN = 60 * DAY_MIN  # this project's choice
@@ -81,7 +81,7 @@ class Record(ABC):
         """The periods in force, in order of start."""
 
     @abstractmethod
-    def strays(self) -> Span | None:
+    def set_aside(self) -> Span | None:
         """The minutes of the readings that are set aside as coming from a reset clock."""
 
     @abstractmethod
@@ -114,7 +114,7 @@ class Record(ABC):
 
     def warnings(self) -> list[str]:
         """What was set aside or corrected, and why."""
-        aside = [stray_warning(strays)] if (strays := self.strays()) else []
+        aside = [reset_clock_warning(set_aside)] if (set_aside := self.set_aside()) else []
         return aside + correction_warnings(self.corrections())
 
     def hyetograph(self, policy: Policy = Policy.DEFAULT) -> Hyetograph:
@@ -197,7 +197,7 @@ class MemoryRecord(Record):
         vouched = hull_of_any(facts.whole_archive, *spans_of(facts.periods, PeriodKind.COVERED))
         trusted = trust(facts.station, facts.readings.heard_in, vouched)
         self._readings = facts.readings
-        self._strays = facts.readings.heard_in(Span(ALL_TIME.start_min, trusted.after_min))
+        self._set_aside = facts.readings.heard_in(Span(ALL_TIME.start_min, trusted.after_min))
         readings = facts.readings.within(Span(trusted.after_min, ALL_TIME.end_min))
         self._trusted = replace(facts, readings=readings)
         watching = readings.time_us[np.isin(readings.kind, WATCHING_KINDS)]
@@ -224,8 +224,8 @@ class MemoryRecord(Record):
     def periods(self) -> Sequence[Period]:
         return sorted(self._trusted.periods, key=lambda period: (period.span, period.id))
 
-    def strays(self) -> Span | None:
-        return self._strays
+    def set_aside(self) -> Span | None:
+        return self._set_aside
 
     def approved_archive(self) -> Span | None:
         approved = all(event.status == APPROVED for event in self._trusted.archive)

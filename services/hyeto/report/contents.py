@@ -8,11 +8,11 @@ import numpy as np
 
 from hyeto.design.return_periods import Formula
 from hyeto.queries.answer import Answer, Query
-from hyeto.queries.design import DesignQuery, DesignRow
-from hyeto.queries.events import EventRow, EventsQuery
-from hyeto.queries.outages import OutageRow, OutagesQuery
-from hyeto.queries.regional import RegionalRow
-from hyeto.queries.series import RankRow, RanksQuery
+from hyeto.queries.regional.site import RegionalRow
+from hyeto.queries.station.design import DesignQuery, DesignRow
+from hyeto.queries.station.events import EventRow, EventsQuery
+from hyeto.queries.station.outages import OutageRow, OutagesQuery
+from hyeto.queries.station.series import RankRow, RanksQuery
 
 _SHORTEST_PLOTTED_YEARS = 0.1
 _PLOTTED_POINTS = 60

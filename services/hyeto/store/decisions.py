@@ -5,7 +5,7 @@ from dataclasses import replace
 from sqlalchemy import Connection
 
 from hyeto.errors import ConflictError, InputError
-from hyeto.queries.replacements import rain_to_copy
+from hyeto.queries.station.replacements import rain_to_copy
 from hyeto.rain.event import APPROVED, Decision, Event, Review
 from hyeto.rain.minutes import to_minute
 from hyeto.rain.station import Station

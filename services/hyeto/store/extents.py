@@ -4,7 +4,7 @@ from sqlalchemy import Connection
 
 from hyeto.rain.minutes import ALL_TIME, Span, hull_of_any, minute_of
 from hyeto.rain.readings import MAX_INTERVAL_MIN, Kind, Readings
-from hyeto.rain.strays import LONE_GAP_MIN, Trust, trust
+from hyeto.rain.reset_clock import LONE_GAP_MIN, Trust, trust
 from hyeto.store.archive import archive_span
 from hyeto.store.holdings import note_readings, survey_holdings
 from hyeto.store.periods import covered_span

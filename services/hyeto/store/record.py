@@ -134,7 +134,7 @@ class StoredRecord(Record):
     def periods(self) -> Sequence[Period]:
         return alone(self._connection, periods_in(self._id, ALL_TIME))
 
-    def strays(self) -> Span | None:
+    def set_aside(self) -> Span | None:
         aside = Span(ALL_TIME.start_min, self._summary.trust.after_min)
         return alone(self._connection, heard_in(self._id, aside)) if aside.end_min > aside.start_min else None
 

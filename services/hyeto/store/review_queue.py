@@ -2,7 +2,7 @@
 
 from sqlalchemy import ColumnElement, Connection, func, literal_column, select
 
-from hyeto.queries.replacements import outdated_replacements
+from hyeto.queries.station.replacements import outdated_replacements
 from hyeto.rain.event import Event
 from hyeto.store.encoding import decode_event
 from hyeto.store.record import StoredRecord

@@ -8,8 +8,8 @@ from sqlalchemy import Connection, delete, insert, select, update
 
 from hyeto.errors import BusyError, NotFoundError
 from hyeto.rain.minutes import Span, hull_of_any
+from hyeto.rain.reset_clock import Trust
 from hyeto.rain.station import Station, check_station_id
-from hyeto.rain.strays import Trust
 from hyeto.store.encoding import decode_station, encode_station
 from hyeto.store.rows import insert_if_absent
 from hyeto.store.schema import removed_stations, stations

@@ -8,7 +8,7 @@ import numpy as np
 from hyeto.dashboard.charts.axes import Chart, amount_axis, time_axis
 from hyeto.dashboard.charts.bars import bands, bar_step, bars, summed
 from hyeto.dashboard.wording import duration
-from hyeto.queries.review_case import ReviewCase
+from hyeto.queries.station.review_case import ReviewCase
 from hyeto.rain.arrays import Floats
 from hyeto.rain.event import MM_PER_MIN, Event
 from hyeto.rain.minutes import Span

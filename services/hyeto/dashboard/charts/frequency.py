@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from hyeto.dashboard.charts.axes import Axis, Chart, Mark, amount_axis, dots, line, round_steps
-from hyeto.queries.design import DesignRow
-from hyeto.queries.regional import RegionalRow
-from hyeto.queries.series import RankRow
+from hyeto.queries.regional.site import RegionalRow
+from hyeto.queries.station.design import DesignRow
+from hyeto.queries.station.series import RankRow
 from hyeto.rain.variables import parse_variable
 
 _DURATION_TICKS = ((10, "10 min"), (60, "1 h"), (180, "3 h"), (720, "12 h"), (2880, "48 h"))

@@ -7,16 +7,16 @@ from hyeto.dashboard.charts.bars import bars
 from hyeto.dashboard.charts.frequency import idf_chart
 from hyeto.dashboard.design_table import POLICIES, design_table
 from hyeto.dashboard.fields import Fields
-from hyeto.dashboard.visit import Download, Page, Visit, attempt
+from hyeto.dashboard.page import Download, Page, PageRequest, attempt
 from hyeto.dashboard.wording import plain_name
 from hyeto.design.model_file import parse_model
 from hyeto.errors import InputError, NotFoundError, RefusalError
 from hyeto.formats.exports.rain import STORM_START_MIN, RainFile, RainFormat, rain_file, storm_rain
 from hyeto.formats.exports.rows import csv_text
 from hyeto.queries.answer import Answer
-from hyeto.queries.design import DesignQuery, DesignRow
-from hyeto.queries.regional import RegionalQuery, RegionalRow, Site
-from hyeto.queries.storm import Shape, StormQuery, StormRow
+from hyeto.queries.regional.site import RegionalQuery, RegionalRow, Site
+from hyeto.queries.station.design import DesignQuery, DesignRow
+from hyeto.queries.storms.storm import Shape, StormQuery, StormRow
 from hyeto.rain.event import MM_PER_MIN
 from hyeto.rain.policy import Policy
 from hyeto.rain.variables import MAX_DURATION_MIN
@@ -91,8 +91,8 @@ class _Storm:
         return plain_name(f"storm-{place}-T{query.return_period_years:g}-{query.duration_min}min{mark}")
 
 
-def design(visit: Visit) -> Page:
-    fields, connection = visit.fields.with_defaults(_DEFAULTS), visit.connection
+def design(page_request: PageRequest) -> Page:
+    fields, connection = page_request.fields.with_defaults(_DEFAULTS), page_request.connection
     pages = connection.pages(
         StatsServiceStub(connection.channel).ListStations, ListStationsRequest(page_size=5000)
     )
@@ -104,23 +104,23 @@ def design(visit: Visit) -> Page:
         "design": None,
         "problem": "",
     }
-    if not (visit.fields.text("source") or visit.fields.text("station")):
+    if not (page_request.fields.text("source") or page_request.fields.text("station")):
         return Page("design.html", values)
     try:
         source = _source(fields)
-        answer = _design_values(visit, source, fields.number("safety_factor", "the safety factor"))
+        answer = _design_values(page_request, source, fields.number("safety_factor", "the safety factor"))
     except (InputError, NotFoundError, RefusalError) as error:
         return Page("design.html", {**values, "problem": str(error)})
-    storm, storm_problem = attempt(lambda: _storm(visit, fields))
+    storm, storm_problem = attempt(lambda: _storm(page_request, fields))
     values.update(design=answer, source=source, idf=idf_chart(answer.rows), table=design_table(answer.rows))
     values.update(storm=storm, storm_problem=storm_problem, storm_start=STORM_START_MIN, formats=_FORMATS)
     return Page("design.html", values)
 
 
-def download(visit: Visit) -> Download:
-    fields = visit.fields.with_defaults(_DEFAULTS)
+def download(page_request: PageRequest) -> Download:
+    fields = page_request.fields.with_defaults(_DEFAULTS)
     name = fields.choice("format", _FORMATS)
-    storm = _storm(visit, fields)
+    storm = _storm(page_request, fields)
     if name == "csv":
         rows = [(row.minute, row.intensity_um_s) for row in storm.answer.rows]
         return Download(f"{storm.stem}.csv", csv_text(("minute", "intensity_um_s"), rows).encode())
@@ -136,13 +136,15 @@ def _source(fields: Fields) -> _Source:
     return _Source(fields.text("station"), Policy(fields.choice("policy", POLICIES)))
 
 
-def _design_values(visit: Visit, source: _Source, safety_factor: float) -> Answer[DesignRow | RegionalRow]:
+def _design_values(
+    page_request: PageRequest, source: _Source, safety_factor: float
+) -> Answer[DesignRow | RegionalRow]:
     if source.site:
-        return visit.ask("", RegionalQuery(source.site, safety_factor=safety_factor))
-    return visit.ask(source.station, DesignQuery(safety_factor=safety_factor, policy=source.policy))
+        return page_request.ask("", RegionalQuery(source.site, safety_factor=safety_factor))
+    return page_request.ask(source.station, DesignQuery(safety_factor=safety_factor, policy=source.policy))
 
 
-def _storm(visit: Visit, fields: Fields) -> _Storm:
+def _storm(page_request: PageRequest, fields: Fields) -> _Storm:
     source, shape = _source(fields), Shape(fields.choice("shape", list(Shape)))
     query = StormQuery(
         fields.number("return_period", "the return period"),
@@ -156,4 +158,4 @@ def _storm(visit: Visit, fields: Fields) -> _Storm:
         site=source.site,
         policy=source.policy,
     )
-    return _Storm(source, query, visit.ask(source.station, query))
+    return _Storm(source, query, page_request.ask(source.station, query))

@@ -8,10 +8,10 @@ from typing import Any
 from hyeto.dashboard.charts.availability import STRIP_KEY, down_chart, strip
 from hyeto.dashboard.charts.axes import time_axis
 from hyeto.dashboard.charts.plan import HEIGHT, WIDTH, plan_of
-from hyeto.dashboard.visit import Page, Visit
-from hyeto.queries.station_state import GaugeState, StationState
+from hyeto.dashboard.page import Page, PageRequest
+from hyeto.queries.network.station_state import GaugeState, StationState
 from hyeto.rain.minutes import DAY_MIN, Span, to_minute
-from hyeto.remote.network import station_states
+from hyeto.rpc.client.station_states import station_states
 
 PERIODS = {"1": "24 h", "7": "7 days", "30": "30 days", "365": "1 year"}
 _DEFAULTS = {"days": "30", "sort": "state", "page": "1"}
@@ -41,12 +41,12 @@ _SORTS: dict[str, Callable[[StationState], Any]] = {
 }
 
 
-def network(visit: Visit) -> Page:
-    fields = visit.fields.with_defaults(_DEFAULTS)
+def network(page_request: PageRequest) -> Page:
+    fields = page_request.fields.with_defaults(_DEFAULTS)
     days = int(fields.choice("days", PERIODS))
     sort = fields.choice("sort", [sign + name for name in _SORTS for sign in ("", "-")])
     wanted = fields.choice("state", ("", *GaugeState, _WARNED))
-    answer = station_states(visit.connection, days)
+    answer = station_states(page_request.connection, days)
     text = fields.text("find").casefold()
     found = [s for s in answer.stations if text in f"{s.station} {s.name}".casefold()]
     groups = {"": found} | {state.value: [s for s in found if s.state == state] for state in _URGENCY}

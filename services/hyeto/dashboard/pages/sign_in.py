@@ -1,10 +1,10 @@
 """Signing in with a token, and out."""
 
 from hyeto.dashboard.guard import SECRET, local_path
-from hyeto.dashboard.visit import Page, Redirect, Reply, User, Visit
+from hyeto.dashboard.page import Page, PageRequest, Redirect, Reply, User
 from hyeto.errors import ForbiddenError, UnauthenticatedError
-from hyeto.remote.connection import Connection
-from hyeto.runtime.access import Role
+from hyeto.rpc.client.connection import Connection
+from hyeto.server.access.roles import Role
 from hyeto.v1.tokens_pb2 import GetCallerRequest
 from hyeto.v1.tokens_pb2_grpc import TokenServiceStub
 
@@ -19,28 +19,32 @@ def user_of(connection: Connection) -> User:
     return User(caller.name, caller.tokens_on, Role.REVIEW in caller.roles)
 
 
-def form(visit: Visit) -> Reply:
+def form(page_request: PageRequest) -> Reply:
     try:
-        user_of(visit.connection)
+        user_of(page_request.connection)
     except UnauthenticatedError:
-        return _form(visit, "your token no longer works" if visit.fields.text("ended") else "", 200)
-    return Redirect(local_path(visit.fields.text("next")))
+        return _form(
+            page_request, "your token no longer works" if page_request.fields.text("ended") else "", 200
+        )
+    return Redirect(local_path(page_request.fields.text("next")))
 
 
-def sign_in(visit: Visit) -> Reply:
-    token = visit.fields.text("token")
+def sign_in(page_request: PageRequest) -> Reply:
+    token = page_request.fields.text("token")
     if not SECRET.fullmatch(token):
-        return _form(visit, "that is not a token: a token is one word that starts with hyeto_", 403)
+        return _form(page_request, "that is not a token: a token is one word that starts with hyeto_", 403)
     try:
-        user = user_of(visit.connection.with_token(token))
+        user = user_of(page_request.connection.with_token(token))
     except (UnauthenticatedError, ForbiddenError) as error:
-        return _form(visit, str(error), 403)
-    return Redirect(local_path(visit.fields.text("next")), token if user.tokens_on else "")
+        return _form(page_request, str(error), 403)
+    return Redirect(local_path(page_request.fields.text("next")), token if user.tokens_on else "")
 
 
-def sign_out(visit: Visit) -> Reply:
+def sign_out(page_request: PageRequest) -> Reply:
     return Redirect("/sign-in", token="")
 
 
-def _form(visit: Visit, problem: str, status: int) -> Page:
-    return Page("sign_in.html", {"problem": problem, "next": local_path(visit.fields.text("next"))}, status)
+def _form(page_request: PageRequest, problem: str, status: int) -> Page:
+    return Page(
+        "sign_in.html", {"problem": problem, "next": local_path(page_request.fields.text("next"))}, status
+    )

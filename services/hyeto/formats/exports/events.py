@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from hyeto.formats.exports.steps import Rain
-from hyeto.queries.cloudbursts import false_rain_text, largest_text
-from hyeto.queries.events import EventRow, EventsQuery
-from hyeto.queries.outages import OutageRow
+from hyeto.queries.station.cloudbursts import false_rain_text, largest_text
+from hyeto.queries.station.events import EventRow, EventsQuery
+from hyeto.queries.station.outages import OutageRow
 from hyeto.rain.event import APPROVED
 from hyeto.rain.minutes import between
 from hyeto.rain.record import Record

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from hyeto.formats.exports.km2_writer import km2_text
 from hyeto.formats.exports.steps import Rain, own_step_min, rounded_in_sum
-from hyeto.formats.km2_writer import km2_text
 from hyeto.rain.event import ARTIFICIAL, Event
 
 MAX_RESOLUTION_MIN = 60  # the column has two digits, and a day is written as hours

@@ -11,9 +11,9 @@ from hyeto.errors import InputError, RefusalError
 from hyeto.formats.exports.dfs0 import dfs0_bytes
 from hyeto.formats.exports.even import even_csv_chunks, even_workbook
 from hyeto.formats.exports.km2 import MAX_RESOLUTION_MIN, km2_bytes
+from hyeto.formats.exports.km2_writer import km2_station
 from hyeto.formats.exports.steps import Grid, Rain, Steps, own_grid
 from hyeto.formats.exports.swmm import check_names, gauge_line, swmm_chunks
-from hyeto.formats.km2_writer import km2_station
 from hyeto.rain.event import ARTIFICIAL, Event, depth_of
 from hyeto.rain.minutes import MINUTE_US, to_minute, to_us, total_min
 from hyeto.rain.readings import EARLIEST_US, LATEST_US

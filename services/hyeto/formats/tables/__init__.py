@@ -1,0 +1,1 @@
+"""Text and workbooks to rows and cells."""

@@ -1,0 +1,1 @@
+"""The state and the uptime of a network."""

@@ -1,0 +1,1 @@
+"""Design storms, the NERC method and area reduction."""

@@ -1,0 +1,1 @@
+"""The rain types as protobuf messages, for both ends of a call."""

@@ -1,1 +1,0 @@
-"""What every service needs to run: settings, servers, metrics, Kafka clients and signals."""

@@ -1,0 +1,1 @@
+"""The services: what takes readings in, stores them and answers queries."""

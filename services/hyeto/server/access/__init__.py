@@ -1,0 +1,1 @@
+"""Who may make a call, and how much a server takes on."""

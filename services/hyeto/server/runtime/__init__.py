@@ -1,0 +1,1 @@
+"""What every service needs to run: settings, ports, logs, metrics and Kafka."""

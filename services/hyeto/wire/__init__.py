@@ -1,1 +1,0 @@
-"""The rain types as protobuf messages, and errors as gRPC statuses."""
