@@ -66,7 +66,7 @@ def described(record):
     return events, list(record.outages()), record.observed(), record.warnings()
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 47, 239, 254, 387])
 def test_a_table_and_json_lines_give_the_record_of_live_messages(read, seed):
     times, counts = drawn_counts(seed)
     tip_mm = (0.2, 0.1, 0.254)[seed % 3]

@@ -254,6 +254,13 @@ def test_a_fall_to_more_than_can_have_rained_is_no_restart(read):
     assert "the counter jumps by 164.0 mm at 2020-06-13T10:03" in told(data)[0]
 
 
+def test_glitches_at_one_time_of_day_are_no_daily_reset(read):
+    counts = [300] * 30 + [305] * 120
+    counts[40] = counts[64] = 0
+    [data] = read(series("counter", counts, 60))
+    assert (total_mm(data), ["glitch" in warning for warning in told(data)]) == (1, [True])
+
+
 def test_a_long_glitch_in_a_daily_total_is_no_rain():
     values = rain(10)
     totals = so_far(values, 144)

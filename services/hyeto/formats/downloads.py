@@ -79,6 +79,9 @@ def _going_on(part: Part, before: RunningEnds, own: RunningEnds, station: Statio
     periods += [
         each.as_period() for each in corrections if not (own.resets and each.kind == CorrectionKind.RESTART)
     ]
+    if ((steps.time_us == last_us) & (steps.rise > 0) & (steps.interval_min == 0)).any():
+        # That tip fills its minute, where this file's rain would be taken for a second account of it.
+        length_min = np.minimum(length_min, minute_of(end_us) - minute_of(last_us))
     depth_nm = np.rint(step.rise[wet] * scale.unit_mm * NM_PER_MM)
     tips = (length_min == 0) & (scale.tip == 1)
     # After any rows of the file's own that have that time.

@@ -63,6 +63,14 @@ def _plain(label: str) -> str:
 
 def _one_account(one: Part, other: Part) -> bool:
     """One station's messages, or its events, may be dealt out over files in any way."""
+    if one.running and other.running:
+        # Two gauges do not stand at the same total at the same times, unless that is 0.
+        ours, theirs = (
+            set(zip(each.time_us.tolist(), each.total_mm.round(6).tolist(), strict=True))
+            for each in (one.running, other.running)
+        )
+        if len({total_mm for _, total_mm in ours & theirs} - {0}) > 1:
+            return True
     return (one.messages and other.messages) or bool(one.archive and other.archive)
 
 

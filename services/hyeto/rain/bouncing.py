@@ -25,7 +25,7 @@ def is_bouncing(readings: Readings, minutes: Ints, counted_tips: float, debounce
     # Another source or kind may hold the same tips again, a moment apart.
     for source, kind in set(zip(tips.source.tolist(), tips.kind.tolist(), strict=True)):
         own = tips.where((tips.source == source) & (tips.kind == kind))
-        time_us = own.time_us.repeat(own.value) if kind == Kind.TIPS and _few(own.value) else own.time_us
+        time_us = own.time_us.repeat(own.value) if kind == Kind.TIPS and _few(own) else own.time_us
         gap_us = np.diff(time_us, prepend=time_us[0] - MINUTE_US)
         time_us = time_us[(gap_us == 0) | (gap_us > debounce_ms * 1000)]
         extreme = np.isin(minute_of(time_us), minutes)
@@ -42,9 +42,14 @@ def is_bouncing(readings: Readings, minutes: Ints, counted_tips: float, debounce
     return False
 
 
-def _few(tips: Ints) -> bool:
-    """Whether the readings are single tips, of which some share a time, and not counts."""
-    return bool(np.median(tips) <= 3 and tips.max() <= 100)
+def _few(tips: Readings) -> bool:
+    """Whether the readings are single tips, of which some share a time, and not counts read at a step."""
+    several = tips.value[1:] > 1
+    if np.count_nonzero(several) > 2:
+        short_us, usual_us, long_us = np.quantile(np.diff(tips.time_us)[several], (0.25, 0.5, 0.75))
+        if usual_us >= MINUTE_US // 2 or long_us < 2 * short_us:
+            return False
+    return bool(np.median(tips.value) <= 3 and tips.value.max() <= 100)
 
 
 def _bounces(time_us: Ints) -> Bools:

@@ -15,6 +15,8 @@ _SUMMER_TIME_MIN = 60
 # and how much less likely a fall is to be rain's own if the value had stood for some rows.
 _UNLIKELY, _PLAIN = 2e-3, 1e-6
 _REST_ROWS, _REST_CHANCE = 3, 0.1
+# A cycle's first row seldom has just the rain of the whole cycle before; this project's choice.
+_FALLS_PER_STANDSTILL = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,11 @@ def find_resets(time_us: Ints, values: Floats, changes: Changes) -> Resets | Non
         doubt = chance < 1 and chance * _REST_CHANCE ** np.count_nonzero(rested & on_time) <= _UNLIKELY
         if chance <= _PLAIN or (doubt and cycle >= max(60, 4 * grain)):
             punctual = len(phases) == 1 and bool(on_time[falls].all())
-            return Resets(cycle, _firsts(time_us, values, phases, cycle, punctual), chance <= _PLAIN)
+            first = _firsts(time_us, values, phases, cycle, punctual)
+            # Glitches may keep to the clock too, but then the total stands through the cycles without one.
+            stood = np.count_nonzero(first[1:] & (values[1:] == values[:-1]))
+            if _FALLS_PER_STANDSTILL * stood <= np.count_nonzero(falls):
+                return Resets(cycle, first, chance <= _PLAIN)
     return None
 
 

@@ -75,7 +75,8 @@ def interpret(
         shape, ends = running_shape(unit == COUNT), total.ends(scale)
     tips_of_mm = tip_mm or (mm_each if unit == COUNT else None)
     readings = _readings(placed, mm_each, tips_of_mm, remarks, running=total is not None)
-    if not placed.steps_min:
+    # Covered time ends on the nearest minute, and a record of counts reaches to the whole one.
+    if not placed.steps_min or (total and (rows.time_us[[0, -1]] % MINUTE_US).any()):
         readings = _with_ends(readings, rows, running=total is not None)
     if total is None:
         _warn_of_heavy_rows(placed, mm_each, remarks)

@@ -18,7 +18,7 @@ from hyeto.rain.cadence import POLLING_REACH, patience_us
 from hyeto.rain.corrections import Correction, CorrectionKind
 from hyeto.rain.counter_changes import Scale
 from hyeto.rain.counters import CounterSteps, read_counts
-from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span, minute_of, nearest_minute, subtract
+from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span, nearest_minute, subtract
 from hyeto.rain.missed_polls import count_gaps
 from hyeto.rain.readings import MAX_INTERVAL_MIN
 from hyeto.rain.station import Station
@@ -128,7 +128,7 @@ class RunningTotal:
         return at_their_times(self.rows, np.where(empty, np.nan, 0.0), remarks)
 
     def _polled(self, gaps: list[Span]) -> TimedRain:
-        all_rows = Span(int(self.time_us[0]) // MINUTE_US, minute_of(int(self.time_us[-1])))
+        all_rows = Span(*nearest_minute(self.time_us[[0, -1]]).tolist())
         covered = subtract([all_rows], [*gaps, *self.rows.lost])
         seen_us = [Span(start * MINUTE_US, end * MINUTE_US) for start, end in covered]
         at = np.arange(1, len(self.time_us), 1 + len(self.time_us) // _STEPS_SAMPLED)
