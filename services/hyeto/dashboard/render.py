@@ -12,6 +12,7 @@ from hyeto.dashboard.guard import HEADERS
 from hyeto.dashboard.page import Download, Page, Redirect, Reply
 from hyeto.errors import HyetoError, UnavailableError
 from hyeto.rain.event import VERDICTS
+from hyeto.rain.flags import FLAGS
 from hyeto.rpc.status import http_status
 
 _HEADINGS = {400: "That cannot be shown", 403: "Not allowed", 404: "Not found", 429: "The server is busy"}
@@ -52,7 +53,10 @@ def _templates() -> Environment:
         auto_reload=False,
     )
     environment.globals.update(
-        asset=asset_path, FLAGS=wording.FLAGS, CAUSES=wording.CAUSES, VERDICTS=VERDICTS
+        asset=asset_path,
+        FLAGS={letter: flag.meaning for letter, flag in FLAGS.items()},
+        CAUSES=wording.CAUSES,
+        VERDICTS=VERDICTS,
     )
     environment.filters.update(
         when=wording.when,

@@ -8,7 +8,6 @@ from urllib.parse import quote
 from hyeto.rain.minutes import DAY_MIN, from_minute
 from hyeto.rain.outages import Cause
 
-FLAGS = {"e": "extreme", "d": "unlike neighbours", "t": "technical fault", "a": "cut short", "s": "heater on"}
 CAUSES = {
     Cause.PLANNED: "planned shutdown",
     Cause.MANUAL: "entered by hand",

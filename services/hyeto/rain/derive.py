@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from hyeto.rain.event import Event
 from hyeto.rain.events import beside_archive, build_events
 from hyeto.rain.facts import Facts
+from hyeto.rain.flags import FLAGS
 from hyeto.rain.minutes import Span, union
-from hyeto.rain.outages import Cause, Outage
-from hyeto.rain.readings import Kind
+from hyeto.rain.outages import Outage
 from hyeto.rain.reviews import reviewed, standing
 from hyeto.rain.verdict import judged
 
@@ -25,14 +25,12 @@ def _flagged_events(facts: Facts, reported: Sequence[Outage]) -> list[Event]:
     else:
         events = beside_archive(tips, facts.archive, archive_span, station)
 
-    heated_min = facts.readings.minute[facts.readings.heater & facts.readings.are(Kind.STATUS)]
-    heated = _Cover(Span(end - station.status_interval_min, end) for end in heated_min.tolist())
-    faulty = _Cover(outage.span for outage in reported if outage.cause in (Cause.FAULT, Cause.MISSING_STATUS))
-    deviant = _Cover(facts.deviant)
+    covers = {letter: _Cover(flag.times(facts, reported)) for letter, flag in FLAGS.items() if flag.times}
+    flagged = [(letter, cover) for letter, cover in covers.items() if cover]
     decisions = standing(facts.reviews)
     decided = _Cover(review.span for review in decisions)
 
-    if not (heated or faulty or deviant or decided):
+    if not (flagged or decided):
         return events
 
     def finished(event: Event) -> Event:
@@ -40,8 +38,7 @@ def _flagged_events(facts: Facts, reported: Sequence[Outage]) -> list[Event]:
             return event
         span = event.span
         if not event.imported:
-            flags = "d" * deviant.touches(span) + "t" * faulty.touches(span) + "s" * heated.touches(span)
-            event = event.flagged(flags)
+            event = event.flagged("".join([letter for letter, cover in flagged if cover.touches(span)]))
         if not decided.touches(span):
             return event
         return reviewed(event, next(review for review in reversed(decisions) if review.span.overlaps(span)))

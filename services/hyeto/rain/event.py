@@ -4,16 +4,18 @@ import hashlib
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import StrEnum
+from typing import Self
 
 import numpy as np
 
 from hyeto.rain.arrays import Floats
+from hyeto.rain.flags import FLAGS
 from hyeto.rain.minutes import Span, clip
 
 MM_PER_MIN = 0.06  # of 1 µm/s
 # 2 mm in a minute. The slack lets exactly ten 0.2 mm tips count, also as KM2 prints them.
 EXTREME_UM_S = 33.3325
-FLAG_ORDER = "edtas"
+FLAG_ORDER = "".join(FLAGS)
 UNCHECKED, APPROVED, SUSPECT = 0, 1, 2
 MEASURED, MODIFIED, ARTIFICIAL = 1, 2, 3
 
@@ -46,30 +48,33 @@ class Review:
 
 
 class Reason(StrEnum):
-    """What shows that rain is false."""
+    """What shows that rain is false: the name that is stored, and the explanation that users read."""
 
-    POURED = "poured"
-    DUMP = "dump"
-    BOUNCE = "bounce"
-    STUCK = "stuck"
-    INCREDIBLE = "incredible"
-    DRY_NEIGHBOURS = "dry_neighbours"
-    REJECTED_BEFORE = "rejected_before"
-    UNTIMED = "untimed"
+    POURED = "poured", "it starts and stops at once, like water poured through the gauge"
+    DUMP = "dump", "it came in one lone reading, like a counter's glitch or poured water"
+    BOUNCE = (
+        "bounce",
+        "its tips come too close together, as from a bouncing switch that needs a debounce time",
+    )
+    STUCK = "stuck", "one high value repeats for an hour or more, as from a stuck sensor"
+    INCREDIBLE = "incredible", "it is more rain than is physically credible"
+    DRY_NEIGHBOURS = "dry_neighbours", "the nearest gauges were dry all that day"
+    REJECTED_BEFORE = "rejected_before", "a person rejected or replaced it before its rain changed"
+    UNTIMED = (
+        "untimed",
+        "it fell at some time while the counter was not heard from, and is put in the last day",
+    )
+
+    explanation: str
+
+    def __new__(cls, name: str, explanation: str = "") -> Self:
+        reason = str.__new__(cls, name)
+        reason._value_, reason.explanation = name, explanation
+        return reason
 
 
 CREDIBLE = "credible"
-VERDICTS: dict[str, str] = {
-    CREDIBLE: "nothing shows that it is false",
-    Reason.POURED: "it starts and stops at once, like water poured through the gauge",
-    Reason.DUMP: "it came in one lone reading, like a counter's glitch or poured water",
-    Reason.BOUNCE: "its tips come too close together, as from a bouncing switch that needs a debounce time",
-    Reason.STUCK: "one high value repeats for an hour or more, as from a stuck sensor",
-    Reason.INCREDIBLE: "it is more rain than is physically credible",
-    Reason.DRY_NEIGHBOURS: "the nearest gauges were dry all that day",
-    Reason.REJECTED_BEFORE: "a person rejected or replaced it before its rain changed",
-    Reason.UNTIMED: "it fell at some time while the counter was not heard from, and is put in the last day",
-}
+VERDICTS = {CREDIBLE: "nothing shows that it is false"} | {each.value: each.explanation for each in Reason}
 
 
 @dataclass(frozen=True)
@@ -182,4 +187,4 @@ def depth_of(intensities_um_s: Floats) -> float:
 
 
 def ordered_flags(flags: str) -> str:
-    return "".join(flag for flag in FLAG_ORDER if flag in flags)
+    return "".join(flag for flag in FLAGS if flag in flags)

@@ -1,7 +1,8 @@
 """Whether something shows that an undecided event, or a part of it, is not rain.
 
 A check looks at nothing but the event, its own readings and its day, so the store gives from a window of
-facts what a file gives from all. To add one, give it a `Reason` and list it in `_CHECKS`.
+facts what a file gives from all. To add one, write a function that yields a `Reason`
+with the minutes that are false, and list it in `CHECKS`.
 """
 
 from collections.abc import Callable, Iterator
@@ -38,8 +39,8 @@ _SHOWER_TRAVELS_MIN = 60  # how long before or after a shower may reach a neighb
 
 
 @dataclass
-class _Case:
-    """An event on trial. `mm` is the depth of each minute, less what earlier checks have found false."""
+class _Checked:
+    """An event to check. `mm` is the depth of each minute, less what earlier checks have found false."""
 
     event: Event
     facts: Facts
@@ -84,13 +85,13 @@ def judged(event: Event, facts: Facts) -> Event:
     """The event with what is false in it, unless a person has decided about it."""
     if event.status == APPROVED or event.review is not None or not _is_examined(event):
         return event
-    case = _Case(event, facts, event.intensities_um_s * MM_PER_MIN)
-    false = ~case.whole
+    checked = _Checked(event, facts, event.intensities_um_s * MM_PER_MIN)
+    false = ~checked.whole
     found = []
-    for check in _CHECKS:
-        for reason, minutes in list(check(case)):
-            found.append((float(case.mm[minutes].sum()), reason))
-            case.mm[minutes] = 0
+    for check in CHECKS:
+        for reason, minutes in list(check(checked)):
+            found.append((float(checked.mm[minutes].sum()), reason))
+            checked.mm[minutes] = 0
             false |= minutes
     if not found:
         return event
@@ -111,76 +112,77 @@ def _is_examined(event: Event) -> bool:
     return event.imported and event.depth_mm >= EXTREME_MM and event.intensities_um_s.max() >= EXTREME_UM_S
 
 
-def _rejected_before(case: _Case) -> _Findings:
+def _rejected_before(checked: _Checked) -> _Findings:
     """A late tip must not bring back an extreme that a person has thrown out."""
-    earlier = case.event.earlier_review
-    if earlier is not None and earlier.decision != Decision.APPROVE and "e" in case.event.flags:
-        yield Reason.REJECTED_BEFORE, case.whole
+    earlier = checked.event.earlier_review
+    if earlier is not None and earlier.decision != Decision.APPROVE and "e" in checked.event.flags:
+        yield Reason.REJECTED_BEFORE, checked.whole
 
 
-def _untimed(case: _Case) -> _Findings:
+def _untimed(checked: _Checked) -> _Findings:
     """The rain of days or weeks in one day would be a storm that never was."""
-    if case.event.resolution_min >= MAX_INTERVAL_MIN and any(
-        each.kind == CorrectionKind.GAP and each.span.overlaps(case.event.span)
-        for each in case.facts.counted.corrections
+    if checked.event.resolution_min >= MAX_INTERVAL_MIN and any(
+        each.kind == CorrectionKind.GAP and each.span.overlaps(checked.event.span)
+        for each in checked.facts.counted.corrections
     ):
-        yield Reason.UNTIMED, case.step_min >= MAX_INTERVAL_MIN
+        yield Reason.UNTIMED, checked.step_min >= MAX_INTERVAL_MIN
 
 
-def _stuck(case: _Case) -> _Findings:
-    if case.event.rain_type == ARTIFICIAL or not case.extreme.any():
+def _stuck(checked: _Checked) -> _Findings:
+    if checked.event.rain_type == ARTIFICIAL or not checked.extreme.any():
         return
-    starts = run_starts(np.abs(np.diff(case.mm)) > 1e-4)
-    length = np.diff(starts, append=len(case.mm))
-    long = length >= np.maximum(_STUCK_STEPS * case.step_min[starts], _STUCK_MIN)
-    if (long & (case.mm[starts] >= _STUCK_MM)).any():
-        yield Reason.STUCK, case.whole
+    starts = run_starts(np.abs(np.diff(checked.mm)) > 1e-4)
+    length = np.diff(starts, append=len(checked.mm))
+    long = length >= np.maximum(_STUCK_STEPS * checked.step_min[starts], _STUCK_MIN)
+    if (long & (checked.mm[starts] >= _STUCK_MM)).any():
+        yield Reason.STUCK, checked.whole
 
 
-def _incredible_steps(case: _Case) -> _Findings:
-    too_much = case.mm * case.step_min > credible_mm(case.step_min)
+def _incredible_steps(checked: _Checked) -> _Findings:
+    too_much = checked.mm * checked.step_min > credible_mm(checked.step_min)
     if too_much.any():
         yield Reason.INCREDIBLE, too_much
 
 
-def _sudden(case: _Case) -> _Findings:
-    if case.event.rain_type != ARTIFICIAL and case.extreme.any():
-        for reason, minutes in false_bursts(case.mm, case.step_min):
-            yield Reason.BOUNCE if case.bounces_in(minutes & case.extreme) else reason, minutes
+def _sudden(checked: _Checked) -> _Findings:
+    if checked.event.rain_type != ARTIFICIAL and checked.extreme.any():
+        for reason, minutes in false_bursts(checked.mm, checked.step_min):
+            yield Reason.BOUNCE if checked.bounces_in(minutes & checked.extreme) else reason, minutes
 
 
-def _spikes(case: _Case) -> _Findings:
-    if case.event.rain_type != ARTIFICIAL and (found := spikes(case.mm, case.step_min)).any():
+def _spikes(checked: _Checked) -> _Findings:
+    if checked.event.rain_type != ARTIFICIAL and (found := spikes(checked.mm, checked.step_min)).any():
         yield Reason.DUMP, found
 
 
-def _incredible_sums(case: _Case) -> _Findings:
-    total = np.concatenate(([0], case.mm.cumsum()))
+def _incredible_sums(checked: _Checked) -> _Findings:
+    total = np.concatenate(([0], checked.mm.cumsum()))
     length = 1
-    while length <= len(case.mm) and total[-1] > (limit_mm := float(credible_mm(length))):
+    while length <= len(checked.mm) and total[-1] > (limit_mm := float(credible_mm(length))):
         most_mm = float((total[length:] - total[:-length]).max())
         if most_mm > limit_mm:
-            yield Reason.INCREDIBLE, case.whole
+            yield Reason.INCREDIBLE, checked.whole
             return
         # A longer time can hold no more than this and its further minutes at the peak.
-        length += max(1, int((limit_mm - most_mm) / case.mm.max()))
+        length += max(1, int((limit_mm - most_mm) / checked.mm.max()))
 
 
-def _bouncing(case: _Case) -> _Findings:
-    if case.bounces_in(case.extreme):
-        yield Reason.BOUNCE, case.whole
+def _bouncing(checked: _Checked) -> _Findings:
+    if checked.bounces_in(checked.extreme):
+        yield Reason.BOUNCE, checked.whole
 
 
-def _dry_neighbours(case: _Case) -> _Findings:
-    peak_min = case.event.start_min + int(case.mm.argmax())
-    if case.extreme.any() and any(
+def _dry_neighbours(checked: _Checked) -> _Findings:
+    peak_min = checked.event.start_min + int(checked.mm.argmax())
+    if checked.extreme.any() and any(
         day.start_min + _SHOWER_TRAVELS_MIN <= peak_min < day.end_min - _SHOWER_TRAVELS_MIN
-        for day in case.facts.wet_alone
+        for day in checked.facts.wet_alone
     ):
-        yield Reason.DRY_NEIGHBOURS, case.whole
+        yield Reason.DRY_NEIGHBOURS, checked.whole
 
 
-_CHECKS: tuple[Callable[[_Case], _Findings], ...] = (
+# In the order in which they run. Each sees only the rain that those before it have left.
+CHECKS: tuple[Callable[[_Checked], _Findings], ...] = (
     _rejected_before,
     _untimed,
     _stuck,

@@ -16,6 +16,7 @@ from hyeto.client import Client, EventsQuery, Station, tips
 from hyeto.errors import ForbiddenError, NotFoundError
 from hyeto.rpc.client.connection import Connection
 from hyeto.server.access import permissions
+from hyeto.server.gateway.devices import DEVICES
 from hyeto.v1 import loads_pb2, review_pb2, stats_pb2
 from tests.harness.embedded import embedded
 from tests.harness.web import request
@@ -174,7 +175,7 @@ def test_every_call_and_route_has_a_row(site):
     assert set(permissions.RPCS) == set(METHODS.values())
     assert set(permissions.ROUTES) == set(ROUTES)
     served = {route.replace("HEAD ", "GET ") for route in site[2] if " /static/" not in route}
-    assert served == {*ROUTES, *PAGES}
+    assert served == {*ROUTES, *PAGES, *(f"POST {path}" for path in DEVICES)}
 
 
 @pytest.mark.parametrize("call", CALLS)

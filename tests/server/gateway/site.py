@@ -51,10 +51,10 @@ def reading(station, minute=0, **fields):
     }
 
 
-def post(url, body, headers=None):
+def post(url, body, headers=None, path="/v1/readings"):
     data = json.dumps(body).encode() if isinstance(body, list | dict) else body
     try:
-        with _DIRECT.open(urllib.request.Request(f"{url}/v1/readings", data, headers or {})) as answer:
+        with _DIRECT.open(urllib.request.Request(url + path, data, headers or {})) as answer:
             return answer.status, json.load(answer)
     except urllib.error.HTTPError as error:
         with error:

@@ -10,7 +10,7 @@ from hyeto.errors import ForbiddenError, HyetoError, LimitError
 from hyeto.rpc.status import http_status
 from hyeto.server.access.guard import Guard
 from hyeto.server.access.limits import MAX_REQUEST_BYTES
-from hyeto.server.access.permissions import OPEN, PAGE, ROUTES, UNLISTED
+from hyeto.server.access.permissions import OPEN, PAGE, route_rule
 from hyeto.server.access.roles import ANYONE, NOBODY, calling_as
 from hyeto.server.runtime.ports import is_loopback
 
@@ -35,7 +35,7 @@ def http_guard(guard: Guard, pages: Collection[web.AbstractResource | None]) -> 
         if resource is None:  # 404 or 405
             return await handler(request)
         route = f"{'GET' if request.method == 'HEAD' else request.method} {resource.canonical}"
-        rule = PAGE if resource in pages else ROUTES.get(route, UNLISTED)
+        rule = PAGE if resource in pages else route_rule(route)
         if rule.roles is None:
             who = NOBODY if guard.identities.tokens_on else ANYONE
         else:

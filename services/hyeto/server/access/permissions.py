@@ -95,3 +95,8 @@ ROUTES = {
     "GET /metrics": Rule((Role.READ,), Workload.SCRAPE),  # they name stations, and tell of their rain
     "POST /v1/readings": _SEND,
 }
+
+
+def route_rule(route: str) -> Rule:
+    """Every device's route is a sender's."""
+    return _SEND if route.startswith("POST /v1/devices/") else ROUTES.get(route, UNLISTED)

@@ -1,4 +1,4 @@
-"""`POST /v1/readings`, which takes readings as JSON."""
+"""The routes that take readings: `POST /v1/readings`, and one for each kind of device."""
 
 import asyncio
 from collections.abc import Callable
@@ -11,9 +11,10 @@ from aiohttp import hdrs, web
 from hyeto.errors import BusyError, HyetoError, InputError, LimitError, UnavailableError
 from hyeto.rpc.status import http_status
 from hyeto.server.access.limits import MAX_REQUEST_BYTES
+from hyeto.server.gateway.devices import DEVICES, Decoder
 from hyeto.server.gateway.requests import Reception
 from hyeto.server.gateway.sink import Sink
-from hyeto.server.ingest.parsing import json_objects, parse_objects
+from hyeto.server.ingest.parsing import parse_objects
 from hyeto.server.runtime.metrics import ReadingMetrics
 
 BODY_TIMEOUT_S = 120
@@ -23,9 +24,9 @@ _DECODED_IN_LOOP_BYTES = 20_000
 def reading_routes(sink: Sink, metrics: ReadingMetrics, clock: Callable[[], datetime]) -> list[web.RouteDef]:
     reception = Reception("http", sink, metrics, clock)
 
-    async def post(request: web.Request) -> web.Response:
+    async def post(decode: Decoder, request: web.Request) -> web.Response:
         try:
-            objects = await _objects(request)
+            objects = await _objects(decode, request)
             receipt = await reception.take(len(objects), partial(parse_objects, objects))
         except HyetoError as error:
             again = {hdrs.RETRY_AFTER: "1"} if isinstance(error, BusyError | UnavailableError) else None
@@ -35,14 +36,14 @@ def reading_routes(sink: Sink, metrics: ReadingMetrics, clock: Callable[[], date
             return web.json_response({"error": receipt.refusal_text(), **answer}, status=400)
         return web.json_response(answer)
 
-    return [web.post("/v1/readings", post)]
+    return [web.post(path, partial(post, decode)) for path, decode in DEVICES.items()]
 
 
-async def _objects(request: web.Request) -> list[object]:
+async def _objects(decode: Decoder, request: web.Request) -> list[object]:
     body = await _body(request)
     if len(body) <= _DECODED_IN_LOOP_BYTES:
-        return json_objects(body)
-    return await asyncio.to_thread(json_objects, body)
+        return decode(body)
+    return await asyncio.to_thread(decode, body)
 
 
 async def _body(request: web.Request) -> bytes:
