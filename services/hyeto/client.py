@@ -9,6 +9,7 @@ from typing import Any, Self, TypeVar, overload
 
 import grpc
 
+from hyeto.advice import Reader, reworded_answer
 from hyeto.errors import InputError, NotFoundError
 from hyeto.queries.answer import Answer, Query
 from hyeto.queries.station.design import DesignQuery
@@ -58,6 +59,8 @@ _Row = TypeVar("_Row")
 class Client:
     """A connection to `hyeto serve`, a gateway or a stats service. Faults raise a `HyetoError`."""
 
+    _reader = Reader.CLIENT
+
     def __init__(
         self,
         address: str = "127.0.0.1:50051",
@@ -67,7 +70,7 @@ class Client:
         tls: bool = False,
         ca_file: Path | str | None = None,
     ) -> None:
-        self._connection = Connection(address, timeout_s, token, tls, ca_file)
+        self._connection = Connection(address, timeout_s, token, tls, ca_file, self._reader)
         self._stats = stats_pb2_grpc.StatsServiceStub(self._connection.channel)
 
     def __enter__(self) -> Self:
@@ -147,7 +150,7 @@ class Client:
 
             client.ask("5056", DesignQuery(("i10m",), (10, 100)))
         """
-        return ask(self._connection, station, query)
+        return reworded_answer(ask(self._connection, station, query), self._reader)
 
     def create_station(self, station: Station) -> None:
         self._connection.call(

@@ -45,9 +45,13 @@ def server_options(*, required: bool = True) -> Decorator:
 
 @contextmanager
 def connect(server: str, wait_s: float | None) -> Iterator["Client"]:
+    from hyeto.advice import Reader
     from hyeto.client import Client
 
-    with Client(server, **_credentials()) as client:
+    class CommandClient(Client):
+        _reader = Reader.COMMAND_LINE
+
+    with CommandClient(server, **_credentials()) as client:
         if wait_s:
             client.wait_ready(wait_s)
         yield client

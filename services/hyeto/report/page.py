@@ -10,6 +10,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from hyeto.advice import Reader, reworded
 from hyeto.plots.figure import Draw, picture
 from hyeto.plots.hyetograph import draw_hyetograph
 from hyeto.plots.idf import Estimate, draw_idf, with_duration
@@ -29,6 +30,7 @@ def report_page(contents: Contents, source: str, made: datetime) -> str:
         trim_blocks=True,
     )
     environment.filters["time"] = time_text
+    environment.filters["for_page"] = partial(reworded, reader=Reader.PAGE)
     return environment.get_template("page.html").render(
         source=source,
         made=made.replace(microsecond=0),

@@ -9,6 +9,7 @@ from typing import Any, Self, TypeVar
 
 import grpc
 
+from hyeto.advice import Reader, reworded
 from hyeto.errors import HyetoError, InputError, UnavailableError
 from hyeto.rpc.client.credentials import bearing, trusting
 from hyeto.rpc.client.paging import each_page
@@ -30,9 +31,11 @@ class Connection:
         token: str = "",
         tls: bool = False,
         ca_file: Path | str | None = None,
+        reader: Reader = Reader.COMMAND_LINE,
     ) -> None:
         """With `tls` the server's certificate must come from a public authority, or from `ca_file`'s."""
         self._address = address
+        self._reader = reader
         self.timeout_s = timeout_s
         self._tls = bool(tls or ca_file)
         if self._tls:
@@ -72,10 +75,11 @@ class Connection:
             return InputError(
                 f"{self._address} does not offer this call: readings go to a gateway, all else to stats"
             )
-        known = error_from_rpc(error)
+        known, advice = error_from_rpc(error), ""
         if isinstance(known, UnavailableError):
             # A server with TLS hangs up on a client without.
             hung_up = not self._tls and re.search("Socket closed|reset by peer|SETTINGS frame", str(known))
             advice = "; if it uses TLS, give --tls or --tls-ca" if hung_up else ""
-            return UnavailableError(f"the server at {self._address} is unavailable: {known}{advice}")
+            known = UnavailableError(f"the server at {self._address} is unavailable: {known}")
+        known.args = (reworded(str(known), self._reader) + reworded(advice, self._reader),)
         return known
