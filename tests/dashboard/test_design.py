@@ -3,11 +3,13 @@ import csv
 import pytest
 from playwright.sync_api import expect
 
+from hyeto.advice import Reader, reworded_answer
 from hyeto.client import DesignQuery
 from hyeto.dashboard.wording import figure
 from hyeto.formats.read import read_file
 from hyeto.queries.regional.site import RegionalQuery, Site
 from hyeto.queries.storms.storm import StormQuery
+from hyeto.rpc.client.ask import ask
 from tests.dashboard.gauges import add, add_long_record, statuses
 
 
@@ -29,7 +31,7 @@ def download(page, label, folder):
 
 
 def test_a_stations_curves_come_with_their_basis_warnings_and_refusals(page, site):
-    answer = site.client.ask("Århus:1", DesignQuery())
+    answer = reworded_answer(ask(site.client._connection, "Århus:1", DesignQuery()), Reader.PAGE)
     page.goto(f"{site.url}/stations/Århus:1/series")
     (row,) = (r for r in answer.rows if (r.variable, r.return_period_years) == ("i10m", 100))
     expect(cell(page, "i10m", 100)).to_have_text(figure(row.design_value))

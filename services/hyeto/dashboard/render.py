@@ -1,11 +1,12 @@
 """A page's reply as an HTTP response."""
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 
 from aiohttp import web
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from hyeto.advice import Reader, reworded
 from hyeto.dashboard import wording
 from hyeto.dashboard.assets import asset_path
 from hyeto.dashboard.guard import HEADERS
@@ -65,6 +66,7 @@ def _templates() -> Environment:
         percent=wording.percent,
         figure=wording.figure,
         sentence=wording.sentence,
+        for_page=partial(reworded, reader=Reader.PAGE),
         station_path=wording.station_path,
         case_path=wording.case_path,
     )

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from hyeto.advice import Reader, reworded_answer
 from hyeto.client import Client
 from hyeto.queries.catalog import CATALOG, entry_of
 from hyeto.queries.running import answer_from
@@ -36,4 +37,4 @@ def test_a_server_answers_as_a_file_does(address, query):
     expected = answer_from(query, station, [record(id) for id in STATIONS])
     assert expected.rows
     with Client(address) as client:
-        assert plain(client.ask(station, query)) == plain(expected)
+        assert plain(client.ask(station, query)) == plain(reworded_answer(expected, Reader.CLIENT))

@@ -9,6 +9,7 @@ import pytest
 from google.rpc.error_details_pb2 import ErrorInfo
 from grpc_status import rpc_status
 
+from hyeto.advice import Reader, reworded_answer
 from hyeto.errors import ConflictError, InputError, LimitError, NotFoundError, RefusalError
 from hyeto.queries.station.design import DesignQuery
 from hyeto.queries.station.events import EventsQuery
@@ -40,7 +41,7 @@ def test_a_stored_station_answers_as_a_file_does(stats):
         DesignQuery(),
         DesignQuery(("i10m",), (0.01, 2), 1.0, Policy.ALL, ((day(600), day(690)),)),
     ):
-        assert stats.client.ask("a", query) == query.run(record(readings))
+        assert stats.client.ask("a", query) == reworded_answer(query.run(record(readings)), Reader.CLIENT)
 
 
 def test_a_station_keeps_every_setting(stats):
