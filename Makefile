@@ -7,7 +7,9 @@ BIN := .venv/bin
 unexport PYTHONDONTWRITEBYTECODE
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint bench chaos baseline protos check-protos lock
+.PHONY: install run test lint docs bench chaos baseline protos check-protos lock
+
+install: .venv/run.installed
 
 run: .venv/run.installed
 	@GRPC_PORT=$(GRPC_PORT) HTTP_PORT=$(HTTP_PORT) bash scripts/demo.sh
@@ -22,6 +24,12 @@ lint: .venv/dev.installed check-protos
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
 	$(BIN)/buf breaking --against tests/release/baseline/protos.binpb
+
+# Any warning fails the build: a broken link, or a page that the README's table leaves out.
+docs: .venv/dev.installed
+	rm -rf build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/sphinx docs build/site
+	@echo "Open build/site/index.html"
 
 bench: .venv/dev.installed .venv-bench/installed
 	$(BIN)/python -m benchmarks $(if $(KM2),--km2 "$(KM2)")
