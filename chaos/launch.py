@@ -11,7 +11,7 @@ from hyeto.cli.main import main
 
 _FORKS = multiprocessing.get_context("forkserver")
 _IMPORTED = [
-    *(__name__, "hyeto.cli.services", "hyeto.server.worker.main"),
+    *(__name__, "hyeto.cli.commands.services", "hyeto.server.worker.main"),
     *("hyeto.server.processes.gateway", "hyeto.server.processes.serve", "hyeto.server.processes.stats"),
     *("faust.transport.drivers.aiokafka", "scipy.spatial", "sqlalchemy.dialects.postgresql.psycopg"),
 ]

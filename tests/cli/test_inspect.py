@@ -83,7 +83,7 @@ def test_every_command_that_reads_rain_takes_several_files_and_every_option():
 
 
 def test_a_report_reads_its_file_once(hyeto, shared, tmp_path, monkeypatch):
-    from hyeto.cli import files
+    from hyeto.cli.options import files
 
     reads, read_files = [], files.read_files
     monkeypatch.setattr(files, "read_files", lambda *args: reads.append(args) or read_files(*args))

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from hyeto.cli.settings_check import check_gateway_alone
+from hyeto.cli.commands.transfer_checks import check_gateway_alone
 from hyeto.errors import InputError
 from hyeto.formats.options import ReadOptions
 from hyeto.formats.read import read_files

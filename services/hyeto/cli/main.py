@@ -17,7 +17,7 @@ _COMMANDS = {
     "dashboard": "services:dashboard",
     "dead-letters": "dead_letters:dead_letters",
     "design": "design:design",
-    "deviations": "deviations:deviations",
+    "deviations": "review:deviations",
     "events": "events:events",
     "gateway": "services:gateway",
     "idf": "design:idf",
@@ -35,7 +35,7 @@ _COMMANDS = {
     "rarity": "peaks:rarity",
     "rebuild": "operations:rebuild",
     "regional": "regional:regional",
-    "report": "report:report",
+    "report": "design:report",
     "restore": "backup:restore",
     "review": "review:review",
     "send": "transfer:send",
@@ -61,7 +61,7 @@ class _Commands(click.Group):
         if cmd_name not in _COMMANDS:
             return None
         module, function = _COMMANDS[cmd_name].split(":")
-        return cast(click.Command, getattr(import_module(f"hyeto.cli.{module}"), function))
+        return cast(click.Command, getattr(import_module(f"hyeto.cli.commands.{module}"), function))
 
     def invoke(self, ctx: click.Context) -> object:
         try:

@@ -8,7 +8,7 @@ import click
 from click.core import ParameterSource
 from rich.cells import cell_len
 
-from hyeto.cli.parameters import Decorator, stacked
+from hyeto.cli.options.parameters import Decorator, stacked
 from hyeto.cli.terminal import notice
 from hyeto.formats.exports.printable import printable
 from hyeto.formats.exports.rows import csv_text, json_text, plain, workbook

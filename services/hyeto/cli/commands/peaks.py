@@ -1,0 +1,156 @@
+"""The commands that list or rate a station's own peaks: pds, ranks, maxima, yearly and rarity."""
+
+import functools
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hyeto.cli.answers import show, variable_unit_option
+from hyeto.cli.options.files import FILE
+from hyeto.cli.options.parameters import Command, Time, stacked
+from hyeto.cli.options.selection import (
+    outage_option,
+    policy_option,
+    return_periods_option,
+    season_option,
+    selection_from,
+    selection_options,
+    variables_from,
+    variables_options,
+)
+from hyeto.cli.options.site import site_from, site_options
+from hyeto.cli.options.source import Source, source_name, with_source
+from hyeto.cli.output import format_option
+from hyeto.cli.terminal import warn
+from hyeto.design.return_periods import Formula
+from hyeto.errors import RefusalError
+from hyeto.queries.answer import Answer
+from hyeto.queries.columns import in_unit
+from hyeto.queries.station.design import DesignQuery, DesignRow
+from hyeto.queries.station.rarity import RarityQuery, RarityRow
+from hyeto.queries.station.series import PeakRow, RankRow, RanksQuery, SeriesQuery
+from hyeto.queries.station.yearly import (
+    DEFAULT_RETURN_PERIODS_YEARS,
+    MaximaQuery,
+    MaximumRow,
+    YearlyQuery,
+    YearlyRow,
+)
+from hyeto.rain.policy import Policy
+
+_CURVE_PERIODS_YEARS = (0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100)
+
+
+def _with_series(command: Command) -> Command:
+    """Give a command the options that all of these share, and pass it the SeriesQuery that they make."""
+
+    @functools.wraps(command)
+    def run(source: Source, **options: Any) -> None:
+        variables = variables_from(*map(options.pop, ("variables", "durations", "outflows")))
+        thresholds, rate = options.pop("threshold", None), options.pop("rate", None)
+        selection = selection_from(variables, thresholds, rate, options.pop("season"))
+        policy, outages = Policy(options.pop("policy")), options.pop("stated_outages")
+        command(source, SeriesQuery(variables, policy, outages, selection), **options)
+
+    shared = stacked(variables_options, outage_option, policy_option, variable_unit_option, format_option())
+    return with_source(shared(run))
+
+
+@click.command()
+@_with_series
+@selection_options
+@click.option("--plot", type=FILE, metavar="FILE", help="Draw each series against its fit: PNG, SVG or PDF.")
+def pds(source: Source, series: SeriesQuery, plot: Path | None, unit: str, output_format: str) -> None:
+    """List the partial duration series of a FILE or a station; all 14 variables by default."""
+    answer = source.ask(series)
+    if plot:
+        _plot_series(plot, source, series, answer, unit)
+    show(answer, PeakRow, output_format, unit)
+
+
+@click.command()
+@_with_series
+@selection_options
+@click.option(
+    "--formula",
+    type=click.Choice([formula.value for formula in Formula]),
+    default=Formula.MEDIAN.value,
+    help="How a rank becomes a return period.",
+)
+def ranks(source: Source, series: SeriesQuery, formula: str, unit: str, output_format: str) -> None:
+    """List the series from the largest peak down, with empirical return periods."""
+    query = RanksQuery(series.variables, Formula(formula), series.policy, series.outages, series.selection)
+    show(source.ask(query), RankRow, output_format, unit)
+
+
+@click.command()
+@_with_series
+@season_option
+def maxima(source: Source, series: SeriesQuery, unit: str, output_format: str) -> None:
+    """List the highest peak of each calendar year."""
+    show(source.ask(_maxima_of(series)), MaximumRow, output_format, unit)
+
+
+@click.command()
+@_with_series
+@season_option
+@return_periods_option(DEFAULT_RETURN_PERIODS_YEARS)
+def yearly(
+    source: Source, series: SeriesQuery, return_periods: tuple[float, ...], unit: str, output_format: str
+) -> None:
+    """Fit Gumbel and GEV distributions to the yearly maxima, to compare with `design`."""
+    show(source.ask(YearlyQuery(_maxima_of(series), return_periods)), YearlyRow, output_format, unit)
+
+
+@click.command()
+@_with_series
+@click.option(
+    "--at", type=Time(), help="A time within the event; by default the latest, which may be running."
+)
+@click.option("--until", type=Time(), help="Take all the events from --at to this time as one storm.")
+@selection_options
+@site_options
+def rarity(
+    source: Source,
+    series: SeriesQuery,
+    at: datetime | None,
+    until: datetime | None,
+    annual_mm: float | None,
+    region: str | None,
+    model: Path | None,
+    unit: str,
+    output_format: str,
+) -> None:
+    """Give an event's return period at each duration.
+
+    It is compared with the station's own fit, or, given --annual-mm and --region, with the regional model.
+    """
+    site = site_from(annual_mm, region, model)
+    query = RarityQuery(at, until, series.variables, site, series.policy, series.outages, series.selection)
+    show(source.ask(query), RarityRow, output_format, unit)
+
+
+def _maxima_of(series: SeriesQuery) -> MaximaQuery:
+    return MaximaQuery(series.variables, series.policy, series.outages, series.selection.season)
+
+
+def _plot_series(path: Path, source: Source, series: SeriesQuery, answer: Answer[PeakRow], unit: str) -> None:
+    from hyeto.plots.series import save_series
+
+    if not (answer.basis and answer.basis.observed_years):
+        raise RefusalError("no time was observed, so peaks have no return periods to plot: check the outages")
+    ranks = source.ask(
+        RanksQuery(series.variables, Formula.MEDIAN, series.policy, series.outages, series.selection)
+    )
+    query = DesignQuery(
+        series.variables, _CURVE_PERIODS_YEARS, 0.0, series.policy, series.outages, series.selection
+    )
+    fitted: tuple[DesignRow, ...] = ()
+    with suppress(RefusalError):
+        fitted = source.ask(query).rows
+    save_series(path, source_name(source), in_unit(ranks.rows, unit), in_unit(fitted, unit))
+    if bare := sorted({row.variable for row in answer.rows} - {row.variable for row in fitted}):
+        warn([f"the plot has no fit for {', '.join(bare)}: `hyeto design` says why"])
