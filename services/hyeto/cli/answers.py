@@ -5,19 +5,19 @@ from typing import Any
 
 import click
 
-from hyeto.cli.output import write_table
+from hyeto.cli.output import option_for_output, write_table
 from hyeto.cli.terminal import counted, notice, warn
 from hyeto.queries.answer import Answer, Basis
 from hyeto.queries.columns import DEPTH_UNITS, UNITS, table_of
 from hyeto.queries.station.cloudbursts import REVIEW_ADVICE
 
-unit_option = click.option(
+unit_option = option_for_output(
     "--unit",
     type=click.Choice(UNITS, case_sensitive=False),
     default="um/s",
     help="The unit of intensities. Depths stay mm, except that inches gives in/h and in.",
 )
-variable_unit_option = click.option(
+variable_unit_option = option_for_output(
     "--unit",
     type=click.Choice([*UNITS, *DEPTH_UNITS], case_sensitive=False),
     default="um/s",

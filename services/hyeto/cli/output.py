@@ -8,6 +8,7 @@ import click
 from click.core import ParameterSource
 from rich.cells import cell_len
 
+from hyeto.cli.help import Heading, option_under
 from hyeto.cli.options.parameters import Decorator, stacked
 from hyeto.cli.terminal import notice
 from hyeto.formats.exports.printable import printable
@@ -31,12 +32,14 @@ _FORMATS_OF_SUFFIX = {
 }
 _OUTPUT = "hyeto.output"
 
+option_for_output = option_under(Heading.OUTPUT)
+
 
 def _keep_output(ctx: click.Context, _param: click.Parameter, path: Path | None) -> None:
     ctx.meta[_OUTPUT] = path
 
 
-output_option = click.option(
+output_option = option_for_output(
     "--output",
     "-o",
     type=click.Path(path_type=Path, dir_okay=False, readable=False),
@@ -75,7 +78,7 @@ def formats_option(formats: Sequence[str]) -> Decorator:
         return chosen
 
     return stacked(
-        click.option(
+        option_for_output(
             "--format",
             "output_format",
             type=click.Choice(formats),
@@ -84,6 +87,12 @@ def formats_option(formats: Sequence[str]) -> Decorator:
             help="Only a table rounds numbers. The suffix of --output also chooses it.",
         ),
         output_option,
+    )
+
+
+def plot_option(what: str) -> Decorator:
+    return option_for_output(
+        "--plot", type=click.Path(path_type=Path), metavar="FILE", help=f"Draw {what}, as PNG, SVG or PDF."
     )
 
 

@@ -3,14 +3,14 @@
 import functools
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import click
 
 from hyeto.cli.answers import show
-from hyeto.cli.options.files import FILE, file_options, option_name, read_network, take_file_options
+from hyeto.cli.help import Group
+from hyeto.cli.options.files import FILE, file_options, given, option_name, read_network, take_file_options
 from hyeto.cli.options.parameters import CommaList, Command, Number, Time, stacked
 from hyeto.cli.options.selection import policy_option
 from hyeto.cli.options.server import connect, server_options
@@ -18,7 +18,6 @@ from hyeto.cli.output import format_option
 from hyeto.errors import InputError
 from hyeto.queries.answer import Answer
 from hyeto.queries.storms.area import FixedAreaQuery, FixedAreaRow, StormCentredQuery, StormCentredRow
-from hyeto.rain.policy import Policy
 from hyeto.rain.record import MemoryRecord
 
 _Ask = Callable[[FixedAreaQuery | StormCentredQuery], Answer[Any]]
@@ -36,16 +35,12 @@ class _Position(click.ParamType):
         return station, *CommaList(Number()).convert(degrees, param, ctx)
 
 
-def _with_network(command: Command) -> Command:
+def _with_network(function: Command) -> Command:
     """Give a command the options that name gauges, and pass it a function that asks them."""
 
-    @functools.wraps(command)
+    @functools.wraps(function)
     def run(
-        files: tuple[Path, ...],
-        stations: tuple[str, ...] | None,
-        server: str | None,
-        wait_s: float | None,
-        **others: Any,
+        files: tuple[Path, ...], stations: tuple[str, ...] | None, server: str | None, **others: Any
     ) -> None:
         options = take_file_options(others)
         if bool(files) == bool(server) or (server and not stations):
@@ -55,7 +50,7 @@ def _with_network(command: Command) -> Command:
 
         def ask(query: FixedAreaQuery | StormCentredQuery) -> Answer[Any]:
             if server and stations:
-                with connect(server, wait_s) as client:
+                with connect(server) as client:
                     return client.ask("", replace(query, stations=stations))
             gauges = [
                 query.take(MemoryRecord(data.facts()))
@@ -66,7 +61,7 @@ def _with_network(command: Command) -> Command:
                 raise InputError(f"the files hold no station {min(missing)}: check --stations")
             return query.run(gauges)
 
-        command(ask, **others)
+        function(ask, **others)
 
     return stacked(
         click.argument("files", type=FILE, nargs=-1),
@@ -78,26 +73,37 @@ def _with_network(command: Command) -> Command:
     )(run)
 
 
-@click.group()
+@click.group(cls=Group, examples=["hyeto area fixed north.km2 south.km2 west.km2 --hours 1,24"])
 def area() -> None:
     """Measure area reduction factors with a network of gauges."""
 
 
-@area.command()
+@area.command(
+    examples=[
+        "hyeto area fixed north.km2 south.km2 west.km2 --hours 1,24",
+        "hyeto area fixed --stations demo-1,demo-2,demo-3 --server 127.0.0.1:50051",
+    ]
+)
 @_with_network
 @click.option("--hours", type=CommaList(Number()), default="1,6,24", help="The durations.")
 @click.option("--area-km2", type=Number(), metavar="A", help="The gauges' area, to compare with the formula.")
 @policy_option
 @format_option()
-def fixed(
-    ask: _Ask, hours: tuple[float, ...], area_km2: float | None, policy: str, output_format: str
-) -> None:
+def fixed(ask: _Ask, output_format: str, **fields: Any) -> None:
     """The fixed-area factor, from each year's wettest areal mean."""
-    answer = ask(FixedAreaQuery(hours, area_km2, Policy(policy)))
-    show(answer, FixedAreaRow, output_format)
+    show(ask(FixedAreaQuery(**fields)), FixedAreaRow, output_format)
 
 
-@area.command("storm-centred")
+@area.command(
+    "storm-centred",
+    examples=[
+        "hyeto area storm-centred north.km2 south.km2 west.km2 --start 2011-07-01 --end 2011-07-08",
+        (
+            "hyeto area storm-centred --stations demo-1,demo-2,demo-3 --start 2011-07-01 --end 2011-07-08 "
+            "--server 127.0.0.1:50051"
+        ),
+    ],
+)
 @_with_network
 @click.option("--start", type=Time(), required=True, help="The storm's start.")
 @click.option("--end", type=Time(), required=True, help="The storm's end.")
@@ -105,15 +111,6 @@ def fixed(
 @click.option("--position", "positions", type=_Position(), multiple=True, help="A gauge's. May be repeated.")
 @policy_option
 @format_option()
-def storm_centred(
-    ask: _Ask,
-    start: datetime,
-    end: datetime,
-    areas_km2: tuple[float, ...] | None,
-    positions: tuple[tuple[str, float, float], ...],
-    policy: str,
-    output_format: str,
-) -> None:
+def storm_centred(ask: _Ask, output_format: str, **fields: Any) -> None:
     """One storm's highest areal mean over its highest point depth."""
-    answer = ask(StormCentredQuery(start, end, areas_km2 or (), positions, Policy(policy)))
-    show(answer, StormCentredRow, output_format)
+    show(ask(StormCentredQuery(**given(fields))), StormCentredRow, output_format)

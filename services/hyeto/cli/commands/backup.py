@@ -4,35 +4,31 @@ from contextlib import closing
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING
+from zipfile import is_zipfile
 
 import click
+from sqlalchemy import make_url
 
+from hyeto.cli.help import command
 from hyeto.cli.options.server import place_from_variables, place_options
 from hyeto.cli.terminal import counted, notice
 from hyeto.errors import ConflictError, InputError
-
-if TYPE_CHECKING:
-    from hyeto.store.backup_file import Manifest
+from hyeto.server.runtime.data_folder import DATABASE_FILE, database_url_in
+from hyeto.store import backup as backups
+from hyeto.store.backup import write_backup
+from hyeto.store.backup_file import Manifest
+from hyeto.store.database import Database
 
 _DEFAULT_FOLDER = "hyeto-data"
 _place_options = place_options(_DEFAULT_FOLDER)
 
 
-@click.command()
+@command(examples=["hyeto backup backup.zip --data hyeto-data"])
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @_place_options
 @click.option("--overwrite", is_flag=True, help="Replace FILE if it is an earlier backup.")
 def backup(file: Path, data_dir: Path | None, database_url: str | None, overwrite: bool) -> None:
     """Write all data, as of one instant, to FILE. The server can go on taking readings."""
-    from zipfile import is_zipfile
-
-    from sqlalchemy import make_url
-
-    from hyeto.server.runtime.data_folder import DATABASE_FILE, database_url_in
-    from hyeto.store.backup import write_backup
-    from hyeto.store.database import Database
-
     place = _place(data_dir, database_url)
     if isinstance(place, Path) and not (place / DATABASE_FILE).is_file():
         raise InputError(f"{place} holds no hyeto database: give --data the folder that `hyeto serve` uses")
@@ -53,7 +49,7 @@ def backup(file: Path, data_dir: Path | None, database_url: str | None, overwrit
     notice(f"Backed up {_contents(manifest)} to {file}.")
 
 
-@click.command()
+@command(examples=["hyeto restore backup.zip --data restored-data"])
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @_place_options
 @click.option(
@@ -63,10 +59,6 @@ def backup(file: Path, data_dir: Path | None, database_url: str | None, overwrit
 )
 def restore(file: Path, data_dir: Path | None, database_url: str | None, replace: bool) -> None:
     """Load a backup into an empty data folder or PostgreSQL database: all of it, or nothing."""
-    from hyeto.server.runtime.data_folder import database_url_in
-    from hyeto.store import backup as backups
-    from hyeto.store.database import Database
-
     place = _place(data_dir, database_url)
     if replace and not isinstance(place, Path):
         raise click.UsageError("--replace is for a data folder; with --database-url, name an empty database")
@@ -98,7 +90,7 @@ def _place(data_dir: Path | None, database_url: str | None) -> Path | str:
     return data_dir or database_url or Path(_DEFAULT_FOLDER)
 
 
-def _contents(manifest: "Manifest") -> str:
+def _contents(manifest: Manifest) -> str:
     stations, readings, events, tokens = (
         counted(manifest.rows.get(f"{noun}s", 0), noun) for noun in ("station", "reading", "event", "token")
     )

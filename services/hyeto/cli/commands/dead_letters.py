@@ -4,22 +4,20 @@ import base64
 import json
 from collections.abc import Sequence
 from types import SimpleNamespace
-from typing import TYPE_CHECKING
 
 import click
 
-from hyeto.cli.help import ListByDefault
+from hyeto.cli.help import Group
 from hyeto.cli.options.parameters import stacked
 from hyeto.cli.options.server import open_connection, server_options
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.terminal import counted, notice
 from hyeto.errors import HyetoError
-
-if TYPE_CHECKING:
-    from hyeto.rpc.client.connection import Connection
+from hyeto.queries.columns import columns_of
+from hyeto.rpc.client import dead_letters as calls
+from hyeto.rpc.client.connection import Connection
 
 _COLUMNS = {"id": "d", "state": "", "origin": "", "reason": "", "size_bytes": "d"}
-_OUTCOME_COLUMNS = {"id": "d", "state": "", "stored": "d", "reason": ""}
 _ID = click.IntRange(1, 10**15 - 1)
 
 _choice_options = stacked(
@@ -28,21 +26,19 @@ _choice_options = stacked(
 )
 
 
-@click.group("dead-letters", cls=ListByDefault)
+@click.group("dead-letters", cls=Group, examples=["hyeto dead-letters --server 127.0.0.1:50051"])
 def dead_letters() -> None:
     """List, replay and discard messages that were set aside. With only --server, list them."""
 
 
-@dead_letters.command("list")
+@dead_letters.command("list", examples=["hyeto dead-letters list --all --server 127.0.0.1:50051"])
 @click.option("--all", "include_closed", is_flag=True, help="The replayed and discarded too.")
 @server_options()
 @format_option()
-def list_letters(include_closed: bool, server: str, wait_s: float | None, output_format: str) -> None:
+def list_letters(include_closed: bool, server: str, output_format: str) -> None:
     """List the dead letters that wait, and why. CSV and JSON include each payload."""
-    from hyeto.rpc.client import dead_letters as calls
-
     with_payload = output_format in ("csv", "json")
-    with open_connection(server, wait_s) as connection:
+    with open_connection(server) as connection:
         rows = [
             SimpleNamespace(
                 id=letter.id,
@@ -57,61 +53,46 @@ def list_letters(include_closed: bool, server: str, wait_s: float | None, output
     write_rows(rows, _COLUMNS | ({"payload_base64": ""} if with_payload else {}), output_format)
 
 
-@dead_letters.command()
+@dead_letters.command(examples=["hyeto dead-letters show 1 --server 127.0.0.1:50051"])
 @click.argument("letter_id", metavar="ID", type=_ID)
 @server_options()
-def show(letter_id: int, server: str, wait_s: float | None) -> None:
+def show(letter_id: int, server: str) -> None:
     """Print a letter's readings, one JSON object a line, to be mended and given to `hyeto send`."""
-    from hyeto.rpc.client import dead_letters as calls
-
-    with open_connection(server, wait_s) as connection:
+    with open_connection(server) as connection:
         letter = calls.dead_letter(connection, letter_id)
     notice(f"From {letter.origin}, {letter.state}: {letter.reason}")
     lines = [json.dumps(reading) for reading in letter.readings()]
     click.echo("\n".join(lines) or ascii(letter.payload))
 
 
-@dead_letters.command()
+@dead_letters.command(examples=["hyeto dead-letters replay --all --server 127.0.0.1:50051"])
 @_choice_options
 @click.option(
     "--trust-clock", is_flag=True, help="Believe the times of readings set aside for an impossible clock."
 )
 @server_options()
 @format_option()
-def replay(
-    ids: tuple[int, ...],
-    every: bool,
-    trust_clock: bool,
-    server: str,
-    wait_s: float | None,
-    output_format: str,
-) -> None:
+def replay(ids: tuple[int, ...], every: bool, trust_clock: bool, server: str, output_format: str) -> None:
     """Check letters again and store their readings. Exits with 1 if any fails, which then stays."""
-    from hyeto.rpc.client import dead_letters as calls
-
-    with open_connection(server, wait_s) as connection:
+    with open_connection(server) as connection:
         outcomes = [calls.replay(connection, id, trust_clock) for id in _chosen(connection, ids, every)]
-    write_rows(outcomes, _OUTCOME_COLUMNS, output_format)
+    write_rows(outcomes, columns_of(calls.Outcome), output_format)
     if failed := sum(bool(outcome.reason) for outcome in outcomes):
         raise HyetoError(f"{failed:,} of {counted(len(outcomes), 'dead letter')} failed again")
 
 
-@dead_letters.command()
+@dead_letters.command(examples=["hyeto dead-letters discard 1 --server 127.0.0.1:50051"])
 @_choice_options
 @server_options()
-def discard(ids: tuple[int, ...], every: bool, server: str, wait_s: float | None) -> None:
+def discard(ids: tuple[int, ...], every: bool, server: str) -> None:
     """Give up on letters. They leave the list, but are kept, and can still be replayed by id."""
-    from hyeto.rpc.client import dead_letters as calls
-
-    with open_connection(server, wait_s) as connection:
+    with open_connection(server) as connection:
         for id in _chosen(connection, ids, every):
             notice(f"Dead letter {id} is {calls.discard(connection, id).state}.")
 
 
-def _chosen(connection: "Connection", ids: Sequence[int], every: bool) -> list[int]:
+def _chosen(connection: Connection, ids: Sequence[int], every: bool) -> list[int]:
     """A mistyped id is refused before any letter is touched."""
-    from hyeto.rpc.client import dead_letters as calls
-
     if bool(ids) == every:
         raise click.UsageError("name the letters by their ids, or give --all")
     if every:

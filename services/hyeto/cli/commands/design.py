@@ -1,7 +1,6 @@
 """The commands for design rain: design, idf and report."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from types import SimpleNamespace
@@ -10,7 +9,7 @@ from typing import Any
 import click
 
 from hyeto.cli.answers import explain, variable_unit_option
-from hyeto.cli.options.files import FILE
+from hyeto.cli.help import command
 from hyeto.cli.options.parameters import Decorator, Number, stacked
 from hyeto.cli.options.selection import (
     durations_option,
@@ -23,7 +22,7 @@ from hyeto.cli.options.selection import (
     variables_options,
 )
 from hyeto.cli.options.source import SiteSource, Source, source_name, with_source_or_site
-from hyeto.cli.output import format_option, output_option, write_result, write_rows
+from hyeto.cli.output import format_option, output_option, plot_option, write_result, write_rows
 from hyeto.queries.answer import Answer, TimeRange
 from hyeto.queries.columns import columns_of, in_unit
 from hyeto.queries.regional.site import RegionalQuery, RegionalRow
@@ -34,13 +33,11 @@ from hyeto.queries.station.design import (
     DesignQuery,
     DesignRow,
 )
-from hyeto.rain.policy import Policy
 from hyeto.rain.season import Season
 from hyeto.rain.variables import parse_variable
 
 
-def request_options(return_periods_years: Sequence[float]) -> Decorator:
-    """The options of a `DesignRequest`, but for --intervals."""
+def _query_options(return_periods_years: Sequence[float]) -> Decorator:
     return stacked(
         return_periods_option(return_periods_years),
         click.option(
@@ -59,32 +56,19 @@ def request_options(return_periods_years: Sequence[float]) -> Decorator:
     )
 
 
-@dataclass(frozen=True)
-class DesignRequest:
-    return_periods: tuple[float, ...]
-    safety_factor: float
-    stated_outages: tuple[TimeRange, ...]
-    policy: str
-    threshold: tuple[str, ...] | None
-    rate: float | None
-    season: Season | None
-    consistent: bool
-    intervals: bool = False
-
-    def query(self, variables: tuple[str, ...]) -> DesignQuery:
-        return DesignQuery(
-            variables,
-            self.return_periods,
-            self.safety_factor,
-            Policy(self.policy),
-            self.stated_outages,
-            selection_from(variables, self.threshold, self.rate, self.season),
-            self.intervals,
-            self.consistent,
-        )
+def _query(
+    variables: tuple[str, ...],
+    stated_outages: tuple[TimeRange, ...],
+    threshold: tuple[str, ...] | None,
+    rate: float | None,
+    season: Season | None,
+    **fields: Any,
+) -> DesignQuery:
+    selection = selection_from(variables, threshold, rate, season)
+    return DesignQuery(variables, outages=stated_outages, selection=selection, **fields)
 
 
-def ask_design(source: Source | SiteSource, query: DesignQuery) -> Answer[Any]:
+def _ask(source: Source | SiteSource, query: DesignQuery) -> Answer[Any]:
     if not isinstance(source, SiteSource):
         return source.ask(query)
     common = (query.variables, query.return_periods_years, query.safety_factor)
@@ -99,15 +83,21 @@ def ask_design(source: Source | SiteSource, query: DesignQuery) -> Answer[Any]:
 _IDF_VARIABLES = ("i5m", "i10m", "i30m", "i60m", "i3h", "i6h", "i12h", "i24h", "i48h")
 
 _design_options = stacked(
-    request_options(DEFAULT_RETURN_PERIODS_YEARS),
+    _query_options(DEFAULT_RETURN_PERIODS_YEARS),
     click.option("--intervals", is_flag=True, help="Add calibrated upper limits at 84 and 97.5 %."),
-    click.option("--plot", type=FILE, metavar="FILE", help="Draw the IDF curves, as PNG, SVG or PDF."),
+    plot_option("the IDF curves"),
     variable_unit_option,
     format_option(),
 )
 
 
-@click.command()
+@command(
+    examples=[
+        "hyeto design rain.km2 --variables i10m,dpd --return-periods 2,10,100 --unit l/s/ha",
+        "hyeto design --station demo-1 --server 127.0.0.1:50051",
+        "hyeto design --annual-mm 650 --region denmark --safety-factor 1",
+    ]
+)
 @with_source_or_site
 @variables_options
 @_design_options
@@ -122,7 +112,7 @@ def design(
     _show(source, variables_from(variables, durations, outflows), as_grid=False, **options)
 
 
-@click.command()
+@command(examples=["hyeto idf rain.km2 --durations 10,30,2h,1d --unit mm/h"])
 @with_source_or_site
 @durations_option("From 1 minute to 10 days; by default 5 minutes (10 at a site) to 48 hours.")
 @_design_options
@@ -142,8 +132,8 @@ def _show(
     output_format: str,
     **options: Any,
 ) -> None:
-    query = DesignRequest(**options).query(variables)
-    answer = ask_design(source, query)
+    query = _query(variables, **options)
+    answer = _ask(source, query)
     rows = in_unit(answer.rows, unit)
     if plot:
         from hyeto.plots.idf import save_idf
@@ -174,10 +164,10 @@ def _write_grid(rows: Sequence[Any], amounts: Sequence[str]) -> None:
     write_rows((SimpleNamespace(**lines[key]) for key in order), columns, "table")
 
 
-@click.command()
+@command(examples=["hyeto report rain.km2 --variables i10m,dpd --output report.html"])
 @with_source_or_site
 @variables_options
-@request_options((1, 2, 5, 10, 100))
+@_query_options((1, 2, 5, 10, 100))
 @output_option
 def report(
     source: Source | SiteSource,
@@ -190,9 +180,9 @@ def report(
     from hyeto.report.contents import Contents, local_contents
     from hyeto.report.page import report_page
 
-    query = DesignRequest(**options).query(variables_from(variables, durations, outflows))
+    query = _query(variables_from(variables, durations, outflows), **options)
     if isinstance(source, SiteSource):
-        contents = Contents(query, regional=ask_design(source, query))
+        contents = Contents(query, regional=_ask(source, query))
     else:
         contents = Contents(query, local=local_contents(query, source.ask))
     write_result([report_page(contents, source_name(source), datetime.now(UTC)).encode()])

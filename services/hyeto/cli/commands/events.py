@@ -5,6 +5,7 @@ from datetime import datetime
 import click
 
 from hyeto.cli.answers import explain, show
+from hyeto.cli.help import command
 from hyeto.cli.options.exports import RAIN_FORMATS, check_step, rain_format_option, step_option, write_rain
 from hyeto.cli.options.parameters import Time
 from hyeto.cli.options.source import RecordSource, Source, with_source
@@ -16,7 +17,12 @@ from hyeto.queries.station.events import DOUBT_COLUMNS, EventRow, EventsQuery
 from hyeto.queries.station.outages import OutageRow, OutagesQuery
 
 
-@click.command()
+@command(
+    examples=[
+        "hyeto events tips.csv --tip-mm 0.2 --timezone Europe/Copenhagen",
+        "hyeto events --start 2020-06-01 --end 2020-07-01 --station demo-1 --server 127.0.0.1:50051",
+    ]
+)
 @with_source
 @click.option("--start", type=Time(), help="Only rain after this time; an event that runs over it is cut.")
 @click.option("--end", type=Time(), help="Only rain up to this time; an event that runs over it is cut.")
@@ -58,7 +64,7 @@ def events(
         explain(answer)
 
 
-@click.command()
+@command(examples=["hyeto outages rain.km2"])
 @with_source
 @format_option()
 def outages(source: Source, output_format: str) -> None:

@@ -1,4 +1,4 @@
-"""The command that shows how files were description."""
+"""The command that shows how files are read."""
 
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from hyeto.cli.help import command
 from hyeto.cli.options.files import FILE, file_options, read_quietly
 from hyeto.cli.output import formats_option, write_result
 from hyeto.cli.terminal import counted, printable
@@ -21,7 +22,7 @@ _GAPS_SHOWN = 5
 _Lines = Iterator[tuple[str, str]]
 
 
-@click.command()
+@command(examples=["hyeto inspect tips.csv"])
 @click.argument("files", metavar="FILE...", type=FILE, nargs=-1, required=True)
 @click.option("--station", metavar="ID", help="Names the files' station, or picks one.")
 @file_options
@@ -53,10 +54,7 @@ def _lines(summary: Summary) -> _Lines:
         yield "Period", f"{time_text(summary.start_time)} to {time_text(summary.end_time)}"
     events = counted(summary.events, "event")
     yield "Observed", f"{summary.observed_years:.2f} years"
-    yield (
-        "Total",
-        f"{summary.total_mm:,.1f} mm; {summary.events_mm:,.1f} mm of it in {events}",
-    )
+    yield ("Total", f"{summary.total_mm:,.1f} mm; {summary.events_mm:,.1f} mm of it in {events}")
     yield from _gap_lines(summary)
     for at, text in enumerate(summary.suspect or ("nothing",)):
         yield "" if at else "Suspect", text

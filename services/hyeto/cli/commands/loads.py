@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import click
 
 from hyeto.cli.commands.station_effects import warning_of_outdated
-from hyeto.cli.help import ListByDefault
+from hyeto.cli.help import Group
 from hyeto.cli.options.server import connect, server_options, who_option
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.terminal import counted, notice, warn
@@ -31,31 +31,31 @@ _COLUMNS = {
 _WITHDRAWN = {"withdrawn_time": "", "withdrawn_by": "", "withdrawn_why": ""}
 
 
-@click.group(cls=ListByDefault)
+@click.group(cls=Group, examples=["hyeto loads --server 127.0.0.1:50051"])
 def loads() -> None:
     """List and withdraw what was sent or imported. `hyeto loads --server HOST:PORT` lists it."""
 
 
-@loads.command("list")
+@loads.command("list", examples=["hyeto loads list --station roof --server 127.0.0.1:50051"])
 @click.option("--station", metavar="ID", default="", help="One station; all by default.")
 @server_options()
 @format_option()
-def list_(station: str, server: str, wait_s: float | None, output_format: str) -> None:
+def list_(station: str, server: str, output_format: str) -> None:
     """List the loads, oldest first. The other formats add the files' checksums and who withdrew a load."""
-    with connect(server, wait_s) as client:
+    with connect(server) as client:
         found = client.loads(station)
     columns = _COLUMNS if output_format == "table" else {**_COLUMNS, "sha256": "", **_WITHDRAWN}
     write_rows(map(_row, found), columns, output_format)
 
 
-@loads.command()
+@loads.command(examples=['hyeto loads withdraw LOAD_ID --why "the wrong gauge" --server 127.0.0.1:50051'])
 @click.argument("load_ids", metavar="ID...", nargs=-1, required=True)
 @server_options()
 @who_option
 @click.option("--why", default="", help="The reason.")
-def withdraw(load_ids: tuple[str, ...], server: str, wait_s: float | None, who: str, why: str) -> None:
+def withdraw(load_ids: tuple[str, ...], server: str, who: str, why: str) -> None:
     """Take loads back, so that their stations are as if they had never come."""
-    with connect(server, wait_s) as client, warning_of_outdated(server):
+    with connect(server) as client, warning_of_outdated(server):
         done = []
         for load_id in load_ids:
             done.append(client.withdraw(load_id, who, why))

@@ -9,20 +9,15 @@ from typing import Any
 import click
 
 from hyeto.cli.answers import explain, show, unit_option
-from hyeto.cli.commands.storm import area_option, hyetograph_option, rate_option
-from hyeto.cli.options.exports import (
-    RAIN_FORMATS,
-    check_storm_options,
-    rain_format_option,
-    storm_start_option,
-    write_storm,
-)
+from hyeto.cli.commands.storm import area_option, rate_option, show_storm
+from hyeto.cli.help import command
+from hyeto.cli.options.exports import check_storm_options, rain_format_option, storm_start_option
 from hyeto.cli.options.files import given
-from hyeto.cli.options.parameters import CommaList, Command, Number, stacked
+from hyeto.cli.options.parameters import CommaList, Command, EnumChoice, Number, stacked
 from hyeto.cli.options.selection import outage_option, policy_option, season_option
 from hyeto.cli.options.site import site_from, site_options
 from hyeto.cli.options.source import Source, with_optional_source, with_source
-from hyeto.cli.output import format_option, write_table
+from hyeto.cli.output import format_option, plot_option, write_table
 from hyeto.design.nerc import HERSHFIELD_K
 from hyeto.queries.columns import table_of
 from hyeto.queries.storms.catchment import Catchment, RatiosFrom
@@ -43,19 +38,17 @@ class _HoursValue(click.ParamType):
         return Number().convert(hours, param, ctx), Number().convert(number, param, ctx)
 
 
-def _with_catchment(command: Command) -> Command:
+def _with_catchment(function: Command) -> Command:
     """Give a command the options of a catchment, and pass it the catchment that they describe."""
 
-    @functools.wraps(command)
+    @functools.wraps(function)
     def run(source: Source | None, region: str | None, model: Path | None, **others: Any) -> None:
         values = given({field.name: others.pop(field.name, None) for field in fields(Catchment)})
         # Without a region, --annual-mm is only the normal precipitation.
-        values["site"] = site_from(values.get("annual_mm") if region else None, region, model)
+        annual_mm = values.get("annual_mm") if region else None
+        values["site"] = site_from(annual_mm, region, model, others.pop("attributes"))
         values["outages"] = others.pop("stated_outages")
-        values["policy"] = Policy(values["policy"])
-        if "ratios_from" in values:
-            values["ratios_from"] = RatiosFrom(values["ratios_from"])
-        command(source, Catchment(**values), **others)
+        function(source, Catchment(**values), **others)
 
     pairs = CommaList(_HoursValue())
     return stacked(
@@ -78,7 +71,7 @@ def _with_catchment(command: Command) -> Command:
         click.option("--ratios", type=pairs, metavar="6=0.65,…", help="Hours, and their ratio to 24 hours."),
         click.option(
             "--ratios-from",
-            type=click.Choice([source.value for source in RatiosFrom]),
+            type=EnumChoice(RatiosFrom),
             help="The station if there is one, and else the report's points.",
         ),
         area_option,
@@ -89,7 +82,7 @@ def _with_catchment(command: Command) -> Command:
     )(run)
 
 
-@click.command()
+@command(examples=["hyeto pmp --m5 60 --hours 6,24 --area-km2 100", "hyeto pmp rain.km2"])
 @_with_catchment
 @click.option(
     "--return-periods",
@@ -127,12 +120,12 @@ def pmp(
     explain(answer)
 
 
-@click.command()
+@command(examples=["hyeto profile --m5 60 --return-period 1000 --step-hours 2", "hyeto profile rain.km2"])
 @_with_catchment
 @click.option("--return-period", type=Number(), metavar="T", help="In years; PMP by default.")
 @click.option("--hours", type=int, default=24, help="The storm's length.")
 @click.option("--step-hours", type=int, default=1, help="A step's length.")
-@hyetograph_option
+@plot_option("the storm")
 @storm_start_option
 @rain_format_option()
 def profile(
@@ -149,24 +142,14 @@ def profile(
     check_storm_options(start, output_format)
     query = ProfileQuery(catchment, hours, step_hours, return_period)
     answer = source.ask(query) if source else query.run()
-    if plot:
-        from hyeto.plots.hyetograph import save_hyetograph
-
-        title = f"{'PMP' if return_period is None else f'M{return_period:g}'} over {hours} hours"
-        minutes, intensities = zip(*((60 * row.hour, row.intensity_um_s) for row in answer.rows), strict=True)
-        save_hyetograph(plot, title, minutes, intensities, 60 * step_hours)
-    if output_format in RAIN_FORMATS:
-        write_storm([row.intensity_um_s for row in answer.rows], 60 * step_hours, start, output_format)
-    else:
-        write_table(table_of(ProfileRow, answer.rows), output_format)
-    explain(answer)
+    title = f"{'PMP' if return_period is None else f'M{return_period:g}'} over {hours} hours"
+    show_storm(answer, ProfileRow, title, 60 * step_hours, plot, start, output_format)
 
 
-@click.command()
+@command(examples=["hyeto wettest rain.km2"])
 @with_source
 @policy_option
 @format_option()
-def wettest(source: Source, policy: str, output_format: str) -> None:
+def wettest(source: Source, policy: Policy, output_format: str) -> None:
     """Show how the rain of a gauge's ten wettest 24 hours fell."""
-    answer = source.ask(WettestQuery(Policy(policy)))
-    show(answer, WettestRow, output_format)
+    show(source.ask(WettestQuery(policy)), WettestRow, output_format)

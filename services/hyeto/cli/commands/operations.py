@@ -3,33 +3,31 @@
 import json
 from contextlib import suppress
 from datetime import UTC
-from typing import TYPE_CHECKING
 
 import click
 
+from hyeto.cli.help import command
 from hyeto.cli.options.server import connect, server_options
 from hyeto.cli.terminal import counted, notice, printable, progress_bar
 from hyeto.rain.minutes import time_text
-
-if TYPE_CHECKING:
-    from hyeto.v1.events_pb2 import EventUpdate
+from hyeto.v1.events_pb2 import EventUpdate
 
 _station_option = click.option("--station", metavar="ID", help="One station; all by default.")
 
 
-@click.command()
+@command(examples=["hyeto rebuild --station roof --server 127.0.0.1:50051"])
 @_station_option
 @server_options()
-def rebuild(station: str | None, server: str, wait_s: float | None) -> None:
+def rebuild(station: str | None, server: str) -> None:
     """Derive events, outages and series again from the stored facts."""
-    with connect(server, wait_s) as client, progress_bar() as bar:
+    with connect(server) as client, progress_bar() as bar:
         ids = [stored.id for stored in client.stations()] if station is None else [station]
         for station_id in bar.track(ids, description="Rebuilding"):
             client.rebuild(station_id)
     notice(f"Rebuilt {counted(len(ids), 'station')}.")
 
 
-@click.command()
+@command(examples=["hyeto watch --station demo-1 --server 127.0.0.1:50051"])
 @_station_option
 @server_options()
 @click.option(
@@ -39,15 +37,15 @@ def rebuild(station: str | None, server: str, wait_s: float | None) -> None:
     default="text",
     help="Either gives one line for each update.",
 )
-def watch(station: str | None, server: str, wait_s: float | None, output_format: str) -> None:
+def watch(station: str | None, server: str, output_format: str) -> None:
     """Follow events as they grow, close and are revised, until Ctrl-C."""
-    with suppress(KeyboardInterrupt), connect(server, wait_s) as client:
+    with suppress(KeyboardInterrupt), connect(server) as client:
         for update in client.watch(station or ""):
             fields = _update_fields(update)
             click.echo(json.dumps(fields) if output_format == "json" else _update_text(fields))
 
 
-def _update_fields(update: "EventUpdate") -> dict[str, object]:
+def _update_fields(update: EventUpdate) -> dict[str, object]:
     fields: dict[str, object] = {
         "station": update.station,
         "start_time": time_text(update.start_time.ToDatetime(UTC)),

@@ -1,18 +1,20 @@
 """The regional command: predict, rate, representative, fit and model."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from hyeto.cli.answers import explain, variable_unit_option
-from hyeto.cli.options.files import FILE
+from hyeto.cli.answers import explain, show, variable_unit_option
+from hyeto.cli.help import Group
+from hyeto.cli.options.files import FILE, given
 from hyeto.cli.options.network_source import Network, with_network
 from hyeto.cli.options.parameters import CommaList, Number, stacked
 from hyeto.cli.options.selection import outage_option, policy_option, return_periods_option
 from hyeto.cli.options.server import server_options
-from hyeto.cli.options.site import named_numbers, site_from, site_options
+from hyeto.cli.options.site import named_numbers, with_site
 from hyeto.cli.options.source import SiteSource, Source, with_source
-from hyeto.cli.output import TEXT_FORMATS, format_option, write_table
+from hyeto.cli.output import TEXT_FORMATS, format_option, option_for_output, write_table
 from hyeto.cli.terminal import notice
 from hyeto.design.model_file import published_text
 from hyeto.errors import RefusalError
@@ -42,6 +44,7 @@ _regressor_options = stacked(
     *(
         click.option(
             f"--{name}-on",
+            f"{name}_regressors",
             type=_NAMES,
             metavar="NAMES",
             help=f"Regressors of {symbol}: columns of --stations, region or constant; {usual} by default.",
@@ -51,13 +54,15 @@ _regressor_options = stacked(
 )
 
 
-@click.group()
+@click.group(cls=Group, examples=["hyeto regional predict --annual-mm 650 --region denmark"])
 def regional() -> None:
     """Use a regional model, rate stations against it, or fit one to a network."""
 
 
-@regional.command()
-@site_options
+@regional.command(
+    examples=["hyeto regional predict --annual-mm 650 --region denmark --variables i10m --unit l/s/ha"]
+)
+@with_site
 @_variables_option
 @return_periods_option(DEFAULT_RETURN_PERIODS_YEARS)
 @click.option("--safety-factor", type=Number(), default=0.0, metavar="F", help="Standard deviations to add.")
@@ -65,49 +70,45 @@ def regional() -> None:
 @variable_unit_option
 @format_option()
 def predict(
-    annual_mm: float | None,
-    region: str | None,
-    model: Path | None,
+    site: Site | None,
     variables: tuple[str, ...] | None,
-    return_periods: tuple[float, ...],
-    safety_factor: float,
     server: str | None,
-    wait_s: float | None,
     unit: str,
     output_format: str,
+    **fields: Any,
 ) -> None:
     """Estimate design rain for a site with no gauge."""
-    site = _site(annual_mm, region, model)
-    query = RegionalQuery(site, variables or (), return_periods, safety_factor)
-    answer = SiteSource(site, server, wait_s).ask(query)
-    write_table(table_of(RegionalRow, answer.rows, unit), output_format)
-    explain(answer)
+    query = RegionalQuery(_required(site), variables or (), **fields)
+    show(SiteSource(query.site, server).ask(query), RegionalRow, output_format, unit)
 
 
-@regional.command()
+@regional.command(examples=["hyeto regional rate rain.km2 --annual-mm 650 --region denmark"])
 @with_source
-@site_options
+@with_site
 @outage_option
 @policy_option
 @format_option()
 def rate(
     source: Source,
-    annual_mm: float | None,
-    region: str | None,
-    model: Path | None,
+    site: Site | None,
     stated_outages: tuple[TimeRange, ...],
-    policy: str,
+    policy: Policy,
     output_format: str,
 ) -> None:
     """Rate a FILE or a station by U, against the model at its own --annual-mm and --region."""
-    answer = source.ask(RatingQuery(_site(annual_mm, region, model), Policy(policy), stated_outages))
-    write_table(table_of(RatingRow, answer.rows), output_format)
-    explain(answer)
+    show(source.ask(RatingQuery(_required(site), policy, stated_outages)), RatingRow, output_format)
 
 
-@regional.command()
+@regional.command(
+    examples=[
+        (
+            "hyeto regional representative north.km2 south.km2 --stations gauges.csv --annual-mm 650 --region"
+            " denmark --class short --group middle"
+        )
+    ]
+)
 @with_network
-@site_options
+@with_site
 @click.option(
     "--class", "variable_class", type=click.Choice(list(CLASSES)), required=True, help="The rain's duration."
 )
@@ -121,36 +122,24 @@ def rate(
 )
 @policy_option
 @format_option()
-def representative(
-    network: Network,
-    annual_mm: float | None,
-    region: str | None,
-    model: Path | None,
-    variable_class: str,
-    group: str,
-    safety_factor: float,
-    tolerance_mm: float,
-    policy: str,
-    output_format: str,
-) -> None:
+def representative(network: Network, site: Site | None, output_format: str, **fields: Any) -> None:
     """Choose, among FILES or a server's stations, the series that best stands for a site."""
     if not network.members:
         raise click.UsageError("give --stations CSV, with the columns station, region and annual_mm")
-    site = _site(annual_mm, region, model)
-    answer = network.ask(
-        RepresentativeQuery(
-            site, network.members, variable_class, group, safety_factor, tolerance_mm, Policy(policy)
-        )
-    )
+    answer = network.ask(RepresentativeQuery(_required(site), network.members, **fields))
     write_table(table_of(CandidateRow, answer.rows), output_format)
     if answer.refusals:
         raise RefusalError(answer.refusals[0])
     explain(answer)
 
 
-@regional.command()
+@regional.command(
+    examples=[
+        "hyeto regional fit north.km2 south.km2 east.km2 west.km2 --stations gauges.csv --variables i10m"
+    ]
+)
 @with_network
-@click.option("--output", type=FILE, metavar="FILE", help="Write the model here, for use with --model.")
+@option_for_output("--output", type=FILE, metavar="FILE", help="Write the model here, for use with --model.")
 @click.option("--name", default=RegionalFitQuery.name, help="The name that the model's answers give.")
 @_variables_option
 @click.option(
@@ -163,54 +152,31 @@ def representative(
 )
 @_regressor_options
 @click.option("--min-years", type=Number(), default=MIN_YEARS, help="A station needs more years than this.")
-@click.option("--show", type=click.Choice(list(_FIT_ROWS)), default="variances", help="The rows to print.")
-@policy_option
 @click.option(
+    "--show", "shown", type=click.Choice(list(_FIT_ROWS)), default="variances", help="The rows to print."
+)
+@policy_option
+@option_for_output(
     "--format", "output_format", type=click.Choice(TEXT_FORMATS), default="table", help="Of the printed rows."
 )
-def fit(
-    network: Network,
-    output: Path | None,
-    name: str,
-    variables: tuple[str, ...] | None,
-    thresholds: tuple[tuple[str, float], ...],
-    rate_on: tuple[str, ...] | None,
-    mu_on: tuple[str, ...] | None,
-    kappa_on: tuple[str, ...] | None,
-    min_years: float,
-    show: str,
-    policy: str,
-    output_format: str,
-) -> None:
+def fit(network: Network, output: Path | None, shown: str, output_format: str, **fields: Any) -> None:
     """Fit a regional model to FILES or a server's stations, by generalised least squares."""
-    query = RegionalFitQuery(
-        network.members,
-        name,
-        variables or (),
-        thresholds,
-        rate_on or (),
-        mu_on or (),
-        kappa_on or (),
-        min_years,
-        Policy(policy),
-    )
-    answer = network.ask(query)
+    answer = network.ask(RegionalFitQuery(network.members, **given(fields)))
     (fitted,) = answer.rows
     if output:
         write_whole(output, [fitted.model_text.encode()])
-    write_table(table_of(_FIT_ROWS[show], getattr(fitted, show)), output_format)
+    write_table(table_of(_FIT_ROWS[shown], getattr(fitted, shown)), output_format)
     explain(answer)
     notice(f"Wrote the model to {output}." if output else "To keep the model, add --output FILE.")
 
 
-@regional.command("model")
+@regional.command("model", examples=["hyeto regional model"])
 def print_model() -> None:
     """Print the model file of SVK Skrift 26, as the start of another."""
     click.echo(published_text().encode(), nl=False)
 
 
-def _site(annual_mm: float | None, region: str | None, model: Path | None) -> Site:
-    site = site_from(annual_mm, region, model)
+def _required(site: Site | None) -> Site:
     if site is None:
         raise click.UsageError("give --annual-mm P and --region NAME")
     return site

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from datetime import datetime
 from types import SimpleNamespace
-from typing import TYPE_CHECKING
 
 import click
 
+from hyeto.cli.help import command
 from hyeto.cli.options.files import given
 from hyeto.cli.options.parameters import Time
 from hyeto.cli.options.server import open_connection, server_options
@@ -18,9 +18,9 @@ from hyeto.queries.station.review_case import decision_text
 from hyeto.rain.deviation import MAX_KM, MIN_NEIGHBOURS
 from hyeto.rain.event import APPROVED, FLAG_ORDER, VERDICTS, Decision, Event
 from hyeto.rain.minutes import from_minute, time_text
-
-if TYPE_CHECKING:
-    from hyeto.rpc.client.connection import Connection
+from hyeto.rpc.client.connection import Connection
+from hyeto.rpc.client.deviations import list_deviations
+from hyeto.rpc.client.reviews import decide, review_case, review_history, review_queue
 
 _COLUMNS = {**columns_of(EventRow), "peak_um_s": ".1f", "fingerprint": "", "earlier_decision": ""}
 _QUEUE_COLUMNS = {**_COLUMNS, "outdated": ""}
@@ -37,7 +37,15 @@ _HISTORY_COLUMNS = {
 }
 
 
-@click.command()
+@command(
+    examples=[
+        "hyeto review --server 127.0.0.1:50051",
+        (
+            'hyeto review --station roof --approve 2020-06-05T11:59 --who Ann --why "seen on radar" --server '
+            "127.0.0.1:50051"
+        ),
+    ]
+)
 @click.option("--station", metavar="ID", help="The station; the queue covers all by default.")
 @server_options()
 @click.option("--flags", metavar="LETTERS", help="List only the events with one of these flags, such as ed.")
@@ -59,7 +67,6 @@ _HISTORY_COLUMNS = {
 def review(
     station: str | None,
     server: str,
-    wait_s: float | None,
     source: str | None,
     who: str,
     why: str,
@@ -75,8 +82,6 @@ def review(
     With only a FILE, `hyeto events FILE --doubtful` lists the extremes, and each command that reads it takes
     --approve TIME and --reject TIME.
     """
-    from hyeto.rpc.client.reviews import decide
-
     decisions = given(times)
     asked = list(given({"flags": flags, "history": history or None, "show": show, **decisions}))
     if len(asked) > 1:
@@ -94,7 +99,7 @@ def review(
     if flags is not None and not set() < set(flags) <= set(FLAG_ORDER):
         raise click.UsageError(f"--flags takes letters among {FLAG_ORDER}")
 
-    with open_connection(server, wait_s) as connection:
+    with open_connection(server) as connection:
         if station and decisions:
             ((name, start_time),) = decisions.items()
             row = decide(connection, station, start_time, Decision(name), who, why, fingerprint, source or "")
@@ -108,17 +113,13 @@ def review(
             _queue(connection, station or "", flags, output_format)
 
 
-def _queue(connection: "Connection", station: str, flags: str | None, output_format: str) -> None:
-    from hyeto.rpc.client.reviews import review_queue
-
+def _queue(connection: Connection, station: str, flags: str | None, output_format: str) -> None:
     rows = [row for row in review_queue(connection, station) if not flags or set(flags) & set(row.flags)]
     write_rows(map(_queue_row, rows), _QUEUE_COLUMNS, output_format)
     notice(f"{counted(len(rows), 'event')} awaiting review.")
 
 
-def _show(connection: "Connection", station: str, start_time: datetime, output_format: str) -> None:
-    from hyeto.rpc.client.reviews import review_case
-
+def _show(connection: Connection, station: str, start_time: datetime, output_format: str) -> None:
     case = review_case(connection, station, start_time)
     event = case.event
     own = SimpleNamespace(
@@ -139,9 +140,7 @@ def _show(connection: "Connection", station: str, start_time: datetime, output_f
         warn([f"the replacement is outdated: {case.outdated}"])
 
 
-def _history(connection: "Connection", station: str, output_format: str) -> None:
-    from hyeto.rpc.client.reviews import review_history
-
+def _history(connection: Connection, station: str, output_format: str) -> None:
     rows = [
         SimpleNamespace(
             **vars(r), start_time=from_minute(r.span.start_min), end_time=from_minute(r.span.end_min)
@@ -181,15 +180,13 @@ def _peak(events: Iterable[Event]) -> float:
 _DEVIATION_COLUMNS = {"start_time": "", "end_time": "", "depth_mm": ".1f", "neighbour_depth_mm": ".1f"}
 
 
-@click.command()
+@command(examples=["hyeto deviations --station demo-1 --server 127.0.0.1:50051"])
 @click.option("--station", metavar="ID", required=True, help="The station on the server.")
 @server_options()
 @format_option()
-def deviations(station: str, server: str, wait_s: float | None, output_format: str) -> None:
+def deviations(station: str, server: str, output_format: str) -> None:
     """List the days on which a station's rain differs from its neighbours'."""
-    from hyeto.rpc.client.deviations import list_deviations
-
-    with open_connection(server, wait_s) as connection:
+    with open_connection(server) as connection:
         rows, neighbours = list_deviations(connection, station)
     write_rows(rows, _DEVIATION_COLUMNS, output_format)
     if len(neighbours) < MIN_NEIGHBOURS:

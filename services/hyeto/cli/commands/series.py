@@ -9,9 +9,10 @@ from pathlib import Path
 import click
 
 from hyeto.cli.answers import with_review_advice
+from hyeto.cli.help import command
 from hyeto.cli.options.exports import check_step, rain_format_option, step_option, write_rain
 from hyeto.cli.options.files import read_stations
-from hyeto.cli.options.parameters import Number, Time
+from hyeto.cli.options.parameters import EnumChoice, Number, Time
 from hyeto.cli.options.server import connect
 from hyeto.cli.options.source import FileSource, Source, with_source
 from hyeto.cli.output import output_path
@@ -35,13 +36,21 @@ _CHOICES = {
 _PATH = click.Path(path_type=Path, dir_okay=False, readable=False)
 
 
-@click.command()
+@command(
+    examples=[
+        "hyeto series rain.km2 --neighbour north.km2 --output series.km2 --account changes.csv",
+        (
+            "hyeto series --start 2020-01-01 --step 5 --output rain.dat --station demo-1 --server "
+            "127.0.0.1:50051"
+        ),
+    ]
+)
 @with_source
 @click.option("--start", type=Time(), help="The start of the series; an event that runs over it is cut.")
 @click.option("--end", type=Time(), help="Its end, likewise.")
 @click.option(
     "--undecided",
-    type=click.Choice([choice.value for choice in Undecided]),
+    type=EnumChoice(Undecided),
     default=Undecided.DEFAULT.value,
     help="What to do with flagged events that nobody has decided. "
     "The default leaves out only rain that looks false.",
@@ -74,7 +83,7 @@ def series(
     source: Source,
     start: datetime | None,
     end: datetime | None,
-    undecided: str,
+    undecided: Undecided,
     drop_snow: bool,
     neighbours: tuple[str, ...],
     neighbour_outages: tuple[Path, ...],
@@ -97,7 +106,7 @@ def series(
         raise click.UsageError("--account and --output need different files")
     distance_km = DEFAULT_MAX_DISTANCE_KM if max_distance_km is None else max_distance_km
     query = ModelSeriesQuery(
-        start, end, Undecided(undecided), neighbours, not no_fill, distance_km, max_outage_days, drop_snow
+        start, end, undecided, neighbours, not no_fill, distance_km, max_outage_days, drop_snow
     )
     if isinstance(source, FileSource):
         files = [Path(name) for name in neighbours]
@@ -106,7 +115,7 @@ def series(
             check_not_read(account, [*source.files, *own_outages, *files, *neighbour_outages])
         made = query.run(source.record, list(_neighbour_records(source, files, neighbour_outages)))
     else:
-        with connect(source.server, source.wait_s) as client:
+        with connect(source.server) as client:
             [made] = client.ask(source.station, query).rows
     write_rain(
         [Rain(made.station, made.events, made.period, made.unobserved)], output_format, step_min, start

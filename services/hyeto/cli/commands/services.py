@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from hyeto.cli.help import command
 from hyeto.cli.options.parameters import EXISTING_FILE, Decorator, Number, stacked
 from hyeto.cli.options.server import checked_address
 from hyeto.server.runtime.settings import Settings
@@ -91,7 +92,7 @@ def _settings(options: dict[str, Any]) -> Settings:
     return Settings(**options, **passwords)
 
 
-@click.command()
+@command(examples=["hyeto serve --demo --data demo-data"])
 @click.option(
     "--data",
     "data_dir",
@@ -110,7 +111,7 @@ def serve(data_dir: Path, demo: bool, **settings: Any) -> None:
     run_serve(_settings(settings), data_dir, demo)
 
 
-@click.command()
+@command(examples=["hyeto gateway --kafka-brokers kafka:9092 --database-url postgresql://hyeto@db/hyeto"])
 @_settings_options(*_EVERY, "grpc_port", "database_url", *_INLETS, *_PRODUCER)
 def gateway(**settings: Any) -> None:
     """Run the gateway, which takes readings in and publishes them to Kafka.
@@ -122,7 +123,7 @@ def gateway(**settings: Any) -> None:
     run_gateway(_settings(settings))
 
 
-@click.command()
+@command(examples=["hyeto worker --kafka-brokers kafka:9092 --database-url postgresql://hyeto@db/hyeto"])
 @_settings_options(*_EVERY, "database_url", *_PRODUCER, "kafka_group", "kafka_session_timeout_s")
 def worker(**settings: Any) -> None:
     """Run a worker, which turns Kafka's readings into stored results."""
@@ -131,7 +132,7 @@ def worker(**settings: Any) -> None:
     run_worker(_settings(settings))
 
 
-@click.command()
+@command(examples=["hyeto stats --database-url postgresql://hyeto@db/hyeto"])
 @_settings_options(*_EVERY, "grpc_port", "database_url", *_QUERIES)
 def stats(**settings: Any) -> None:
     """Run the stats service, which answers queries from the database."""
@@ -140,7 +141,7 @@ def stats(**settings: Any) -> None:
     run_stats(_settings(settings))
 
 
-@click.command()
+@command(examples=["hyeto dashboard --stats-server 127.0.0.1:50051"])
 @_settings_options(*_EVERY, "stats_server", "stats_tls", "stats_ca", "secure_cookies", "max_queries")
 def dashboard(**settings: Any) -> None:
     """Run the dashboard, which shows what a stats service knows."""

@@ -8,6 +8,7 @@ from hyeto.cli.options.server import open_connection
 from hyeto.cli.terminal import counted, warn
 from hyeto.rain.minutes import time_text
 from hyeto.rain.station import Station
+from hyeto.rpc.client.reviews import review_queue
 
 _SHAPING_RAIN = ("tip_mm", "tip_changes", "separation_min", "min_tips", "counter_bits", "debounce_ms")
 
@@ -36,12 +37,10 @@ def warning_of_outdated(server: str) -> Iterator[None]:
 
 def _warn_of_lapses(server: str, changes: Changes) -> None:
     """A correction takes approved cloudbursts out of design rain, and puts rejected rain back."""
-    from hyeto.rpc.client.reviews import review_queue
-
     ids = [new.id for old, new in changes if any(getattr(old, n) != getattr(new, n) for n in _SHAPING_RAIN)]
     if not ids:
         return
-    with open_connection(server, None) as connection:
+    with open_connection(server) as connection:
         warn(
             f"station {id_} has {counted(lapsed, 'event')} whose rain has changed since it was decided, so "
             f"the decisions no longer hold: see `hyeto review --station {id_}`"
@@ -52,9 +51,7 @@ def _warn_of_lapses(server: str, changes: Changes) -> None:
 
 def _outdated(server: str) -> list[str]:
     """Of the whole network, since a copy may have been copied in its turn."""
-    from hyeto.rpc.client.reviews import review_queue
-
-    with open_connection(server, None) as connection:
+    with open_connection(server) as connection:
         return [
             f"the replacement of station {row.station}'s event of {time_text(row.start_time)} is outdated, "
             f"and awaits `hyeto review`: {row.outdated}"

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from hyeto.cli.commands.station_effects import warning_of_effects
-from hyeto.cli.help import ListByDefault
+from hyeto.cli.help import Group
 from hyeto.cli.options.files import FILE, check_outputs, given
 from hyeto.cli.options.parameters import Number, Time, stacked
 from hyeto.cli.options.server import connect, open_connection, server_options, who_option
@@ -18,26 +18,13 @@ from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.terminal import counted, notice, progress_bar, warn
 from hyeto.errors import HyetoError, InputError
 from hyeto.formats.station_settings import parse_tip_changes, read_stations, tip_changes_text
-from hyeto.queries.station.odd_readings import OddReadingsQuery
+from hyeto.queries.columns import columns_of
+from hyeto.queries.station.odd_readings import OddReading, OddReadingsQuery
 from hyeto.rain.minutes import from_minute, time_text
 from hyeto.rain.station import Station, TipSize
+from hyeto.rpc.client.loads import retire_station
 
-_COLUMNS = {
-    "id": "",
-    "name": "",
-    "latitude": ".4f",
-    "longitude": ".4f",
-    "tip_mm": "g",
-    "tip_changes": "",
-    "status_interval_min": "d",
-    "start_time": "",
-    "end_time": "",
-    "separation_min": "d",
-    "min_tips": "d",
-    "counter_bits": "d",
-    "debounce_ms": "d",
-    "simulated": "",
-}
+_COLUMNS = columns_of(Station) | {"latitude": ".4f", "longitude": ".4f"}
 _CHANGE_COLUMNS = {"station": "", "action": "", "setting": "", "before": "", "after": ""}
 _CLEARABLE = {"position": ("latitude", "longitude"), "start": ("start_time",), "end": ("end_time",)}
 
@@ -65,38 +52,45 @@ _settings_options = stacked(
 )
 
 
-@click.group(cls=ListByDefault)
+@click.group(cls=Group, examples=["hyeto stations --server 127.0.0.1:50051"])
 def stations() -> None:
     """Create, change, retire and delete stations. `hyeto stations --server HOST:PORT` lists them."""
 
 
-@stations.command("list")
+@stations.command("list", examples=["hyeto stations list --output stations.csv --server 127.0.0.1:50051"])
 @server_options()
 @format_option()
-def list_stations(server: str, wait_s: float | None, output_format: str) -> None:
+def list_stations(server: str, output_format: str) -> None:
     """List the stations and their settings. `hyeto stations load` reads the CSV again."""
-    with connect(server, wait_s) as client:
+    with connect(server) as client:
         write_rows(
             (SimpleNamespace(**_cells(station)) for station in client.stations()), _COLUMNS, output_format
         )
 
 
-@stations.command()
+@stations.command(
+    examples=[
+        (
+            'hyeto stations create park --name "City park" --latitude 55.68 --longitude 12.57 --server '
+            "127.0.0.1:50051"
+        )
+    ]
+)
 @click.argument("station", metavar="ID")
 @server_options()
 @_settings_options
-def create(
-    station: str, server: str, wait_s: float | None, new_sizes: tuple[str, ...], **settings: Any
-) -> None:
+def create(station: str, server: str, new_sizes: tuple[str, ...], **settings: Any) -> None:
     """Create a station."""
     new = Station(station, **given(settings))
     new = replace(new, tip_changes=_tip_changes(new, new_sizes, ()))
-    with connect(server, wait_s) as client:
+    with connect(server) as client:
         client.create_station(new)
     notice(f"Created station {station}.")
 
 
-@stations.command()
+@stations.command(
+    examples=["hyeto stations update park --tip-change 2021-05-01=0.1 --server 127.0.0.1:50051"]
+)
 @click.argument("station", metavar="ID")
 @server_options()
 @_settings_options
@@ -105,7 +99,6 @@ def create(
 def update(
     station: str,
     server: str,
-    wait_s: float | None,
     new_sizes: tuple[str, ...],
     removed: tuple[datetime, ...],
     clear: tuple[str, ...],
@@ -118,7 +111,7 @@ def update(
         raise click.UsageError("give a setting to change, such as --name or --tip-mm")
     if changes.keys() & cleared.keys():
         raise click.UsageError("a setting cannot be both given and cleared")
-    with connect(server, wait_s) as client:
+    with connect(server) as client:
         old = client.station(station)
         new = replace(old, **changes, **cleared, tip_changes=_tip_changes(old, new_sizes, removed))
         with warning_of_effects(server, [(old, new)]):
@@ -128,18 +121,18 @@ def update(
         warn([f"--tip-mm holds only until the change of {time_text(new.tip_changes[0].start_time)}"])
 
 
-@stations.command()
+@stations.command(examples=["hyeto stations load stations.csv --dry-run --server 127.0.0.1:50051"])
 @click.argument("table", metavar="CSV", type=FILE)
 @server_options()
 @click.option("--dry-run", is_flag=True, help="Check the table and list the changes, but make none.")
 @format_option()
-def load(table: Path, server: str, wait_s: float | None, dry_run: bool, output_format: str) -> None:
+def load(table: Path, server: str, dry_run: bool, output_format: str) -> None:
     """Create and update stations from a table, and list the changes.
 
     A column that is left out keeps its values. Nothing changes unless every row is right.
     """
     check_outputs([table])
-    with connect(server, wait_s) as client:
+    with connect(server) as client:
         stored = {station.id: station for station in client.stations()}
         listed, warnings = read_stations(table, stored)
         warn(warnings)
@@ -163,15 +156,13 @@ def load(table: Path, server: str, wait_s: float | None, dry_run: bool, output_f
     )
 
 
-@stations.command()
+@stations.command(examples=["hyeto stations retire park --end 2024-01-01 --server 127.0.0.1:50051"])
 @click.argument("station", metavar="ID")
 @server_options()
 @click.option("--end", type=Time(), help="When its operation ended; by default, with its last data.")
-def retire(station: str, server: str, wait_s: float | None, end: datetime | None) -> None:
+def retire(station: str, server: str, end: datetime | None) -> None:
     """End a station's operation. It keeps its history, is no longer silent, and raises no alert."""
-    from hyeto.rpc.client.loads import retire_station
-
-    with open_connection(server, wait_s) as connection:
+    with open_connection(server) as connection:
         retired, data_end = retire_station(connection, station, end)
     end = from_minute(retired.operation.end_min)
     notice(
@@ -182,14 +173,14 @@ def retire(station: str, server: str, wait_s: float | None, end: datetime | None
         warn([f"its data goes on to {time_text(data_end)}, and that rain counts towards no statistic"])
 
 
-@stations.command()
+@stations.command(examples=["hyeto stations delete park --confirm park --server 127.0.0.1:50051"])
 @click.argument("station", metavar="ID")
 @server_options()
 @click.option("--confirm", metavar="ID", help="The station's id once more; otherwise you are asked for it.")
 @who_option
-def delete(station: str, server: str, wait_s: float | None, confirm: str | None, who: str) -> None:
+def delete(station: str, server: str, confirm: str | None, who: str) -> None:
     """Remove a station with all its readings, events, decisions and loads. Only a backup brings it back."""
-    with connect(server, wait_s) as client:
+    with connect(server) as client:
         if confirm is None:
             client.station(station)
             notice(f"This deletes station {station} and all its data for good; `stations retire` keeps them.")
@@ -203,24 +194,19 @@ def delete(station: str, server: str, wait_s: float | None, confirm: str | None,
         warn([f"its rain had replaced {counted(lapsed, 'event')} of other stations: see `hyeto review`"])
 
 
-@stations.command()
+@stations.command(examples=["hyeto stations faults roof --start 2020-01-01 --server 127.0.0.1:50051"])
 @click.argument("station", metavar="ID")
 @server_options()
 @click.option("--start", type=Time(), help="Only readings after this time.")
 @click.option("--end", type=Time(), help="Only readings up to this time.")
 @format_option()
 def faults(
-    station: str,
-    server: str,
-    wait_s: float | None,
-    start: datetime | None,
-    end: datetime | None,
-    output_format: str,
+    station: str, server: str, start: datetime | None, end: datetime | None, output_format: str
 ) -> None:
     """List counter restarts, and the readings that are set aside: glitches, bounces, tests, reset clocks."""
-    with connect(server, wait_s) as client:
+    with connect(server) as client:
         rows = client.ask(station, OddReadingsQuery(start, end)).rows
-    write_rows(rows, {"time": "", "reason": ""}, output_format)
+    write_rows(rows, columns_of(OddReading), output_format)
     totals = Counter(row.reason for row in rows)
     notice(", ".join(f"{reason}: {count:,}" for reason, count in totals.items()) or "No odd readings.")
     if totals["clock"]:

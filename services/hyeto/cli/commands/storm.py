@@ -6,39 +6,46 @@ from typing import Any
 
 import click
 
-from hyeto.cli.answers import explain, unit_option
+from hyeto.cli.answers import explain, show, unit_option
+from hyeto.cli.help import Heading, command, option_under
 from hyeto.cli.options.exports import (
     RAIN_FORMATS,
     check_storm_options,
     rain_format_option,
     storm_start_option,
-    write_storm,
+    write_rain,
 )
-from hyeto.cli.options.files import FILE
-from hyeto.cli.options.parameters import Number
+from hyeto.cli.options.parameters import EnumChoice, Number
 from hyeto.cli.options.selection import outage_option, policy_option
-from hyeto.cli.options.site import site_from, site_options
+from hyeto.cli.options.site import with_site
 from hyeto.cli.options.source import Source, with_optional_source
-from hyeto.cli.output import write_table
-from hyeto.queries.answer import TimeRange
-from hyeto.queries.columns import table_of
+from hyeto.cli.output import plot_option
+from hyeto.formats.exports.rain import storm_rain
+from hyeto.queries.answer import Answer, TimeRange
+from hyeto.queries.regional.site import Site
 from hyeto.queries.storms.storm import Shape, StormQuery, StormRow
-from hyeto.rain.policy import Policy
 
 area_option = click.option("--area-km2", type=Number(), metavar="A", help="Reduce the rain to this area.")
-rate_option = click.option(
+rate_option = option_under(Heading.SELECTION)(
     "--rate",
     "rate_per_year",
     type=Number(),
     metavar="N",
     help="Set a gauge's thresholds to give N peaks a year.",
 )
-hyetograph_option = click.option("--plot", type=FILE, metavar="FILE", help="Draw it as PNG, SVG or PDF.")
 
 
-@click.command()
+@command(
+    examples=[
+        "hyeto storm rain.km2 --return-period 10 --duration 120 --step 10 --unit mm/h",
+        (
+            "hyeto storm --annual-mm 650 --region denmark --return-period 10 --duration 240 --step 5 --output"
+            " storm.km2"
+        ),
+    ]
+)
 @with_optional_source
-@site_options
+@with_site
 @click.option(
     "--return-period", "return_period_years", type=Number(), required=True, metavar="T", help="Years."
 )
@@ -53,36 +60,29 @@ hyetograph_option = click.option("--plot", type=FILE, metavar="FILE", help="Draw
 @click.option("--climate-factor", type=Number(), default=1.0, metavar="K", help="Multiply the rain by K.")
 @area_option
 @click.option(
-    "--kind",
-    type=click.Choice([shape.value for shape in Shape]),
-    default=Shape.CHICAGO.value,
-    help="A box rain holds one intensity.",
+    "--kind", type=EnumChoice(Shape), default=Shape.CHICAGO.value, help="A box rain holds one intensity."
 )
 @click.option("--fit-theta", is_flag=True, help="Fit θ of the curve α (t + θ)^−ν, which is otherwise 0.")
 @rate_option
 @outage_option
 @policy_option
-@hyetograph_option
+@plot_option("the storm")
 @unit_option
 @storm_start_option
 @rain_format_option()
 def storm(
     source: Source | None,
-    annual_mm: float | None,
-    region: str | None,
-    model: Path | None,
+    site: Site | None,
     step: int | None,
-    kind: str,
+    kind: Shape,
     stated_outages: tuple[TimeRange, ...],
-    policy: str,
     plot: Path | None,
     unit: str,
     start: datetime | None,
     output_format: str,
-    **settings: Any,
+    **fields: Any,
 ) -> None:
     """Make a Chicago storm or a box rain from a FILE, a station or the regional model."""
-    site = site_from(annual_mm, region, model)
     if (source is None) == (site is None):
         raise click.UsageError(
             "give one source: a FILE, --station ID --server HOST:PORT, or --annual-mm P --region NAME"
@@ -91,24 +91,36 @@ def storm(
         raise click.UsageError("a Chicago storm needs --step MIN")
     check_storm_options(start, output_format, unit)
     query = StormQuery(
-        step_min=settings["duration_min"] if step is None else step,
-        shape=Shape(kind),
+        step_min=fields["duration_min"] if step is None else step,
+        shape=kind,
         site=site,
-        policy=Policy(policy),
         outages=stated_outages,
-        **settings,
+        **fields,
     )
     answer = source.ask(query) if source else query.run()
+    name = "Box rain" if kind == Shape.BOX else "Chicago storm"
+    title = f"{name}, T = {query.return_period_years:g} years"
+    show_storm(answer, StormRow, title, query.step_min, plot, start, output_format, unit)
+
+
+def show_storm(
+    answer: Answer[Any],
+    row_type: type,
+    title: str,
+    step_min: int,
+    plot: Path | None,
+    start: datetime | None,
+    output_format: str,
+    unit: str = "um/s",
+) -> None:
+    """Write a storm's steps as rows or as a file for a model, and draw them if a plot is asked for."""
+    intensities = [row.intensity_um_s for row in answer.rows]
     if plot:
         from hyeto.plots.hyetograph import save_hyetograph
 
-        name = "Box rain" if kind == Shape.BOX else "Chicago storm"
-        minutes, intensities = zip(*((row.minute, row.intensity_um_s) for row in answer.rows), strict=True)
-        save_hyetograph(
-            plot, f"{name}, T = {query.return_period_years:g} years", minutes, intensities, query.step_min
-        )
+        save_hyetograph(plot, title, range(0, step_min * len(intensities), step_min), intensities, step_min)
     if output_format in RAIN_FORMATS:
-        write_storm([row.intensity_um_s for row in answer.rows], query.step_min, start, output_format)
+        write_rain([storm_rain(intensities, step_min, start)], output_format)
+        explain(answer)
     else:
-        write_table(table_of(StormRow, answer.rows, unit), output_format)
-    explain(answer)
+        show(answer, row_type, output_format, unit)

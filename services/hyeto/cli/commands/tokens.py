@@ -6,23 +6,24 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
+from hyeto.cli.help import Group
 from hyeto.cli.options.parameters import CommaList, stacked
 from hyeto.cli.options.server import open_connection, place_from_variables, place_options, server_options
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.terminal import notice, warn
 from hyeto.errors import InputError
+from hyeto.queries.columns import columns_of
 from hyeto.rpc.client.paging import each_page
 from hyeto.server.access.roles import Role
-
-if TYPE_CHECKING:
-    from hyeto.v1.tokens_pb2 import Token
+from hyeto.server.access.tokens import checked_token_id
+from hyeto.v1.tokens_pb2 import CreateTokenRequest, ListTokensRequest, RevokeTokenRequest, Token
+from hyeto.v1.tokens_pb2_grpc import TokenServiceStub
 
 _Call = Callable[[str, object], Any]
-_COLUMNS = dict.fromkeys(("id", "name", "roles", "stations", "create_time", "revoke_time"), "")
 
 _place_options = stacked(place_options(), server_options(required=False))
 
@@ -37,12 +38,12 @@ class _Row:
     revoke_time: datetime | None
 
 
-@click.group()
+@click.group(cls=Group, examples=["hyeto tokens list --data hyeto-data"])
 def tokens() -> None:
     """Make, list and revoke tokens. From its first token on, a server refuses callers without one."""
 
 
-@tokens.command()
+@tokens.command(examples=["hyeto tokens create Ann --roles admin --data hyeto-data"])
 @click.argument("name")
 @click.option(
     "--roles",
@@ -54,8 +55,6 @@ def tokens() -> None:
 @_place_options
 def create(name: str, roles: tuple[str, ...], stations: tuple[str, ...] | None, **place: Any) -> None:
     """Make a token for NAME, and print it. It cannot be shown again."""
-    from hyeto.v1.tokens_pb2 import CreateTokenRequest
-
     if not name.isprintable():  # protobuf would fail on bytes that are not UTF-8
         raise InputError("a token's name must be 1 to 100 printable characters")
     with _calls(**place, may_create=True) as call:
@@ -64,24 +63,21 @@ def create(name: str, roles: tuple[str, ...], stations: tuple[str, ...] | None, 
     notice(f"Made token {made.token.id} for {made.token.name}. Keep it: it cannot be shown again.")
 
 
-@tokens.command("list")
+@tokens.command("list", examples=["hyeto tokens list --data hyeto-data"])
 @_place_options
 @format_option()
 def list_tokens(output_format: str, **place: Any) -> None:
     """List the tokens, revoked ones too, without their secrets."""
     with _calls(**place) as call:
         rows = sorted(map(_row, _all_tokens(call)), key=lambda row: row.create_time)
-    write_rows(rows, _COLUMNS, output_format)
+    write_rows(rows, columns_of(_Row), output_format)
 
 
-@tokens.command()
+@tokens.command(examples=["hyeto tokens revoke TOKEN_ID --data hyeto-data"])
 @click.argument("token_id", metavar="ID")
 @_place_options
 def revoke(token_id: str, **place: Any) -> None:
     """Revoke a token for good, and end its open streams."""
-    from hyeto.server.access.tokens import checked_token_id
-    from hyeto.v1.tokens_pb2 import RevokeTokenRequest
-
     with _calls(**place) as call:
         admins = [t.id for t in _all_tokens(call) if Role.ADMIN in t.roles and not t.HasField("revoke_time")]
         token = call("RevokeToken", RevokeTokenRequest(id=checked_token_id(token_id))).token
@@ -92,11 +88,7 @@ def revoke(token_id: str, **place: Any) -> None:
 
 @contextmanager
 def _calls(
-    data_dir: Path | None,
-    database_url: str | None,
-    server: str | None,
-    wait_s: float | None,
-    may_create: bool = False,
+    data_dir: Path | None, database_url: str | None, server: str | None, may_create: bool = False
 ) -> Iterator[_Call]:
     """Makes the calls of TokenService by name, wherever the tokens are."""
     if not (data_dir or database_url or server):
@@ -104,9 +96,7 @@ def _calls(
     if sum(map(bool, (data_dir, database_url, server))) != 1:
         raise click.UsageError("say where the tokens are with one of --data, --database-url and --server")
     if server:
-        from hyeto.v1.tokens_pb2_grpc import TokenServiceStub
-
-        with open_connection(server, wait_s) as connection:
+        with open_connection(server) as connection:
             stub = TokenServiceStub(connection.channel)
             yield lambda name, request: connection.call(getattr(stub, name), request)
         return
@@ -125,14 +115,12 @@ def _calls(
         yield lambda name, request: getattr(calls, name)(request)
 
 
-def _all_tokens(call: _Call) -> Iterator["Token"]:
-    from hyeto.v1.tokens_pb2 import ListTokensRequest
-
+def _all_tokens(call: _Call) -> Iterator[Token]:
     for page in each_page(partial(call, "ListTokens"), ListTokensRequest()):
         yield from page.tokens
 
 
-def _row(token: "Token") -> _Row:
+def _row(token: Token) -> _Row:
     made = token.create_time.ToDatetime(UTC).replace(microsecond=0)
     revoked = (
         token.revoke_time.ToDatetime(UTC).replace(microsecond=0) if token.HasField("revoke_time") else None

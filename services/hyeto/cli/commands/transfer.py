@@ -14,6 +14,7 @@ import click
 
 from hyeto.cli.commands.transfer_checks import check_gateway_alone, check_stored_gauge, stored_stations
 from hyeto.cli.commands.transfer_dry_run import show_dry_run, would_import, would_send
+from hyeto.cli.help import command
 from hyeto.cli.options.files import FILE, file_options, files_name, given, read_stations
 from hyeto.cli.options.parameters import stacked
 from hyeto.cli.options.server import checked_address, connect, open_connection, server_options, who_option
@@ -24,10 +25,13 @@ from hyeto.formats.station_data import StationData
 from hyeto.rain.loads import LoadNotice
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Readings
+from hyeto.rpc.client.loads import announced, import_load, record_load
+from hyeto.rpc.client.periods import add_periods
+from hyeto.rpc.client.sending import check_readings
 
 _STEP_READINGS = 20_000  # a full request
-_PARTLY = "Some of it may be stored: the same command again completes it"
-_Act = Callable[[str, Readings], object]
+_PARTLY_STORED = "Some of it may be stored: the same command again completes it"
+_Request = Callable[[str, Readings], object]
 
 _files_and_server = stacked(
     click.argument("files", metavar="FILE...", type=FILE, nargs=-1, required=True),
@@ -40,7 +44,7 @@ _files_and_server = stacked(
 )
 
 
-@click.command()
+@command(examples=["hyeto send tips.csv --station roof --server 127.0.0.1:50051"])
 @_files_and_server
 @click.option(
     "--stats-server",
@@ -53,7 +57,6 @@ def send(
     files: tuple[Path, ...],
     station: str | None,
     server: str,
-    wait_s: float | None,
     dry_run: bool,
     who: str,
     stats_server: str | None,
@@ -64,22 +67,18 @@ def send(
     A new station gets the files' settings. Sending a file again changes nothing, nor does one with a fault.
     `hyeto loads withdraw` takes it back.
     """
-    from hyeto.rpc.client.loads import announced, record_load
-    from hyeto.rpc.client.periods import add_periods
-    from hyeto.rpc.client.sending import check_readings
-
     stations, stated = _read(files, station, options), given(options)
     if archived := next((data.station.id for data in stations if data.archive), None):
         raise InputError(
             f"station {archived} is in a KM2 archive, which holds events and no readings: use `hyeto import`"
         )
     with (
-        connect(server, wait_s) as gateway,
-        open_connection(server, wait_s) as gateway_connection,
-        connect(stats_server or server, wait_s) as stats,
-        open_connection(stats_server or server, wait_s) as stats_connection,
+        connect(server) as gateway,
+        open_connection(server) as gateway_connection,
+        connect(stats_server or server) as stats,
+        open_connection(stats_server or server) as stats_connection,
     ):
-        with _saying("Nothing was sent"):
+        with _adding_to_errors("Nothing was sent"):
             if with_stats := stats.serves_stats():
                 stored = stored_stations(stats, stations, stated)
             else:
@@ -101,7 +100,7 @@ def send(
                     check_stored_gauge(stats_connection, own, data, stored[data.station.id])
             if dry_run:
                 return
-        with _saying(_PARTLY), _steps(stations, f"Sending {files_name(files)}") as in_steps:
+        with _adding_to_errors(_PARTLY_STORED), _steps(stations, f"Sending {files_name(files)}") as in_steps:
             for own, data in loads:
                 station_id, known = data.station.id, own
                 if with_stats:
@@ -119,7 +118,7 @@ def send(
                 notice(f"Station {station_id}: sent {sent}{_periods(data)}. {_recorded(own, known)}")
 
 
-@click.command("import")
+@command("import", examples=["hyeto import rain.km2 --dry-run --server 127.0.0.1:50051"])
 @_files_and_server
 @click.option("--replace", is_flag=True, help="Replace imported events that overlap these and differ.")
 @file_options
@@ -127,7 +126,6 @@ def import_archive(
     files: tuple[Path, ...],
     station: str | None,
     server: str,
-    wait_s: float | None,
     dry_run: bool,
     who: str,
     replace: bool,
@@ -137,14 +135,11 @@ def import_archive(
 
     `hyeto loads withdraw` takes it back.
     """
-    from hyeto.rpc.client.loads import import_load, record_load
-    from hyeto.rpc.client.periods import add_periods
-
     stations, stated = _read(files, station, options), given(options)
     if tipped := next((data.station.id for data in stations if len(data.readings) or not data.archive), None):
         raise InputError(f"station {tipped} has readings, which are no KM2 events: use `hyeto send` for them")
-    with connect(server, wait_s) as client, open_connection(server, wait_s) as connection:
-        with _saying("Nothing was imported"):
+    with connect(server) as client, open_connection(server) as connection:
+        with _adding_to_errors("Nothing was imported"):
             loader = Loader(who, options.get("outages"))
             loads = [loader.load_of(data, None) for data in stations]
             trials = []
@@ -158,7 +153,7 @@ def import_archive(
                     for (own, data), trial in zip(loads, trials, strict=True)
                 )
                 return
-        with _saying(_PARTLY), progress_bar() as bar:
+        with _adding_to_errors(_PARTLY_STORED), progress_bar() as bar:
             for own, data in bar.track(loads, description=f"Importing {files_name(files)}"):
                 done = import_load(connection, own, data.archive, replace)
                 known = _as_load(own, done.load.id)
@@ -187,7 +182,7 @@ def _read(files: Sequence[Path], station: str | None, options: Mapping[str, Any]
 
 
 @contextmanager
-def _saying(outcome: str) -> Iterator[None]:
+def _adding_to_errors(outcome: str) -> Iterator[None]:
     try:
         yield
     except HyetoError as error:
@@ -195,12 +190,12 @@ def _saying(outcome: str) -> Iterator[None]:
 
 
 @contextmanager
-def _steps(stations: Sequence[StationData], title: str) -> Iterator[Callable[[StationData, _Act], None]]:
+def _steps(stations: Sequence[StationData], title: str) -> Iterator[Callable[[StationData, _Request], None]]:
     """Gives a function that acts on a station's readings a request at a time, under one progress bar."""
     with progress_bar() as bar:
         task = bar.add_task(title, total=sum(len(data.readings) for data in stations))
 
-        def in_steps(data: StationData, act: _Act) -> None:
+        def in_steps(data: StationData, act: _Request) -> None:
             for start in range(0, len(data.readings), _STEP_READINGS):
                 step = data.readings.where(slice(start, start + _STEP_READINGS))
                 act(data.station.id, step)

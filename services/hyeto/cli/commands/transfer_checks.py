@@ -3,10 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from hyeto.cli.options.files import option_name
 from hyeto.cli.terminal import warn
+from hyeto.client import Client
 from hyeto.errors import ConflictError, ForbiddenError, InputError, NotFoundError
 from hyeto.formats.loading import record_of
 from hyeto.formats.station_data import StationData
@@ -16,16 +17,15 @@ from hyeto.rain.facts import Facts
 from hyeto.rain.loads import LoadNotice
 from hyeto.rain.minutes import Span, from_minute, hull_of_any, time_text
 from hyeto.rain.station import Station
-
-if TYPE_CHECKING:
-    from hyeto.client import Client
-    from hyeto.rpc.client.connection import Connection
+from hyeto.rpc.client.connection import Connection
+from hyeto.rpc.client.loads import record_load
+from hyeto.rpc.client.station_states import recent_rain
 
 _SETTINGS = ("tip_mm", "separation_min", "min_tips", "counter_bits", "debounce_ms")
 
 
 def stored_stations(
-    client: "Client", stations: Sequence[StationData], options: Mapping[str, Any]
+    client: Client, stations: Sequence[StationData], options: Mapping[str, Any]
 ) -> dict[str, Station]:
     """Those that the server has. One that it has with other settings is a conflict."""
     stored = {}
@@ -91,19 +91,15 @@ def _tip_sizes(stored: Station, data: StationData) -> list[float]:
     return sorted(set(Facts(stored, data.readings).registrations.tip_mm.tolist()))
 
 
-def stored_overlap(stats: "Connection", data: StationData, stored: Station) -> Overlap | None:
-    from hyeto.rpc.client.station_states import recent_rain
-
+def stored_overlap(stats: Connection, data: StationData, stored: Station) -> Overlap | None:
     def stored_rain(span: Span, step_min: int) -> RecentRain:
         return recent_rain(stats, stored.id, from_minute(span.start_min), from_minute(span.end_min), step_min)
 
     return overlap(record_of(data, stored), stored_rain)
 
 
-def check_stored_gauge(stats: "Connection", own: LoadNotice, data: StationData, stored: Station) -> None:
+def check_stored_gauge(stats: Connection, own: LoadNotice, data: StationData, stored: Station) -> None:
     """Refuse a table whose rain is plainly not the station's. Messages name their station themselves."""
-    from hyeto.rpc.client.loads import record_load
-
     if all(file.format == "JSON lines" for file in data.description):
         return
     try:

@@ -1,7 +1,6 @@
-"""What `send --dry-run` and `import --dry-run` say: what would be stored, and what it would meet."""
+"""What `send --dry-run` and `import --dry-run` say: what would be stored, and what it would overlap."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 import click
 
@@ -12,9 +11,8 @@ from hyeto.formats.station_data import StationData
 from hyeto.rain.loads import Imported, Load, LoadNotice
 from hyeto.rain.minutes import between, time_text
 from hyeto.rain.station import Station
-
-if TYPE_CHECKING:
-    from hyeto.rpc.client.connection import Connection
+from hyeto.rpc.client.connection import Connection
+from hyeto.rpc.client.loads import list_loads, record_load
 
 _LOADS_NAMED = 5
 
@@ -26,24 +24,22 @@ def show_dry_run(stations: Iterable[Iterable[str]]) -> None:
 
 
 def would_send(
-    stats: "Connection | None", own: LoadNotice, data: StationData, stored: Station | None
+    stats: Connection | None, own: LoadNotice, data: StationData, stored: Station | None
 ) -> Iterator[str]:
-    from hyeto.rpc.client.loads import record_load
-
     yield _heading("send", counted(own.load.readings, "reading"), own.load, data)
     if stats is None:
         yield "A gateway alone cannot tell what this overlaps: add --stats-server HOST:PORT."
     else:
-        yield from _meeting(stats, own.load, record_load(stats, own, validate_only=True), data, stored)
+        yield from _effect(stats, own.load, record_load(stats, own, validate_only=True), data, stored)
 
 
 def would_import(
-    stats: "Connection", own: LoadNotice, done: Imported, data: StationData, stored: Station | None
+    stats: Connection, own: LoadNotice, done: Imported, data: StationData, stored: Station | None
 ) -> Iterator[str]:
     yield _heading("import", f"{counted(own.load.events, 'event')} ({done.new:,} new)", own.load, data)
     if done.replaced:
         yield f"It would replace {counted(done.replaced, 'imported event')} with {done.replaced_mm:,.1f} mm."
-    yield from _meeting(stats, own.load, done.load, data, stored)
+    yield from _effect(stats, own.load, done.load, data, stored)
 
 
 def _named(load: Load) -> str:
@@ -59,8 +55,8 @@ def _heading(verb: str, what: str, load: Load, data: StationData) -> str:
     return f"Station {load.station}: would {verb} {what}{periods}, with {load.depth_mm:,.1f} mm{when}."
 
 
-def _meeting(
-    stats: "Connection", load: Load, recorded: Load, data: StationData, stored: Station | None
+def _effect(
+    stats: Connection, load: Load, recorded: Load, data: StationData, stored: Station | None
 ) -> Iterator[str]:
     if stored is None:
         size = f", with tips of {data.station.tip_mm:g} mm" * (not data.archive)
@@ -75,9 +71,7 @@ def _meeting(
             yield "To see what this overlaps, use a token that also has the role read."
 
 
-def _overlaps(stats: "Connection", load: Load, data: StationData, stored: Station) -> Iterator[str]:
-    from hyeto.rpc.client.loads import list_loads
-
+def _overlaps(stats: Connection, load: Load, data: StationData, stored: Station) -> Iterator[str]:
     if both := stored_overlap(stats, data, stored):
         yield (
             f"It overlaps {both.minutes / 60:,.1f} hours that the station has observed, from {both.span}. "

@@ -10,7 +10,8 @@ from typing import Any
 
 import click
 
-from hyeto.cli.options.parameters import Command, Time
+from hyeto.cli.help import command
+from hyeto.cli.options.parameters import Command, EnumChoice, Time
 from hyeto.cli.options.server import open_connection, server_options
 from hyeto.cli.options.source import FileSource, ServerSource, Source, with_source
 from hyeto.cli.output import format_option, write_rows
@@ -22,9 +23,7 @@ from hyeto.queries.network.uptime import LOST_MINUTES, CalendarUnit, NetworkUpti
 from hyeto.queries.station.outages import OutageRow, OutagesQuery
 from hyeto.rain.minutes import time_text, to_minute
 
-_PERCENTS = {"uptime_percent": ".2f", "uptime_excluding_planned_percent": ".2f"}
 _UPTIME_COLUMNS = columns_of(UptimeRow)
-_OUTAGE_COLUMNS = {"station": "", "start_time": "", "end_time": "", "duration_min": "d", "cause": ""}
 _STATE_COLUMNS = {
     "station": "",
     "name": "",
@@ -33,7 +32,8 @@ _STATE_COLUMNS = {
     "last_contact_time": "",
     "rain_hour_mm": ".1f",
     "rain_day_mm": ".1f",
-    **_PERCENTS,
+    "uptime_percent": ".2f",
+    "uptime_excluding_planned_percent": ".2f",
 }
 _MORE_STATE_COLUMNS = {"latitude": ".4f", "longitude": ".4f", "dry_warning": "", "simulated": ""}
 
@@ -47,9 +47,9 @@ class _StationOutage:
     cause: str
 
 
-def _with_source_or_network(command: Command) -> Command:
+def _with_source_or_network(function: Command) -> Command:
     """As `with_source`, but a server with no station is its whole network, whose station is ""."""
-    sourced = with_source(command)
+    sourced = with_source(function)
 
     @functools.wraps(sourced)
     def run(**options: Any) -> None:
@@ -60,13 +60,12 @@ def _with_source_or_network(command: Command) -> Command:
     return run
 
 
-@click.command()
+@command(
+    examples=["hyeto uptime rain.km2", "hyeto uptime --by month --start 2020-01-01 --server 127.0.0.1:50051"]
+)
 @_with_source_or_network
 @click.option(
-    "--by",
-    type=click.Choice([unit.value for unit in CalendarUnit]),
-    default="year",
-    help="What one row covers, by the calendar in UTC.",
+    "--by", type=EnumChoice(CalendarUnit), default="year", help="What one row covers, by the calendar in UTC."
 )
 @click.option("--start", type=Time(), help="Only the time after this.")
 @click.option("--end", type=Time(), help="Only the time up to this.")
@@ -75,7 +74,7 @@ def _with_source_or_network(command: Command) -> Command:
 @format_option()
 def uptime(
     source: Source,
-    by: str,
+    by: CalendarUnit,
     start: datetime | None,
     end: datetime | None,
     each: bool,
@@ -86,9 +85,9 @@ def uptime(
 
     A server with no --station, or a FILE of several stations, is a network.
     """
-    query = UptimeQuery(CalendarUnit(by), start, end)
+    query = UptimeQuery(by, start, end)
     if list_outages:
-        write_rows(list(_outages(source, query)), _OUTAGE_COLUMNS, output_format)
+        write_rows(list(_outages(source, query)), columns_of(_StationOutage), output_format)
         return
     answers = source.ask_each(query) if isinstance(source, FileSource) else _ask_server(source, query, each)
     rows: Sequence[UptimeRow] = [row for answer in answers for row in answer.rows]
@@ -96,13 +95,15 @@ def uptime(
         network = NetworkUptime(query.by)
         network.add(rows)
         rows = network.rows()
-    write_rows(rows, _telling_columns(rows) if output_format == "table" else _UPTIME_COLUMNS, output_format)
+    write_rows(
+        rows, _columns_with_values(rows) if output_format == "table" else _UPTIME_COLUMNS, output_format
+    )
     if not rows:
         notice("No station was in operation in that time.")
     warn(warning for answer in answers for warning in answer.warnings)
 
 
-@click.command("network")
+@command("network", examples=["hyeto network --state silent --server 127.0.0.1:50051"])
 @server_options()
 @click.option(
     "--days", type=click.IntRange(1, MAX_DAYS), default=DEFAULT_DAYS, help="How far back uptime reaches."
@@ -110,18 +111,16 @@ def uptime(
 @click.option(
     "--state",
     "states",
-    type=click.Choice([state.value for state in GaugeState]),
+    type=EnumChoice(GaugeState),
     multiple=True,
     help="Only the stations in this state; may be repeated.",
 )
 @format_option()
-def network_state(
-    server: str, wait_s: float | None, days: int, states: tuple[str, ...], output_format: str
-) -> None:
+def network_state(server: str, days: int, states: tuple[GaugeState, ...], output_format: str) -> None:
     """List what each station is doing now."""
     from hyeto.rpc.client.station_states import station_states
 
-    with open_connection(server, wait_s) as connection:
+    with open_connection(server) as connection:
         network = station_states(connection, days)
     rows = [row for row in network.stations if not states or row.state in states]
     write_rows(
@@ -145,7 +144,7 @@ def _ask_server(source: ServerSource, query: UptimeQuery, each: bool) -> list[An
     from hyeto.rpc.client import station_states
     from hyeto.rpc.client.ask import ask
 
-    with open_connection(source.server, source.wait_s) as connection:
+    with open_connection(source.server) as connection:
         ids = [source.station]
         if each and not source.station:
             ids = [row.station for row in station_states.station_states(connection, 1).stations]
@@ -166,7 +165,7 @@ def _outages(source: Source, query: UptimeQuery) -> Iterator[_StationOutage]:
     answers = _ask_server(source, whole, each=True)
     warn(warning for answer in answers for warning in answer.warnings)
     rows = [row for answer in answers for row in answer.rows if row.outages]
-    with open_connection(source.server, None) as connection:
+    with open_connection(source.server) as connection:
         for row in rows:
             yield from _within(row, ask(connection, row.station, listing).rows)
 
@@ -182,7 +181,7 @@ def _within(row: UptimeRow, outages: Sequence[OutageRow]) -> Iterator[_StationOu
             yield _StationOutage(row.station, start, end, to_minute(end) - to_minute(start), outage.cause)
 
 
-def _telling_columns(rows: Sequence[UptimeRow]) -> dict[str, str]:
+def _columns_with_values(rows: Sequence[UptimeRow]) -> dict[str, str]:
     """A table has no room for the causes that cost no time."""
     idle = {name for name in LOST_MINUTES if not any(getattr(row, name) for row in rows)}
     idle.add("stations" if rows and rows[0].station else "station")

@@ -6,14 +6,14 @@ from datetime import datetime
 import click
 
 from hyeto.cli.options.parameters import Decorator, Time
-from hyeto.cli.output import ROW_FORMATS, formats_option, output_path, write_result
+from hyeto.cli.output import ROW_FORMATS, formats_option, option_for_output, output_path, write_result
 from hyeto.cli.terminal import notice, warn
-from hyeto.formats.exports.rain import STORM_START_MIN, Rain, RainFormat, grid_from, rain_file, storm_rain
+from hyeto.formats.exports.rain import STORM_START_MIN, Rain, RainFormat, grid_from, rain_file
 from hyeto.rain.minutes import minute_text
 
 RAIN_FORMATS = tuple(file_format.value for file_format in RainFormat)
 
-step_option = click.option(
+step_option = option_for_output(
     "--step",
     "step_min",
     type=int,
@@ -21,7 +21,7 @@ step_option = click.option(
     help="The steps of swmm, dfs0, steps-csv and steps-xlsx, counted from --start or else from midnight UTC. "
     "By default the rain's own.",
 )
-storm_start_option = click.option(
+storm_start_option = option_for_output(
     "--start", type=Time(), help=f"The storm's start in a file for a model; {minute_text(STORM_START_MIN)}."
 )
 
@@ -51,12 +51,6 @@ def write_rain(
     for note in file.notes:
         notice(note)
     warn(file.warnings)
-
-
-def write_storm(
-    intensities_um_s: Sequence[float], step_min: int, start: datetime | None, output_format: str
-) -> None:
-    write_rain([storm_rain(intensities_um_s, step_min, start)], output_format)
 
 
 def check_storm_options(start: datetime | None, output_format: str, unit: str = "um/s") -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from hyeto.cli.help import Heading, option_under
 from hyeto.cli.options.parameters import Decorator, Number, stacked
 from hyeto.cli.output import output_path
 from hyeto.cli.terminal import warn
@@ -15,6 +16,7 @@ from hyeto.formats.read import read_files
 from hyeto.formats.station_data import StationData
 from hyeto.whole_file import check_not_read
 
+_option = option_under(Heading.FILE)
 FILE = click.Path(path_type=Path)
 FILE_PARAMETERS = tuple(field.name for field in fields(ReadOptions) if field.name != "station")
 
@@ -24,37 +26,33 @@ def option_name(parameter: str) -> str:
 
 
 def _choice(parameter: str, help_text: str) -> Decorator:
-    return click.option(option_name(parameter), type=click.Choice(CHOICES[parameter]), help=help_text)
+    return _option(option_name(parameter), type=click.Choice(CHOICES[parameter]), help=help_text)
 
 
 # None has a default here, so that an option that was given can be told from one that was not.
 file_options = stacked(
-    click.option("--tip-mm", type=Number(), help="A tip's depth; 0.2 unless the file says otherwise."),
-    click.option(
+    _option("--tip-mm", type=Number(), help="A tip's depth; 0.2 unless the file says otherwise."),
+    _option(
         "--timezone", metavar="ZONE", help="Such as Europe/Copenhagen; UTC unless the file says otherwise."
     ),
     _choice("date_order", "The order within a date."),
     _choice("depth_unit", "The unit of the file's depths."),
-    click.option(
-        "--separation-min", type=int, help="Tips further apart are different events; 60 by default."
-    ),
-    click.option("--min-tips", type=int, help="The fewest tips of an event; 2 by default."),
-    click.option("--column", metavar="NAME", help="The column of the rain, by name or number from 1."),
-    click.option("--time-column", metavar="NAME", help="That of the time; or DATE,TIME if there are two."),
+    _option("--separation-min", type=int, help="Tips further apart are different events; 60 by default."),
+    _option("--min-tips", type=int, help="The fewest tips of an event; 2 by default."),
+    _option("--column", metavar="NAME", help="The column of the rain, by name or number from 1."),
+    _option("--time-column", metavar="NAME", help="That of the time; or DATE,TIME if there are two."),
     _choice("shape", "What a row of the file holds."),
-    click.option("--interval-min", type=int, help="The minutes that each row covers."),
+    _option("--interval-min", type=int, help="The minutes that each row covers."),
     _choice("stamp", "Which end of its interval a row's time is."),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
-    click.option("--outages", type=FILE, metavar="FILE", help="A list of the times when the gauge was down."),
+    _option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    _option("--outages", type=FILE, metavar="FILE", help="A list of the times when the gauge was down."),
     _choice("decimal", "The decimal mark."),
-    click.option("--missing", metavar="'V1 V2'", help="More values that mean no measurement."),
+    _option("--missing", metavar="'V1 V2'", help="More values that mean no measurement."),
     _choice("repeated_hour", "Which pass of the hour that autumn repeats, where the rows do not tell."),
     _choice("clock_jumps", "What to do with rows whose clock is years off."),
-    click.option("--counter-bits", type=int, help="The size of a counter that wraps around."),
-    click.option("--debounce-ms", type=int, help="Tips closer than this are one."),
-    click.option(
-        "--merge", is_flag=True, default=None, help="Read files of different gauges as one station."
-    ),
+    _option("--counter-bits", type=int, help="The size of a counter that wraps around."),
+    _option("--debounce-ms", type=int, help="Tips closer than this are one."),
+    _option("--merge", is_flag=True, default=None, help="Read files of different gauges as one station."),
 )
 
 

@@ -33,11 +33,10 @@ class Network:
     files: tuple[Path, ...]
     options: Mapping[str, Any]
     server: str | None
-    wait_s: float | None
 
     def ask(self, query: NetworkQuery[Row]) -> Answer[Row]:
         if self.server is not None:
-            with connect(self.server, self.wait_s) as client:
+            with connect(self.server) as client:
                 return client.ask("", query)
         with progress_bar() as bar:
             files = bar.track(self.files, description="Reading")
@@ -48,9 +47,7 @@ def with_network(command: Command) -> Command:
     """Give a command the options of NETWORK, and pass it the network that they name."""
 
     @functools.wraps(command)
-    def run(
-        files: tuple[Path, ...], table: Path | None, server: str | None, wait_s: float | None, **others: Any
-    ) -> None:
+    def run(files: tuple[Path, ...], table: Path | None, server: str | None, **others: Any) -> None:
         options = take_file_options(others)
         if bool(files) == (server is not None):
             raise click.UsageError("give the stations' FILES or --server HOST:PORT, and not both")
@@ -58,7 +55,7 @@ def with_network(command: Command) -> Command:
             raise click.UsageError(f"{', '.join(map(option_name, options))} can be used only with FILES")
         check_outputs([*files, *filter(None, [table])])
         members = read_members(table) if table else ()
-        command(Network(members, files, options, server, wait_s), **others)
+        command(Network(members, files, options, server), **others)
 
     return stacked(
         click.argument("files", type=FILE, nargs=-1),

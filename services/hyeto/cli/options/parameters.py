@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from datetime import UTC, datetime
+from enum import Enum
 from pathlib import Path
 from typing import Any
 
@@ -70,6 +71,17 @@ class Number(click.ParamType):
         if number < self._minimum:
             self.fail(f"{number:g} is below {self._minimum:g}", param, ctx)
         return number
+
+
+class EnumChoice(click.Choice[str]):
+    """One of an enum's values. The command gets the member."""
+
+    def __init__(self, members: type[Enum]) -> None:
+        super().__init__([member.value for member in members])
+        self._members = members
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return self._members(super().convert(value, param, ctx))
 
 
 class CommaList(click.ParamType):

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 
 import click
 
-from hyeto.cli.options.parameters import CommaList, Decorator, Number, StartEnd, stacked
+from hyeto.cli.help import Heading, option_under
+from hyeto.cli.options.parameters import CommaList, Decorator, EnumChoice, Number, StartEnd, stacked
 from hyeto.queries.station.selection import Selection
 from hyeto.rain.policy import Policy
 from hyeto.rain.season import WHOLE_YEAR, Season
 from hyeto.rain.variables import parse_variable
 
+_option = option_under(Heading.SELECTION)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
@@ -56,29 +58,29 @@ variables_options = stacked(
         help="The basin and overflow volumes for these outflows in µm/s.",
     ),
 )
-policy_option = click.option(
+policy_option = _option(
     "--policy",
-    type=click.Choice([policy.value for policy in Policy]),
+    type=EnumChoice(Policy),
     default=Policy.DEFAULT.value,
     help="Which events count. The default leaves out rejected events and rain that is shown false; "
     "reviewed also leaves out every extreme that nobody has approved.",
 )
-outage_option = click.option(
+outage_option = _option(
     "--outage",
     "stated_outages",
     type=StartEnd(),
     multiple=True,
     help="A time in which the gauge was down, for this answer only. May be repeated.",
 )
-season_option = click.option("--season", type=_Months(), help="Only these months, such as 5-9 or dec-feb.")
+season_option = _option("--season", type=_Months(), help="Only these months, such as 5-9 or dec-feb.")
 selection_options = stacked(
-    click.option(
+    _option(
         "--threshold",
         type=CommaList(click.STRING),
         metavar="i10m=5,dph=20",
         help="Thresholds in µm/s or mm, whatever --unit is. For one variable, the number is enough.",
     ),
-    click.option(
+    _option(
         "--rate",
         type=Number(),
         metavar="N",
@@ -92,6 +94,7 @@ selection_options = stacked(
 def return_periods_option(default: Sequence[float]) -> Decorator:
     return click.option(
         "--return-periods",
+        "return_periods_years",
         type=CommaList(Number()),
         default=",".join(f"{years:g}" for years in default),
         help="Return periods in years.",

@@ -9,30 +9,34 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from hyeto.cli.help import Heading, option_under
 from hyeto.cli.options.parameters import EXISTING_FILE, Decorator, Number, stacked
 
 if TYPE_CHECKING:
     from hyeto.client import Client
     from hyeto.rpc.client.connection import Connection
 
+_server_option = option_under(Heading.SERVER)
 _CREDENTIALS = "hyeto.credentials"
+_WAIT = "hyeto.wait"
 _TIMEOUT_S = 300.0
 
 
 def server_options(*, required: bool = True) -> Decorator:
     return stacked(
-        click.option(
+        _server_option(
             "--server",
             metavar="HOST:PORT",
             required=required,
             callback=checked_address,
             help="The gRPC address.",
         ),
-        click.option(
+        _server_option(
             "--wait",
-            "wait_s",
             type=Number(minimum=0),
             metavar="SECONDS",
+            expose_value=False,
+            callback=lambda ctx, _param, seconds: ctx.meta.update({_WAIT: seconds}),
             help="Wait this long for a server that is starting.",
         ),
         _credential(
@@ -46,7 +50,7 @@ def server_options(*, required: bool = True) -> Decorator:
 
 
 @contextmanager
-def connect(server: str, wait_s: float | None) -> Iterator["Client"]:
+def connect(server: str) -> Iterator["Client"]:
     from hyeto.advice import Reader
     from hyeto.client import Client
 
@@ -54,19 +58,24 @@ def connect(server: str, wait_s: float | None) -> Iterator["Client"]:
         _reader = Reader.COMMAND_LINE
 
     with CommandClient(server, **_credentials()) as client:
-        if wait_s:
-            client.wait_ready(wait_s)
+        if seconds := wait_s():
+            client.wait_ready(seconds)
         yield client
 
 
 @contextmanager
-def open_connection(server: str, wait_s: float | None) -> Iterator["Connection"]:
+def open_connection(server: str) -> Iterator["Connection"]:
     from hyeto.rpc.client.connection import Connection
 
     with closing(Connection(server, _TIMEOUT_S, **_credentials())) as connection:
-        if wait_s:
-            connection.wait_ready(wait_s)
+        if seconds := wait_s():
+            connection.wait_ready(seconds)
         yield connection
+
+
+def wait_s() -> float | None:
+    """The value of --wait, which goes to the connection and not to the command's function."""
+    return click.get_current_context().meta.get(_WAIT)
 
 
 def checked_address(_ctx: click.Context, _param: click.Parameter, value: str | None) -> str | None:
@@ -84,7 +93,7 @@ def _credential(name: str, flag: str, value_type: click.ParamType | None, help_t
         if value:
             ctx.meta.setdefault(_CREDENTIALS, {})[name] = value
 
-    return click.option(
+    return _server_option(
         flag,
         type=value_type,
         is_flag=value_type is None,

@@ -1,16 +1,19 @@
 """The options that name a site with no gauge, and its regional model."""
 
+import functools
 from pathlib import Path
+from typing import Any
 
 import click
 
+from hyeto.cli.help import Heading, option_under
 from hyeto.cli.options.files import FILE
-from hyeto.cli.options.parameters import Number, stacked
+from hyeto.cli.options.parameters import Command, Number, stacked
 from hyeto.design.model_file import MAX_MODEL_BYTES
 from hyeto.errors import InputError
 from hyeto.queries.regional.site import Site
 
-_ATTRIBUTES = "hyeto.site.attributes"
+_option = option_under(Heading.SITE)
 
 
 def named_numbers(
@@ -26,41 +29,46 @@ def named_numbers(
     return tuple(pairs)
 
 
-def _keep_attributes(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> None:
-    """Only a fitted model needs them, so they reach `site_from` without passing through each command."""
-    ctx.meta[_ATTRIBUTES] = named_numbers(ctx, param, values)
-
-
 site_options = stacked(
-    click.option("--annual-mm", type=Number(), metavar="P", help="The site's mean annual precipitation."),
-    click.option(
+    _option("--annual-mm", type=Number(), metavar="P", help="The site's mean annual precipitation."),
+    _option(
         "--region", metavar="NAME", help="denmark, copenhagen-east or copenhagen-west, or one of --model."
     ),
-    click.option("--model", type=FILE, metavar="FILE", help="A regional model; SVK Skrift 26 by default."),
-    click.option(
+    _option("--model", type=FILE, metavar="FILE", help="A regional model; SVK Skrift 26 by default."),
+    _option(
         "--attribute",
+        "attributes",
         metavar="NAME=VALUE",
         multiple=True,
-        expose_value=False,
-        callback=_keep_attributes,
+        callback=named_numbers,
         help="Another regressor that --model needs. May be repeated.",
     ),
 )
 
 
-def site_from(annual_mm: float | None, region: str | None, model: Path | None) -> Site | None:
+def with_site(command: Command) -> Command:
+    """Give a command the options of a site, and pass it that as `site`."""
+
+    @functools.wraps(command)
+    def run(*args: Any, **others: Any) -> None:
+        site = site_from(*map(others.pop, ("annual_mm", "region", "model", "attributes")))
+        command(*args, site=site, **others)
+
+    return site_options(run)
+
+
+def site_from(
+    annual_mm: float | None, region: str | None, model: Path | None, attributes: tuple[tuple[str, float], ...]
+) -> Site | None:
     """None if no option names a site."""
-    ctx = click.get_current_context(silent=True)
-    attributes = ctx.meta.get(_ATTRIBUTES, ()) if ctx else ()
     if annual_mm is None and region is None and model is None and not attributes:
         return None
     if annual_mm is None or region is None:
         raise click.UsageError("the regional model needs both --annual-mm P and --region NAME")
-    return Site(annual_mm, region, read_text(model) if model else "", attributes)
+    return Site(annual_mm, region, _model_text(model) if model else "", attributes)
 
 
-def read_text(file: Path) -> str:
-    """A model file."""
+def _model_text(file: Path) -> str:
     with file.open("rb") as stream:
         content = stream.read(MAX_MODEL_BYTES + 1)
     if len(content) > MAX_MODEL_BYTES:

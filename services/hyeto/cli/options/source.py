@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import click
 
+from hyeto.cli.help import Heading, option_under
 from hyeto.cli.options.files import (
     FILE,
     FILE_PARAMETERS,
@@ -20,8 +21,8 @@ from hyeto.cli.options.files import (
     take_file_options,
 )
 from hyeto.cli.options.parameters import Command, Time, stacked
-from hyeto.cli.options.server import connect, server_options
-from hyeto.cli.options.site import site_from, site_options
+from hyeto.cli.options.server import connect, server_options, wait_s
+from hyeto.cli.options.site import with_site
 from hyeto.formats.only_station import only_station
 from hyeto.queries.answer import Answer, Query
 from hyeto.queries.regional.site import RegionalQuery, RegionalRow, Site
@@ -79,11 +80,10 @@ class FileSource:
 @dataclass(frozen=True)
 class ServerSource:
     server: str
-    wait_s: float | None
     station: str
 
     def ask(self, query: Query[Row]) -> Answer[Row]:
-        with connect(self.server, self.wait_s) as client:
+        with connect(self.server) as client:
             return client.ask(self.station, query)
 
     def each(self) -> Iterator["ServerSource"]:
@@ -96,12 +96,11 @@ class SiteSource:
 
     site: Site
     server: str | None
-    wait_s: float | None
 
     def ask(self, query: RegionalQuery) -> Answer[RegionalRow]:
         if self.server is None:
             return query.run()
-        with connect(self.server, self.wait_s) as client:
+        with connect(self.server) as client:
             return client.ask("", query)
 
 
@@ -114,7 +113,7 @@ _source_options = stacked(
     server_options(required=False),
     file_options,
     *(
-        click.option(
+        option_under(Heading.SELECTION)(
             f"--{name}",
             type=Time(),
             multiple=True,
@@ -129,11 +128,9 @@ def with_source(command: Command) -> Command:
     """Give a command the options of SOURCE, and pass it the source that they name."""
 
     @functools.wraps(command)
-    def run(
-        files: tuple[Path, ...], station: str | None, server: str | None, wait_s: float | None, **others: Any
-    ) -> None:
+    def run(files: tuple[Path, ...], station: str | None, server: str | None, **others: Any) -> None:
         options = _take_options(others)
-        command(_source(files, station, server, wait_s, options), **others)
+        command(_source(files, station, server, options), **others)
 
     return _source_options(run)
 
@@ -142,23 +139,21 @@ def with_source_or_site(command: Command) -> Command:
     """As `with_source`, but the source may also be a site with no gauge."""
 
     @functools.wraps(command)
-    def run(
-        files: tuple[Path, ...], station: str | None, server: str | None, wait_s: float | None, **others: Any
-    ) -> None:
+    def run(files: tuple[Path, ...], station: str | None, server: str | None, **others: Any) -> None:
         options = _take_options(others)
-        site = site_from(others.pop("annual_mm"), others.pop("region"), others.pop("model"))
+        site = others.pop("site")
         if site is None and not files and server is None:
             raise click.UsageError(
                 "give a FILE, or --station ID --server HOST:PORT, or --annual-mm P --region NAME"
             )
         if site is None:
-            command(_source(files, station, server, wait_s, options), **others)
+            command(_source(files, station, server, options), **others)
         elif files or station is not None or options:
             raise click.UsageError("the regional model needs no FILE or station: give one source, not two")
         else:
-            command(SiteSource(site, server, wait_s), **others)
+            command(SiteSource(site, server), **others)
 
-    return _source_options(site_options(run))
+    return _source_options(with_site(run))
 
 
 def with_optional_source(command: Command) -> Command:
@@ -167,9 +162,9 @@ def with_optional_source(command: Command) -> Command:
 
     @functools.wraps(sourced)
     def run(files: tuple[Path, ...], **others: Any) -> None:
-        named = {name: others.pop(name) for name in ("station", "server", "wait_s", *FILE_PARAMETERS)}
+        named = {name: others.pop(name) for name in ("station", "server", *FILE_PARAMETERS)}
         named |= {name: others.pop(name) or None for name in _DECISIONS}
-        if files or given(named):
+        if files or given(named) or wait_s() is not None:
             sourced(files, **named, **others)
         else:
             command(None, **others)
@@ -192,16 +187,12 @@ def _take_options(parameters: dict[str, Any]) -> dict[str, Any]:
 
 
 def _source(
-    files: tuple[Path, ...],
-    station: str | None,
-    server: str | None,
-    wait_s: float | None,
-    options: Mapping[str, Any],
+    files: tuple[Path, ...], station: str | None, server: str | None, options: Mapping[str, Any]
 ) -> Source:
     if server is None:
         if not files:
             raise click.UsageError("give a FILE, or --station ID --server HOST:PORT")
-        if wait_s is not None:
+        if wait_s() is not None:
             raise click.UsageError("--wait waits for a server, and a FILE needs none: leave it out")
         reading = {name: value for name, value in options.items() if name not in _DECISIONS}
         return FileSource(files, station, reading, options.get("approve", ()), options.get("reject", ()))
@@ -219,4 +210,4 @@ def _source(
         )
     if station is None:
         raise click.UsageError("--server needs --station ID; `hyeto stations` lists them")
-    return ServerSource(server, wait_s, station)
+    return ServerSource(server, station)
