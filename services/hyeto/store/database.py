@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import psycopg
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, func, make_url, select
 
+from hyeto.retry import while_busy
 from hyeto.errors import InputError, UnavailableError
 
 LOCK_TIMEOUT_S = 30
@@ -132,16 +133,12 @@ def _sqlite_engine(url: URL) -> Engine:
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
-        deadline = time.monotonic() + LOCK_TIMEOUT_S
-        while True:
-            try:
-                connection.execute("PRAGMA journal_mode=WAL")
-                break
-            except sqlite3.OperationalError as error:
-                # The switch to WAL does not wait for its lock as other statements do.
-                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                    raise
-                time.sleep(0.02)
+        # The switch to WAL does not wait for its lock as other statements do.
+        while_busy(
+            lambda: connection.execute("PRAGMA journal_mode=WAL"),
+            LOCK_TIMEOUT_S,
+            lambda error: getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY,
+        )
         connection.execute("PRAGMA synchronous=FULL")
 
     return engine

@@ -14,7 +14,7 @@ from google.protobuf import wrappers_pb2
 
 from hyeto.client import Client, tips
 from hyeto.errors import BusyError, InputError, LimitError
-from hyeto.rpc.client.backoff import while_busy
+from hyeto.retry import while_busy
 from hyeto.rpc.client.connection import Connection
 from hyeto.rpc.client.station_states import recent_rain
 from hyeto.rpc.readings import reading_to_proto

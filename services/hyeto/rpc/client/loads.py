@@ -9,7 +9,7 @@ from functools import partial
 from hyeto.rain.event import Event
 from hyeto.rain.loads import Imported, Load, LoadNotice, Withdrawal
 from hyeto.rain.station import Station
-from hyeto.rpc.client.backoff import while_busy
+from hyeto.retry import while_busy
 from hyeto.rpc.client.connection import Connection
 from hyeto.rpc.codec import station_from_proto, station_to_proto
 from hyeto.rpc.events import event_to_proto

@@ -9,7 +9,7 @@ import grpc
 from hyeto.errors import BusyError, InputError
 from hyeto.rain.minutes import from_us, time_text
 from hyeto.rain.readings import Reading, Readings
-from hyeto.rpc.client.backoff import while_busy
+from hyeto.retry import while_busy
 from hyeto.rpc.client.connection import Connection
 from hyeto.rpc.readings import MAX_BATCH_READINGS, encode_batch, reading_to_proto
 from hyeto.v1.readings_pb2 import StreamReadingsRequest, StreamReadingsResponse

@@ -10,10 +10,11 @@ from datetime import datetime
 from paho.mqtt.client import MQTTMessage
 
 from hyeto.errors import InputError, UnavailableError
+from hyeto.retry import pauses_s
 from hyeto.server.gateway.mqtt_session import Broker, Session
 from hyeto.server.gateway.sink import Sink
 from hyeto.server.ingest.batch import Intake, combined, dead_letter
-from hyeto.server.ingest.delivery import FIRST_PAUSE_S, LONGEST_PAUSE_S, deliver
+from hyeto.server.ingest.delivery import deliver
 from hyeto.server.ingest.parsing import json_objects, parse_objects
 from hyeto.server.ingest.screening import screen
 from hyeto.server.runtime.metrics import ReadingMetrics
@@ -31,7 +32,7 @@ async def follow_mqtt(
     """Runs until cancelled, and connects again after any fault. Wrong settings raise at once."""
     broker = Broker.of(settings)
     name = f"MQTT broker {broker.host}:{broker.port}"
-    pause_s, last_fault = FIRST_PAUSE_S, ""
+    pauses, last_fault = pauses_s(), ""
 
     def connected(up: bool) -> None:
         nonlocal last_fault
@@ -52,15 +53,14 @@ async def follow_mqtt(
                     messages = await session.batch()
                     await deliver(await asyncio.to_thread(_decode_all, messages, clock()), commit)
                     session.acknowledge(messages)
-                    pause_s = FIRST_PAUSE_S
+                    pauses = pauses_s()
         except UnavailableError as error:
             if str(error) != last_fault:
                 _log.warning("%s: %s; trying again", name, error)
             last_fault = str(error)
         except Exception:
             _log.exception("%s: its messages cannot be stored, and stay with it; trying again", name)
-        await asyncio.sleep(pause_s)
-        pause_s = min(2 * pause_s, LONGEST_PAUSE_S)
+        await asyncio.sleep(next(pauses))
 
 
 def decode_message(topic: str, payload: bytes, now: datetime) -> Intake:

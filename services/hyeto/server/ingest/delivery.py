@@ -5,13 +5,11 @@ import logging
 from collections.abc import Awaitable, Callable, Sequence
 
 from hyeto.errors import BusyError, HyetoError, UnavailableError
+from hyeto.retry import pauses_s
 from hyeto.rpc.loads import encode_notice
 from hyeto.rpc.readings import encode_readings
 from hyeto.server.ingest.batch import Intake
 from hyeto.store.messages import DeadLetter
-
-FIRST_PAUSE_S = 0.1
-LONGEST_PAUSE_S = 5.0
 
 Commit = Callable[[Sequence[Intake]], Awaitable[None]]
 
@@ -35,14 +33,12 @@ async def deliver(messages: Sequence[Intake], commit: Commit) -> None:
 
 
 async def _commit_when_up(messages: Sequence[Intake], commit: Commit) -> None:
-    pause_s = FIRST_PAUSE_S
-    while True:
+    for pause_s in pauses_s():
         try:
             return await commit(messages)
         except (UnavailableError, BusyError) as error:
             _log.warning("Writing again in %.1f s: %s", pause_s, error)
         await asyncio.sleep(pause_s)
-        pause_s = min(2 * pause_s, LONGEST_PAUSE_S)
 
 
 def _as_failed(message: Intake, error: Exception) -> Intake:
