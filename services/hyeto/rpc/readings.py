@@ -8,16 +8,7 @@ import numpy as np
 from hyeto.errors import InputError
 from hyeto.rain.arrays import Ints
 from hyeto.rain.depths import depth_nm, total_nm
-from hyeto.rain.readings import (
-    EARLIEST_US,
-    LATEST_US,
-    MAX_COUNTER,
-    NM_PER_MM,
-    Kind,
-    Reading,
-    Readings,
-    check_reading,
-)
+from hyeto.rain.readings import NM_PER_MM, Kind, Reading, Readings, check_reading
 from hyeto.rain.station import check_station_id
 from hyeto.rpc.bulk import decode_rows, encode_rows
 from hyeto.rpc.times import us_from_proto, us_to_proto
@@ -108,51 +99,14 @@ def rows_in_bulk(batch: Batch) -> Ints | None:
 
 
 def rows_from_protos(messages: Iterable[pb.Reading]) -> tuple[list[str], Ints, dict[int, str]]:
-    """The good readings' stations and rows, in order, and the reason for each position that is bad.
-
-    Most readings differ from an earlier one only in time or counter, so the full check runs once a shape.
-    """
-    shapes: dict[tuple[object, ...], int] = {}
-    checked: list[tuple[str, Reading]] = []
-    numbers: list[int] = []
-    times_us: list[int] = []
-    counters: list[int] = []
-    faults: dict[int, str] = {}
+    """The good readings' stations and rows, in order, and the reason for each position that is bad."""
+    good, faults = [], {}
     for position, message in enumerate(messages):
-        kind = message.WhichOneof("kind")
-        if kind == "tips":
-            value: object = message.tips
-        elif kind == "status":
-            value = message.status.fault
-        elif kind == "counter":
-            value = 0 <= message.counter <= MAX_COUNTER
-        elif kind == "total_mm":
-            value = message.total_mm
-        else:
-            value = message.depth.SerializeToString()
-        shape = (message.station, kind, value, message.sequence, message.heater, message.source)
-        number = shapes.get(shape)
-        time = message.time
-        nanos = time.nanos
-        time_us = time.seconds * 1_000_000 - (-nanos // 1000)
-        plain_time = time_us and 0 <= nanos < 1_000_000_000 and EARLIEST_US <= time_us < LATEST_US
-        if number is None or not plain_time:
-            try:
-                checked.append(reading_from_proto(message))
-            except InputError as error:
-                faults[position] = str(error)
-                continue
-            number = shapes[shape] = len(checked) - 1
-        numbers.append(number)
-        times_us.append(time_us)
-        if kind == "counter":
-            counters.append(message.counter)
-    rows = rows_of([reading for _, reading in checked])
-    if len(numbers) > len(checked):
-        rows = rows[np.array(numbers, dtype=np.intp)]
-        rows[:, 0] = times_us
-        rows[rows[:, 1] == Kind.COUNTER, 3] = counters
-    return [checked[number][0] for number in numbers], rows, faults
+        try:
+            good.append(reading_from_proto(message))
+        except InputError as error:
+            faults[position] = str(error)
+    return [station for station, _ in good], rows_of(reading for _, reading in good), faults
 
 
 def rows_of(readings: Iterable[Reading]) -> Ints:
