@@ -6,8 +6,7 @@ import pytest
 from hyeto.design.return_periods import Formula
 from hyeto.errors import InputError, NotFoundError
 from hyeto.queries.regional.site import RegionalQuery, Site
-from hyeto.queries.station.crossings import consistent_rows, crossing_warnings
-from hyeto.queries.station.design import DesignQuery, DesignRow
+from hyeto.queries.station.design import DesignQuery, DesignRow, consistent_rows, crossing_warnings
 from hyeto.queries.station.rarity import RarityQuery
 from hyeto.queries.station.selection import Selection
 from hyeto.queries.station.series import RanksQuery, SeriesQuery

@@ -2,15 +2,14 @@
 
 import sqlite3
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import psycopg
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, func, make_url, select
 
-from hyeto.retry import while_busy
 from hyeto.errors import InputError, UnavailableError
+from hyeto.retry import while_busy
 
 LOCK_TIMEOUT_S = 30
 # Keys of PostgreSQL's advisory locks.

@@ -16,7 +16,7 @@ from hyeto.errors import UnauthenticatedError, UnavailableError
 from hyeto.rpc.client.connection import Connection
 from hyeto.server.access import keyring
 from hyeto.server.access.keyring import Keyring
-from hyeto.server.runtime.redaction import Redacting
+from hyeto.server.runtime.logs import Redacting
 from hyeto.store.store import Store
 from hyeto.v1 import readings_pb2, readings_pb2_grpc
 from tests.harness.embedded import embedded, make_token

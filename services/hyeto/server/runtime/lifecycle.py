@@ -13,7 +13,6 @@ from typing import Any
 
 from hyeto.errors import HyetoError
 from hyeto.server.runtime.logs import configure_logs
-from hyeto.server.runtime.redaction import Redacting
 from hyeto.server.runtime.settings import Settings
 
 STOP_DEADLINE_S = 7.0
@@ -27,10 +26,7 @@ def run_service(settings: Settings, main: Callable[[], Coroutine[Any, Any, None]
     It returns only if it was asked to stop. Any other end raises, so that a supervisor sees a failure.
     """
     _tune_interpreter()
-    configure_logs(settings.log_format)
-    for handler in logging.getLogger().handlers:
-        passwords = (settings.kafka_password, settings.mqtt_password)
-        handler.setFormatter(Redacting(handler.formatter or logging.Formatter(), passwords))
+    configure_logs(settings.log_format, (settings.kafka_password, settings.mqtt_password))
 
     async def run() -> None:
         loop = asyncio.get_running_loop()

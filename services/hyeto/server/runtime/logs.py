@@ -2,6 +2,8 @@
 
 import json
 import logging
+import re
+from collections.abc import Iterable
 from datetime import UTC, datetime
 
 from prometheus_client import CollectorRegistry, Counter
@@ -11,15 +13,18 @@ from hyeto.errors import InputError
 # Whatever else a record has was passed as `extra`.
 _STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime"}
 _ERRORS = Counter("hyeto_logged_errors", "Log lines of level error or above.", registry=None)
+_HIDDEN = "***"
+_PATTERNS = (r"(?<=hyeto_[0-9a-f]{12}_)\w+", r"(?<=://)[^\s/@:]*:[^\s/]*(?=@)")
+_SHORTEST_PASSWORD = 8  # hiding a shorter one would hide ordinary words and numbers
 
 
-def configure_logs(format: str) -> None:
+def configure_logs(format: str, passwords: Iterable[str] = ()) -> None:
     """Log hyeto from info and libraries from warning. A second call replaces the first."""
     formatters = {"json": _Json, "text": _Text}
     if format not in formatters:
         raise InputError(f"the log format is {format!r}, and must be json or text")
     handler = _Handler()
-    handler.setFormatter(formatters[format]())
+    handler.setFormatter(Redacting(formatters[format](), passwords))
     root = logging.getLogger()
     root.handlers = [*(other for other in root.handlers if not isinstance(other, _Handler)), handler]
     root.setLevel(logging.WARNING)
@@ -37,6 +42,19 @@ class _Handler(logging.StreamHandler):  # type: ignore[type-arg]
         if record.levelno >= logging.ERROR:
             _ERRORS.inc()
         super().emit(record)
+
+
+class Redacting(logging.Formatter):
+    """Keeps secrets out of the log, where a library may quote a header or an address that holds one."""
+
+    def __init__(self, inner: logging.Formatter, passwords: Iterable[str]) -> None:
+        super().__init__()
+        self._inner = inner
+        known = [re.escape(password) for password in passwords if len(password) >= _SHORTEST_PASSWORD]
+        self._secret = re.compile("|".join([*_PATTERNS, *known]))
+
+    def format(self, record: logging.LogRecord) -> str:
+        return self._secret.sub(_HIDDEN, self._inner.format(record))
 
 
 class _Json(logging.Formatter):
