@@ -1,6 +1,6 @@
 """A running count or total to rain, by one set of rules for files and live messages.
 
-The rules are this project's; docs/events.md gives them with examples.
+The rules are this project's; docs/counting.md gives them with examples.
 """
 
 from dataclasses import dataclass
