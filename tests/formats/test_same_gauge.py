@@ -107,3 +107,12 @@ def test_two_accounts_of_one_gauge_are_merged(read_together, account):
     seconds = tip_seconds(3)
     [data] = read_together(tips(seconds), account(seconds))
     assert total_mm(data) == pytest.approx(0.2 * len(seconds), abs=0.5)
+
+
+def test_two_unnamed_tables_that_differ_in_one_shower_are_two_gauges(read_together):
+    north, south = (
+        "time,tips\n" + "".join(f"2020-06-01T10:0{m}:00Z,{n}\n" for m in range(7)) for n in (5, 9)
+    )
+    with pytest.raises(InputError, match=r"one has 7\.0 mm and the other 12\.6 mm"):
+        read_together(north, south)
+    assert len(read_together(north, south, station="a")) == 1

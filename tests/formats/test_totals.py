@@ -280,3 +280,18 @@ def test_a_long_glitch_in_readings_is_no_rain(read, glitch):
     [data] = read("".join(lines))
     assert total_mm(data) == 0.2
     assert "skipped as a glitch" in MemoryRecord(data.facts()).warnings()[0]
+
+
+@pytest.mark.parametrize(
+    ("values", "depth_mm"),
+    [
+        ([3, 4, 5, 0, 1, 2, 3], 5),
+        ([10, 12], 2),
+        ([0.6] * 10, 0),
+        ([10, 10.4, 11, 10.9, 11, 11.6], 1.6),
+        ([942.2, 942.2, 943.2, 945.2, 945.2], 3),
+        ([0, 0, 1.2, 0.4, 0, 0, 0, 0.2, 0], 1.8),
+    ],
+)
+def test_a_column_named_as_a_readings_total_is_one_unless_it_rests_at_zero(read, values, depth_mm):
+    assert total_mm(*read(series("total_mm", values))) == depth_mm

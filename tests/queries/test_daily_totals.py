@@ -8,6 +8,7 @@ import pytest
 
 from hyeto.errors import RefusalError
 from hyeto.queries.regional.site import Site
+from hyeto.queries.station.days import day_depths
 from hyeto.queries.station.rarity import RarityQuery
 from hyeto.queries.station.series import SeriesQuery
 from hyeto.queries.station.yearly import MaximaQuery
@@ -40,6 +41,16 @@ def years():
     for year, depth in enumerate(maxima):
         depths[365 * year + 200 : 365 * year + 203] = 20, depth, 5
     return read_daily(datetime(2000, 1, 1, 8, tzinfo=UTC), depths), maxima
+
+
+def test_tips_keep_their_days_beside_daily_totals_of_the_same_rain():
+    start = to_minute(datetime(2020, 6, 1, tzinfo=UTC))
+    # 20 mm before 06:00 and 20 mm after it, and a later day that only the totals have.
+    tips = Readings.from_columns((start + np.r_[100:200, 700:800]) * MINUTE_US, Kind.TIPS, value=1, source=1)
+    ends = (start + np.array([1440, 7200])) * MINUTE_US
+    totals = Readings.from_columns(ends, Kind.DEPTH, value=[40e6, 30e6], interval_min=1440, source=2)
+    record = MemoryRecord(Facts(Station("a"), Readings.merge([tips, totals])))
+    assert day_depths(record, record.hyetograph()).value.tolist() == pytest.approx([20, 20, 30])
 
 
 def test_a_day_is_not_split_at_six():

@@ -44,7 +44,12 @@ def test_the_years_between_two_loggers_tables_are_not_observed_but_a_dry_season_
     assert [outage.span for outage in gauge.outages()] == [Span(2 * YEAR, 4 * YEAR - 1)]
 
 
-@pytest.mark.parametrize("kind", [Kind.COUNTER, Kind.TOTAL, Kind.DEPTH])
+def test_years_without_a_message_are_not_observed_but_one_dry_year_is():
+    gauge = record(tips(0, YEAR) + tips(3 * YEAR, 4 * YEAR) + tips(18 * YEAR, 18 * YEAR))
+    assert [outage.span for outage in gauge.outages()] == [Span(4 * YEAR, 18 * YEAR - 1)]
+
+
+@pytest.mark.parametrize("kind", [Kind.COUNTER, Kind.TOTAL, Kind.DEPTH, Kind.TIPS])
 def test_a_polled_gauge_that_stops_has_an_outage(kind):
     before, after = every(15, 0, DAY_MIN, kind), every(15, 4 * DAY_MIN, 5 * DAY_MIN, kind)
     end_min = 4 * DAY_MIN - 15 * (kind == Kind.DEPTH)

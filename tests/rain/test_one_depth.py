@@ -91,6 +91,48 @@ def test_a_few_tips_a_second_apart_all_count():
     assert total_mm(record(tips() + tips(late_us=SECOND_US, times_us=TIPS_US[:10]))) == 8
 
 
+SHOWERS_US = np.concatenate(
+    [
+        (day * DAY_MIN + np.array(minutes)) * MINUTE_US
+        for day, minutes in enumerate([[0, 3, 4, 9, 11], [5], [0, 7]] * 3)
+    ]
+)
+
+
+@pytest.mark.parametrize("off_min", [1, 5, 15, 60, -60, 120])
+def test_a_card_whose_clock_is_off_adds_no_rain(off_min):
+    showers_us = SHOWERS_US[:-3]
+    gauge = record(tips(times_us=showers_us) + tips(1, off_min * MINUTE_US, showers_us))
+    assert (total_mm(gauge), gauge.warnings()) == (4.2, [])
+
+
+def test_a_card_whose_clock_is_many_hours_off_is_a_disagreement_of_that_size():
+    gauge = record(tips(times_us=SHOWERS_US) + tips(1, -360 * MINUTE_US, SHOWERS_US))
+    assert sum(each.counted_mm for each in gauge.corrections()) == pytest.approx(4.4)
+
+
+def test_even_tips_count_once_when_the_clocks_differ_by_half_their_spacing():
+    assert total_mm(record(tips() + tips(1, MINUTE_US))) == 6
+
+
+def test_steady_rain_that_goes_on_in_the_next_file_all_counts():
+    assert total_mm(record(tips(1) + tips(2, 60 * MINUTE_US))) == 12
+
+
+def test_a_depth_with_no_interval_counts_once_some_seconds_later():
+    frames = [
+        Reading(int(t) + late, Kind.DEPTH, value=NM_PER_MM)
+        for t in TIPS_US[:6]
+        for late in (0, 3 * SECOND_US)
+    ]
+    assert total_mm(record(frames)) == 6
+
+
+def test_rolling_sums_that_begin_with_the_rain_keep_its_hour():
+    [event] = record([reading for reading in depths(60, 10) if reading.value]).events()
+    assert event.span == Span(600, 660)
+
+
 def test_a_card_fills_what_the_link_lost():
     gauge = record(tips(times_us=np.delete(TIPS_US, [4, 5, 6, 20])) + tips(1, 3 * SECOND_US))
     assert total_mm(gauge) == 6

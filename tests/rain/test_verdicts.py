@@ -117,3 +117,9 @@ def test_a_cut_event_holds_only_its_own_false_rain():
     [event] = record(minutes([*DRIZZLE, 10, 10, *DRIZZLE])).events()
     assert event.cut_to(Span(0, NOON + 20)).false_rain is None
     assert event.cut_to(Span(0, NOON + 40)).false_rain.depth_mm == pytest.approx(10, abs=0.2)
+
+
+@pytest.mark.parametrize(("tips", "minutes"), [(10, 15), (11, 45), (15, 30)])
+def test_even_rain_that_lasts_a_quarter_of_an_hour_at_a_storms_rate_counts(tips, minutes):
+    readings = [Reading((600 + at) * MINUTE_US, Kind.TIPS, value=tips) for at in range(minutes)]
+    assert judged(readings)[0] == "credible"

@@ -60,7 +60,7 @@ def some_readings(random: Random, station: Station) -> list[Reading]:
                     time_us = (due + random.choice([0, 0, 0, 3, 5, 6])) * MINUTE_US
                     fault, heater = random.random() < 0.15, random.random() < 0.15
                     readings.append(Reading(time_us, Kind.STATUS, 0, 0, fault, heater))
-    for kind in random.sample(rain_kinds[1:], random.choice([0, 1, 1, 2])):
+    for kind in random.sample(rain_kinds, random.choice([0, 1, 1, 2])):
         readings += _polls(random, kind, minute_of(random.choice(readings).time_us))
     for years in random.sample([1, 2, 4, 20, 50], random.choice([0, 0, 1, 2])):
         for reading in random.sample(readings, random.choice([1, 1, 3])):
@@ -80,8 +80,8 @@ def _polls(random: Random, kind: Kind, minute: int) -> list[Reading]:
         minute += step * random.choice([1] * 60 + [2, 9, 300])
         rise = random.choice([1, 1, 2, 5]) * (random.random() < wet)
         count = max(0, random.choice([count + rise] * 40 + [0, count - 3, count - 20]))
-        value = rise if kind == Kind.DEPTH else random.choice([count] * 50 + [0, 9000])
-        reading = Reading(minute * MINUTE_US, kind, 0, value * (1 if kind == Kind.COUNTER else 200_000))
+        value = rise if kind in (Kind.DEPTH, Kind.TIPS) else random.choice([count] * 50 + [0, 9000])
+        reading = Reading(minute * MINUTE_US, kind, 0, value * (200_000 if kind >= Kind.DEPTH else 1))
         for late_us in random.choice([[0]] * 9 + [[0, 200_000]]):
             readings.append(reading._replace(time_us=reading.time_us + late_us, interval_min=interval))
     return readings

@@ -47,7 +47,7 @@ def _together(
     parts = bridged([_in_tips_of(part, station.tip_mm) for part in parts], station, warnings)
     parts = [_numbered(part, number) for number, part in enumerate(parts, 1)]
     if not options.merge:
-        check_one_gauge(parts, station)
+        check_one_gauge(parts, station, bool(options.station) or all(part.station for part in parts))
     return parts
 
 

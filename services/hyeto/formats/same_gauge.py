@@ -21,11 +21,16 @@ from hyeto.rain.station import Station
 _EACH_LACKS_MM, _EACH_LACKS_SHARE = 0.5, 0.1
 _ONE_LACKS_MM, _ONE_LACKS_SHARE = 10.0, 0.5
 _ONE_LACKS_SHOWERS = 3
+# Two downloads of one logger agree closely.
+_ALIKE_MM, _ALIKE_SHARE = 1.0, 0.2
 _TURNS, _SHOWER_MM = 2, 2.0
 
 
-def check_one_gauge(parts: Sequence[Part], station: Station) -> None:
-    """Each part has its source. Its rain is held against that of the earlier one that it overlaps most."""
+def check_one_gauge(parts: Sequence[Part], station: Station, named: bool) -> None:
+    """Each part has its source. Its rain is held against that of the earlier one that it overlaps most.
+
+    Less is needed to tell two gauges apart unless the files or the user have `named` their station.
+    """
     labels: dict[str, tuple[str, Part]] = {}
     for part in parts:
         for label, value in part.labels.items():
@@ -46,7 +51,7 @@ def check_one_gauge(parts: Sequence[Part], station: Station) -> None:
             and not _one_account(part, other)
         ]
         both, other = max(shared, key=lambda each: total_min(each[0]), default=([], part))
-        if both and (why := _other_rain(other, part, both, station)):
+        if both and (why := _other_rain(other, part, both, station, named)):
             raise _refusal(other, part, why)
 
 
@@ -80,7 +85,7 @@ def _seen(part: Part) -> list[Span]:
     return union(Span(start // MINUTE_US, minute_of(end)) for start, end in part.seen_us)
 
 
-def _other_rain(one: Part, other: Part, both: list[Span], station: Station) -> str:
+def _other_rain(one: Part, other: Part, both: list[Span], station: Station, named: bool) -> str:
     """How their rain differs in the time that `both` speak for, if that is more than lost tips explain."""
     hull = Span(both[0].start_min, both[-1].end_min)
     rain = [_rain([part], hull, station) for part in (one, other)]
@@ -114,12 +119,17 @@ def _other_rain(one: Part, other: Part, both: list[Span], station: Station) -> s
     drier = one if ours.sum() < theirs.sum() else other
     # A list of tips with no rain at all in that time may merely leave it out.
     watched = least > 0 or any(period.kind == PeriodKind.COVERED for period in drier.periods)
+    alike = one.description.intervals_min == other.description.intervals_min
+    alike &= not (one.messages or other.messages)
+    if watched and alike and not named and most - least >= max(_ALIKE_MM, _ALIKE_SHARE * most):
+        return sums
     often = sum(wetter) >= _ONE_LACKS_SHOWERS
     return sums if watched and often and most - least >= max(_ONE_LACKS_MM, _ONE_LACKS_SHARE * most) else ""
 
 
 def _rain(parts: Sequence[Part], span: Span, station: Station) -> tuple[Ints, Floats]:
     near = Span(span.start_min - MAX_INTERVAL_MIN, span.end_min + MAX_INTERVAL_MIN)
+    # With no `tables`, tips that do not pair up add up, and so show.
     readings = Readings.merge([part.readings.within(near) for part in parts])
     periods = [period for part in parts for period in part.periods if period.span.overlaps(near)]
-    return measured(Facts(station, readings, parts[0].archive, periods=periods), span)
+    return measured(Facts(station, readings, parts[0].archive, periods=periods, tables={}), span)

@@ -25,6 +25,7 @@ _SHORT_MIN, _SHORT_WHEN_DRY_MIN = 5, 15
 _SMALL_MM, _SMALL_COARSE_MM = 10.0, 15.0
 _SMALL_PEAK_MM = 5.0  # in a minute; the highest limit of SubHourlyQC (Villalobos-Herrera et al. 2022)
 _DRAINS_MIN = 5
+_SUSTAINED_MIN, _SUSTAINED_MM = 15, 3.3  # in a minute
 _WEAK = 2 / 3  # of the peak
 _NEXT_TO_NOTHING, _STORM_SHARE = 0.05, 0.25  # the other rain, as a share of the burst
 # A spike holds this share of the most that is credible in its step: 11 mm in a minute, 25 in five, 83 in 15.
@@ -61,6 +62,11 @@ class _Burst:
     @property
     def is_lone(self) -> bool:
         return len(self.run) <= self.step and self.depth_mm - self.peak_mm <= 0.1 * self.peak_mm + _TIP_MM
+
+    @property
+    def is_sustained(self) -> bool:
+        """Whether it lasts longer than a bottle takes to empty, at a rate that storms keep up."""
+        return len(self.run) >= _SUSTAINED_MIN and self.peak_mm <= _SUSTAINED_MM * self.step
 
     @property
     def is_steady(self) -> bool:
@@ -142,7 +148,7 @@ def false_bursts(mm: Floats, step_min: Ints) -> Iterator[tuple[Reason, Bools]]:
 
 
 def _false_by_minutes(burst: _Burst) -> bool:
-    if burst.builds_up:
+    if burst.builds_up or burst.is_sustained:
         return False
     small = burst.depth_mm < _SMALL_MM and burst.peak_mm <= _SMALL_PEAK_MM * burst.step
     # A tip or two drip from the funnel afterwards.
@@ -159,6 +165,8 @@ def _false_by_minutes(burst: _Burst) -> bool:
 def _false_by_steps(burst: _Burst) -> bool:
     """A real shower can come and go within a few coarse steps, so it takes more to show one false."""
     around_mm = burst.around.sum()
+    if burst.is_sustained and not burst.is_lone:
+        return False
     if burst.step >= _VERY_COARSE_MIN:
         beside_mm = burst.depth_mm - burst.peak_mm + around_mm
         if burst.is_lone and beside_mm <= _TIP_MM:

@@ -13,13 +13,14 @@ from hyeto.rain.corrections import BOUNCE_MS, Correction, CorrectionKind, each_o
 from hyeto.rain.counter_changes import Scale
 from hyeto.rain.counters import CounterSteps
 from hyeto.rain.event import Event
-from hyeto.rain.minutes import Span, union
+from hyeto.rain.minutes import Span, subtract, union
 from hyeto.rain.one_depth import Beside, settled
 from hyeto.rain.periods import Period, PeriodKind
-from hyeto.rain.readings import MAX_INTERVAL_MIN, Kind, Readings
+from hyeto.rain.readings import MAX_INTERVAL_MIN, MAX_SOURCE, Kind, Readings
 from hyeto.rain.registrations import Registrations
 from hyeto.rain.repeats import bounces, repeated_frames
 from hyeto.rain.reports import Reports, by_minute, counted_reports, reports_of, stream_of, stretch_gaps
+from hyeto.rain.same_tips import CLOCKS_APART_MIN
 from hyeto.rain.station import Station
 
 
@@ -36,21 +37,25 @@ def count_rain(
     station: Station,
     readings: Readings,
     steps: Mapping[Kind, CounterSteps],
-    periods: Sequence[Period] = (),
-    archive: Sequence[Event] = (),
-    claimed: Sequence[Span] = (),
+    periods: Sequence[Period],
+    archive: Sequence[Event],
+    claimed: Sequence[Span],
+    tables: Mapping[int, Span],
 ) -> CountedRain:
     """`steps` is what the counts and totals among the readings stand for.
 
-    `claimed` is the time, in order, that belongs to the imported events.
+    `claimed` is the time, in order, that belongs to the imported events, and `tables` has the extent of each.
     """
     readings = readings.as_sent_live()
     wet, corrections = _tips_and_depths(readings, station)
     stated: dict[int, list[Correction]] = defaultdict(list)
     covered: dict[int, list[Span]] = defaultdict(list)
+    missing: dict[int, list[Span]] = defaultdict(list)
     for period in periods:
         if period.kind == PeriodKind.COVERED and period.source > 0:
             covered[period.source].append(period.span)
+        elif period.kind == PeriodKind.MISSING_DATA:
+            missing[period.source].append(period.span)
         elif period.kind == PeriodKind.COUNTER_FAULT and (found := stated_correction(period)):
             stated[period.source].append(found)
             corrections += [found] * (found.kind != CorrectionKind.GAP)
@@ -59,12 +64,19 @@ def count_rain(
         wet = Reports.joined([wet, counted_reports(kind, own, readings, station)])
         corrections += own.corrections(Scale.of(station, kind)).values()
     rain = wet = wet.in_order()
-    others = covered or claimed or np.count_nonzero(readings.interval_min)
+    others = (
+        covered
+        or claimed
+        or tables.keys() - set(wet.stream[:1].tolist())
+        or np.count_nonzero(readings.interval_min)
+    )
     if len(wet) and (others or np.count_nonzero(wet.interval_min | (wet.stream - wet.stream[0]))):
         # A table shows its dry time by the periods that it covers.
         zeros = (readings.value == 0) & (readings.interval_min > 0) & (readings.source == 0)
         dry = reports_of(readings.where(zeros), station)
-        beside = Beside(dry, {source: union(spans) for source, spans in covered.items()}, archive, claimed)
+        observed = {source: union(spans) for source, spans in covered.items()}
+        spanned = {source: subtract([span], missing[source]) for source, span in tables.items()}
+        beside = Beside(dry, observed, spanned, archive, claimed)
         rain = _each_minute_once(wet, beside, station.separation_min, corrections)
         rain = _within_a_day(rain, corrections)
     told = [each for each in corrections if each.kind != CorrectionKind.RESET]
@@ -90,7 +102,7 @@ def _tips_and_depths(readings: Readings, station: Station) -> tuple[Reports, lis
 def _each_minute_once(
     wet: Reports, beside: Beside, separation_min: int, corrections: list[Correction]
 ) -> Reports:
-    first = wet.shower_starts(separation_min)
+    first = _shower_starts(wet, separation_min)
     stop = np.append(first[1:], len(wet))
     start_min, end_min = wet.start_min[first], np.maximum.reduceat(wet.end_min, first)
     contested = np.logical_or.reduceat(_contested(wet, beside), first)
@@ -107,7 +119,8 @@ def _each_minute_once(
         )
         own = Beside(
             near.where((near.start_min < span.end_min) & (near.end_min > span.start_min)),
-            {source: found for source, spans in beside.covered.items() if (found := _meeting(spans, span))},
+            _each_meeting(beside.covered, span),
+            _each_meeting(beside.spanned, span),
             beside.archive[events],
             _meeting(beside.claimed, span),
         )
@@ -115,6 +128,18 @@ def _each_minute_once(
         parts.append(rain)
         corrections += disagreements
     return Reports.joined(parts).in_order()
+
+
+def _shower_starts(wet: Reports, separation_min: int) -> Ints:
+    """Where a table's tips come near other tips, one clock may be hours off, so those are one shower."""
+    first = wet.shower_starts(separation_min)
+    if wet.stream.max() <= 0 or wet.stream.min() == wet.stream.max():
+        return first
+    wide, tips = wet.shower_starts(max(separation_min, CLOCKS_APART_MIN)), wet.interval_min == 0
+    highest = np.maximum.reduceat(np.where(tips, wet.stream, -MAX_SOURCE), wide)
+    mixed = (highest > 0) & (np.minimum.reduceat(np.where(tips, wet.stream, MAX_SOURCE), wide) < highest)
+    starts: Ints = np.union1d(wide, first[~mixed[wide.searchsorted(first, "right") - 1]])
+    return starts
 
 
 def _contested(wet: Reports, beside: Beside) -> Bools:
@@ -127,7 +152,7 @@ def _contested(wet: Reports, beside: Beside) -> Bools:
     if len(dry := beside.dry):
         order = dry.start_min.argsort()
         contested |= _meets(wet, dry.start_min[order], np.maximum.accumulate(dry.end_min[order]))
-    for source, spans in (*beside.covered.items(), (None, beside.claimed)):
+    for source, spans in (*beside.covered.items(), *beside.spanned.items(), (None, beside.claimed)):
         if spans:
             contested |= _meets(wet, *np.array(spans, dtype=np.int64).T) & (wet.stream != source)
     return contested
@@ -137,6 +162,10 @@ def _meets(wet: Reports, start_min: Ints, end_min: Ints) -> Bools:
     """Which reports overlap any of some spans, whose starts and ends are both in order."""
     met: Bools = start_min.searchsorted(wet.end_min) > end_min.searchsorted(wet.start_min, side="right")
     return met
+
+
+def _each_meeting(by_source: Mapping[int, Sequence[Span]], span: Span) -> dict[int, Sequence[Span]]:
+    return {source: found for source, spans in by_source.items() if (found := _meeting(spans, span))}
 
 
 def _meeting(spans: Sequence[Span], span: Span) -> Sequence[Span]:

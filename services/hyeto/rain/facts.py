@@ -23,7 +23,8 @@ class Facts:
     `archive` is in order and without overlaps. `archive_span` is the extent of the station's whole
     archive; give it only if `archive` is a part. `deviant` is the time in which the station's rain
     deviates from its neighbours', and `wet_alone` the days of it on which they were all dry.
-    `steps` is what the counts and totals stand for; give it only if `readings` is a part.
+    `steps` is what the counts and totals stand for, and `tables` the extent of each table by its source;
+    give them only if `readings` is a part.
     """
 
     station: Station
@@ -35,6 +36,7 @@ class Facts:
     deviant: Sequence[Span] = ()
     wet_alone: Sequence[Span] = ()
     steps: Mapping[Kind, CounterSteps] | None = None
+    tables: Mapping[int, Span] | None = None
 
     @property
     def whole_archive(self) -> Span | None:
@@ -57,8 +59,9 @@ class Facts:
     def counted(self) -> CountedRain:
         span = self.whole_archive
         claimed = claimed_by(self.archive, span, self.station.separation_min) if span else []
+        tables = self.readings.tables() if self.tables is None else self.tables
         return count_rain(
-            self.station, self.readings, self.counter_steps, self.periods, self.archive, claimed
+            self.station, self.readings, self.counter_steps, self.periods, self.archive, claimed, tables
         )
 
     @cached_property

@@ -5,14 +5,23 @@ from collections.abc import Iterable
 import numpy as np
 
 from hyeto.rain.arrays import Bools, Ints, run_starts
-from hyeto.rain.cadence import POLLING_REACH, Polling, distinct, patience_us, pieces, polling
+from hyeto.rain.cadence import (
+    NEARBY,
+    POLLING_REACH,
+    Polling,
+    count_nearby,
+    distinct,
+    patience_us,
+    pieces,
+    polling,
+)
 from hyeto.rain.counter_changes import Scale, moves
 from hyeto.rain.counters import COUNTING_KINDS
 from hyeto.rain.minutes import MINUTE_US, Span, minute_of, nearest_minute, union
 from hyeto.rain.readings import MAX_INTERVAL_MIN, Kind, Readings
 from hyeto.rain.station import Station
 
-POLLED_KINDS = (*COUNTING_KINDS, Kind.DEPTH)
+POLLED_KINDS = (*COUNTING_KINDS, Kind.DEPTH, Kind.TIPS)
 SHORTEST_PATIENCE_US = int(patience_us(np.zeros(1, dtype=np.int64))[0])
 
 
@@ -23,9 +32,15 @@ def series_of(readings: Readings, kind: Kind) -> Readings:
     return own if keep.all() else own.where(keep)
 
 
+def no_tips(readings: Readings) -> Bools:
+    """The messages with 0 tips. Only a gauge that sends those reports its tips by the clock."""
+    dry: Bools = (readings.value == 0) & (readings.source <= 0)
+    return readings.are(Kind.TIPS) & dry
+
+
 def missed_polls(readings: Readings, station: Station) -> list[Span]:
     """The time in which regular counts or depths did not come."""
-    polls = (readings.kind >= int(Kind.COUNTER)) & (readings.source <= 0)
+    polls = ((readings.kind >= int(Kind.COUNTER)) & (readings.source <= 0)) | no_tips(readings)
     kinds = [kind for kind in POLLED_KINDS if np.count_nonzero(polls & readings.are(kind))]
     return union(gap for kind in kinds for gap in poll_gaps(series_of(readings, kind), station))
 
@@ -37,6 +52,8 @@ def poll_gaps(series: Readings, station: Station) -> list[Span]:
     if not np.count_nonzero(long := long & (series.source[:-1] <= 0)):
         return []
     _, step_us, polled = _polling(series.time_us, *_wet_and_heavy(series, station))
+    if series.kind[0] == Kind.TIPS:
+        polled &= count_nearby(no_tips(series)) > 1
     missed = long & polled[1:] & ((interval_us > 0) | (gap_us > patience_us(step_us[1:])))
     return _spans(series.time_us[:-1][missed], (series.time_us[1:] - interval_us)[missed])
 
@@ -85,7 +102,7 @@ def poll_due_min(latest: Iterable[Readings], station: Station, covered: Span | N
         time_us = np.append(series.time_us, series.time_us[-1] + 3 * MAX_INTERVAL_MIN * MINUTE_US)
         wet, heavy = _wet_and_heavy(series, station)
         _, step_us, polled = polling(time_us, np.append(wet, True), np.append(heavy, True))
-        if polled[-1]:
+        if polled[-1] and (series.kind[0] != Kind.TIPS or no_tips(series)[-NEARBY:].sum() > 1):
             dues.append(minute_of(int(series.time_us[-1] + patience_us(step_us[-1:])[0])))
     return max(dues, default=None)
 
@@ -93,9 +110,9 @@ def poll_due_min(latest: Iterable[Readings], station: Station, covered: Span | N
 def _wet_and_heavy(series: Readings, station: Station) -> tuple[Bools, Bools]:
     kind = Kind(series.kind[0])
     scale = Scale.of(station, kind)
-    return (
-        (series.value > 0, scale.several(series.value)) if kind == Kind.DEPTH else moves(series.value, scale)
-    )
+    if kind in COUNTING_KINDS:
+        return moves(series.value, scale)
+    return series.value > 0, series.value > 1 if kind == Kind.TIPS else scale.several(series.value)
 
 
 def _polling(time_us: Ints, wet: Bools, heavy: Bools) -> Polling:

@@ -17,22 +17,27 @@ from hyeto.rain.minutes import Span, clip
 from hyeto.rain.readings import MAX_INTERVAL_MIN, Kind
 from hyeto.rain.reports import Reports, stream_of
 from hyeto.rain.rolling_sums import overlap, unrolled
-from hyeto.rain.same_tips import has_seconds, not_in
+from hyeto.rain.same_tips import at_most, has_seconds, not_in
 
 # This project's choices. Intervals up to so many times as long are of one step, with a clock that drifts.
 _SAME_STEP = 1.34
 # Tips that hold less than this share of an interval's depth have evidently missed some of it.
 _TIPS_SHARE = 0.5
+_UNPAIRED_SHARE = 0.25
 _CLOCKS_APART_MIN = 15
 _COUNTERS = [stream_of(kind) for kind in COUNTING_KINDS]
 
 
 @dataclass(frozen=True)
 class Beside:
-    """What else speaks for a shower's time. `claimed` is the time that belongs to the imported events."""
+    """What else speaks for a shower's time. `claimed` is the time that belongs to the imported events.
+
+    `covered` is the time that each table shows as observed, and `spanned` that between its ends.
+    """
 
     dry: Reports
     covered: Mapping[int, Sequence[Span]]
+    spanned: Mapping[int, Sequence[Span]]
     archive: Sequence[Event]
     claimed: Sequence[Span]
 
@@ -54,8 +59,9 @@ def settled(wet: Reports, beside: Beside) -> tuple[Reports, list[Correction]]:
     )
     parts += map(shower.add_intervals, layers)
     shower.compare_counters()
-    for source in beside.covered.keys() - set(wet.stream.tolist()):
-        shower.compare(float(shower.rain[shower.mask(beside.covered[source])].sum()), 0.0)
+    for source in {*beside.covered, *beside.spanned} - set(wet.stream.tolist()):
+        dry = beside.covered.get(source) or beside.spanned[source]
+        shower.compare(float(shower.rain[shower.mask(dry)].sum()), 0.0)
     return Reports.joined(parts), shower.disagreements
 
 
@@ -81,6 +87,12 @@ class _Shower:
         self.span = Span(int(wet.start_min.min()), int(wet.end_min.max()))
         self.disagreements: list[Correction] = []
         self._covered = beside.covered
+        # The tables that go on both before and after it, and so hold all of its tips.
+        self._whole = {
+            source
+            for source, spans in beside.spanned.items()
+            if any(start < self.span.start_min and self.span.end_min < end for start, end in spans)
+        }
         self._tip_mm = float(wet.tip_mm.max())
         self._interval_streams = set(wet.stream[wet.interval_min > 0].tolist())
         self._claimed = self.mask(beside.claimed)
@@ -122,13 +134,14 @@ class _Shower:
         kept = streams[0]
         for other in streams[1:]:
             new_mm = not_in(kept, other)
-            start, end = max(kept.time_us[0], other.time_us[0]), min(kept.time_us[-1], other.time_us[-1])
-            ours, theirs = ((each.time_us > start) & (each.time_us < end) for each in (kept, other))
-            counted_mm = float(kept.depth_mm[ours].sum() + new_mm[theirs].sum())
-            lacking_mm = float(kept.depth_mm.sum() + new_mm.sum() - other.depth_mm.sum())
-            # Only where both report, since one download may end in the middle of a shower.
-            missed_mm = min(lacking_mm, counted_mm - float(other.depth_mm[theirs].sum()))
-            self.compare(counted_mm, counted_mm - max(missed_mm, float(new_mm[theirs].sum())))
+            tables = {int(stream) for stream in (streams[0].stream[0], other.stream[0]) if stream > 0}
+            if tables and tables <= self._whole:
+                kept_mm, other_mm = float(kept.depth_mm.sum()), float(other.depth_mm.sum())
+                if new_mm.sum() > _UNPAIRED_SHARE * other_mm:
+                    new_mm = at_most(new_mm, other_mm - kept_mm)  # The clocks differ, and not the rain.
+                self.compare(kept_mm + float(new_mm.sum()), min(kept_mm, other_mm))
+            else:
+                self._compare_where_both_report(kept, other, new_mm)
             added = replace(other, tips=np.round(new_mm / other.tip_mm, 6))
             kept = _by_time(Reports.joined([kept, added.where(added.tips > 0)]))
         tipped = self._spread(kept)
@@ -142,6 +155,15 @@ class _Shower:
             if stream not in self._interval_streams:
                 self._known |= self.mask(self._covered.get(stream, ()))
         return kept
+
+    def _compare_where_both_report(self, kept: Reports, other: Reports, new_mm: Floats) -> None:
+        """One download may end in the middle of a shower."""
+        start, end = max(kept.time_us[0], other.time_us[0]), min(kept.time_us[-1], other.time_us[-1])
+        ours, theirs = ((each.time_us > start) & (each.time_us < end) for each in (kept, other))
+        counted_mm = float(kept.depth_mm.sum() + new_mm.sum())
+        missed_mm = float(kept.depth_mm[ours].sum() + new_mm[theirs].sum() - other.depth_mm[theirs].sum())
+        missed_mm = min(missed_mm, counted_mm - float(other.depth_mm.sum()))
+        self.compare(counted_mm, counted_mm - max(missed_mm, float(new_mm[theirs].sum())))
 
     def layers(self, reports: Reports) -> Iterator[_Layer]:
         for stream in np.unique(reports.stream).tolist():

@@ -202,12 +202,12 @@ class MemoryRecord(Record):
         self._trusted = replace(facts, readings=readings)
         watching = readings.time_us[np.isin(readings.kind, WATCHING_KINDS)]
         live_min = minute_of(int(watching[0])) if len(watching) else None
-        files = Files(facts.periods, facts.whole_archive, readings.tables(), live_min)
+        extent = hull_of_any(vouched, readings.extent)
+        files = Files(facts.periods, facts.whole_archive, readings.tables(), live_min, extent)
         reported = reported_outages(readings, facts.station, files.covered)
         stated = stated_outages(files, readings.heard_in)
         self._events = derive_events(self._trusted, reported)
         self._outages = disjoint([*reported, *stated])
-        extent = hull_of_any(vouched, readings.extent)
         super().__init__(facts.station, extent)
 
     def events(self, within: Span = ALL_TIME, limit: int | None = None) -> Sequence[Event]:

@@ -7,7 +7,7 @@ from hyeto.rain.cadence import SAME_FRAME_US
 from hyeto.rain.corrections import BOUNCE_MS
 from hyeto.rain.minutes import MINUTE_US
 from hyeto.rain.readings import Kind, Readings
-from hyeto.rain.reports import Reports
+from hyeto.rain.reports import Reports, stream_of
 
 _SECOND_US = 1_000_000
 _SAME_TIPS_US = 2 * _SECOND_US
@@ -42,8 +42,10 @@ def repeated_frames(reports: Reports, separation_min: int) -> Bools:
     gap_us, tips, interval_min = np.diff(reports.time_us[at]), reports.tips[at], reports.interval_min[at]
     alike = (np.diff(reports.stream[at]) == 0) & (np.diff(interval_min) == 0)
     same = alike & (gap_us > 0) & (tips[1:] == tips[:-1])
-    same &= gap_us <= np.where(interval_min[1:] > 0, SAME_FRAME_US, _SAME_TIPS_US)
     single = (interval_min[1:] == 0) & (tips[1:] < 1.5)
+    same &= gap_us <= np.where(
+        single | (reports.stream[at[1:]] == stream_of(Kind.TIPS)), _SAME_TIPS_US, SAME_FRAME_US
+    )
     apart = np.concatenate(([True], ~alike | (gap_us >= _ALONE_US), [True]))
     pair = same & single & (gap_us > BOUNCE_MS * 1000) & apart[:-2] & apart[2:]
     near = alike & (gap_us < (separation_min - 1) * MINUTE_US)

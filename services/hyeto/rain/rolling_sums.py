@@ -48,7 +48,10 @@ def unrolled(reports: Reports) -> tuple[Reports, float]:
         reached = round(total_at(start) + depth_mm, 9)
         totals.append(max(reached, totals[-1] if totals else 0.0))
         misfit_mm = max(misfit_mm, totals[-1] - reached)
-    since_min = np.maximum(reports.start_min, nearest_minute(np.array([start_us[0], *end_us[:-1]])))
+    # If the later reports all fit, the first one's rain stays in them for as long as that of its last step.
+    fits = aligned and not misfit_mm and start_us[-1] >= end_us[0]
+    first_us = end_us[0] - int(step_us) if fits else start_us[0]
+    since_min = np.maximum(reports.start_min, nearest_minute(np.array([first_us, *end_us[:-1]])))
     start_min = np.minimum(since_min, reports.end_min - 1)
     tips = np.round(np.diff(totals, prepend=0.0) / reports.tip_mm, 6)
     return replace(

@@ -12,6 +12,9 @@ from hyeto.rain.arrays import Floats, Ints
 from hyeto.rain.minutes import MINUTE_US, nearest_minute
 from hyeto.rain.reports import Reports
 
+# A logger that is set to local time is an hour or two off, so showers this close are settled together.
+CLOCKS_APART_MIN = 125
+_ROUNDING_US = 2_000_000
 _DELAY_US = 15_000_000
 _SMALL_OFFSET_US = 2 * MINUTE_US
 _SHARE, _SHARE_WITH_OFFSET = 0.75, 0.9
@@ -27,7 +30,7 @@ def has_seconds(reports: Reports) -> bool:
 def not_in(kept: Reports, other: Reports) -> Floats:
     """The millimetres of each of the other's tips that the kept ones lack. Both are in order of time."""
     ours, theirs = kept.depth_mm, other.depth_mm
-    if np.array_equal(kept.time_us, other.time_us) and np.array_equal(ours, theirs):
+    if np.array_equal(ours, theirs) and _is_copy(kept, other):
         return np.zeros(len(other))
     best = _unpaired(kept, other, 0, 0)
     if _go_on(kept, other):
@@ -40,6 +43,23 @@ def not_in(kept: Reports, other: Reports) -> Floats:
         if theirs.sum() - left.sum() >= needed_mm - _NOTHING_MM and left.sum() < best.sum() - _NOTHING_MM:
             best = left
     return best
+
+
+def _is_copy(kept: Reports, other: Reports) -> bool:
+    """Whether as many tips have the same times by another clock. Steady rain that goes on is no copy."""
+    ours_us, offsets_us = kept.time_us, other.time_us - kept.time_us
+    if not offsets_us.any():
+        return True
+    if len(kept) < _TIPS_WITH_OFFSET or np.ptp(offsets_us) > _ROUNDING_US or _go_on(kept, other):
+        return False
+    return bool(abs(offsets_us[0]) < ours_us[-1] - ours_us[0] or np.ptp(np.diff(ours_us)) >= MINUTE_US)
+
+
+def at_most(new_mm: Floats, most_mm: float) -> Floats:
+    """The last of some tips, up to a depth."""
+    later_mm = new_mm[::-1].cumsum()[::-1] - new_mm
+    kept_mm: Floats = np.clip(most_mm - later_mm, 0, new_mm).round(9)
+    return kept_mm
 
 
 def _go_on(kept: Reports, other: Reports) -> bool:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from itertools import chain, pairwise
 
-from hyeto.rain.minutes import ALL_TIME, DAY_MIN, Span, subtract, union
+from hyeto.rain.minutes import ALL_TIME, DAY_MIN, Span, subtract, total_min, union
 from hyeto.rain.outages import Cause, Outage
 from hyeto.rain.periods import Period, PeriodKind, spans_of
 from hyeto.rain.readings import Kind
@@ -14,6 +14,9 @@ from hyeto.rain.readings import Kind
 _BESIDE_COVERED_MIN = 60
 _BESIDE_LIST_MIN = 14 * DAY_MIN
 BETWEEN_LISTS_MIN = 183 * DAY_MIN
+_YEAR_MIN = 366 * DAY_MIN
+# A year without rain may lie between two that each have little.
+LONGEST_SILENCE_MIN = 3 * _YEAR_MIN
 # The first of these shows that a gauge has gone live.
 WATCHING_KINDS = (Kind.STATUS, Kind.COUNTER, Kind.TOTAL)
 
@@ -30,6 +33,7 @@ class Files:
         archive: Span | None,
         tables: Mapping[int, Span],
         live_min: int | None,
+        extent: Span | None,
     ) -> None:
         self.periods = periods
         self.covered = spans_of(periods, PeriodKind.COVERED)
@@ -49,11 +53,14 @@ class Files:
         # Tips may come a little before the first status.
         cuts = [] if live_min is None else [ALL_TIME.start_min, live_min - DAY_MIN, ALL_TIME.end_min]
         self.before_and_live = [Span(*ends) for ends in pairwise(cuts)]
+        start, end = extent if extent and total_min([extent]) > LONGEST_SILENCE_MIN else (0, -1)
+        self.years = [Span(at, at + _YEAR_MIN) for at in range(start - 1, end, _YEAR_MIN) if end > start]
 
 
 def stated_outages(files: Files, heard_in: Callable[[Span], Span | None]) -> list[Outage]:
-    """`heard_in` gives the first to the last reading within one of `gaps` or `before_and_live`."""
+    """`heard_in` gives the first to the last reading within one of the spans that `files` lists."""
     missing = [*files.missing, *_between_files(files, heard_in)]
+    missing += subtract(long_silences(files, heard_in), files.spans)
     if files.before_and_live:
         # Tips that came as messages long before the gauge went live are a file in all but name.
         before, live = map(heard_in, files.before_and_live)
@@ -64,6 +71,13 @@ def stated_outages(files: Files, heard_in: Callable[[Span], Span | None]) -> lis
         *(Outage(span, Cause.MANUAL) for span in spans_of(files.periods, PeriodKind.MANUAL)),
         *(Outage(span, Cause.MISSING_DATA) for span in subtract(missing, files.covered)),
     ]
+
+
+def long_silences(files: Files, heard_in: Callable[[Span], Span | None]) -> list[Span]:
+    """The times without a reading that are too long to have been dry."""
+    heard = filter(None, map(heard_in, files.years))
+    silences = (Span(before.end_min, after.start_min) for before, after in pairwise(heard))
+    return [span for span in silences if span.end_min - span.start_min > LONGEST_SILENCE_MIN]
 
 
 def _between_files(files: Files, heard_in: Callable[[Span], Span | None]) -> list[Span]:

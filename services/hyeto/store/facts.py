@@ -10,11 +10,12 @@ from hyeto.rain.minutes import Span, union
 from hyeto.rain.outages import Cause, Outage
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import MAX_INTERVAL_MIN
+from hyeto.rain.same_tips import CLOCKS_APART_MIN
 from hyeto.rain.station import Station
 from hyeto.store import reviews
 from hyeto.store.archive import archive_in
 from hyeto.store.counter_steps import steps_in
-from hyeto.store.holdings import Holding, kinds_held
+from hyeto.store.holdings import Holding, kinds_held, load_tables
 from hyeto.store.outage_rows import REPORTED, outages_sql
 from hyeto.store.periods import periods_in, periods_sql
 from hyeto.store.readings import StoredReadings
@@ -44,6 +45,8 @@ def facts_around(
 ) -> Step[tuple[Facts, list[Outage], Span]]:
     """A window that no shower crosses, before or after a change, and the facts that decide its rain."""
     reach, margin = summary.station.separation_min, first_margin_min(summary.station)
+    if summary.holds & Holding.TABLES:
+        reach = max(reach, CLOCKS_APART_MIN)
     while True:
         loaded = widened(touched, margin)
         facts, reported = yield from _facts_in(stored, summary, loaded)
@@ -78,7 +81,16 @@ def _facts_in(stored: StoredReadings, summary: Summary, span: Span) -> Step[tupl
         steps[kind] = yield from steps_in(station.id, kind, ahead)
     marks = [(mark, Span(start, end)) for mark, start, end in (yield from _MARKS(station.id, *span))]
     imported = summary.archive is not None and summary.archive.overlaps(span)
-    if summary.holds & Holding.STATED_FAULTS or (summary.covered and summary.covered.overlaps(span)):
+    # No table reaches past the time whose readings bear on the stated outages.
+    past_tables = summary.stated_until_min is not None and summary.stated_until_min < span.start_min
+    tables = (
+        (yield from load_tables(station.id)) if summary.holds & Holding.TABLES and not past_tables else {}
+    )
+    if (
+        tables
+        or summary.holds & Holding.STATED_FAULTS
+        or (summary.covered and summary.covered.overlaps(span))
+    ):
         periods = yield from periods_in(station.id, span)
     else:
         periods = [Period(marked, PeriodKind.IGNORED) for mark, marked in marks if mark == PeriodKind.IGNORED]
@@ -92,5 +104,6 @@ def _facts_in(stored: StoredReadings, summary: Summary, span: Span) -> Step[tupl
         [marked for mark, marked in marks if mark in ("deviant", "wet alone")],
         [marked for mark, marked in marks if mark == "wet alone"],
         steps=steps,
+        tables={source: own for source, own in tables.items() if own.overlaps(span)},
     )
     return facts, [Outage(marked, Cause(mark)) for mark, marked in marks if mark in REPORTED]

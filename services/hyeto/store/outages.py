@@ -7,13 +7,13 @@ from sqlalchemy import Connection
 
 from hyeto.rain.arrays import Ints
 from hyeto.rain.minutes import ALL_TIME, DAY_MIN, MINUTE_US, Span, clip, hull, subtract
-from hyeto.rain.missed_polls import POLLED_KINDS, SHORTEST_PATIENCE_US, reported_time
+from hyeto.rain.missed_polls import SHORTEST_PATIENCE_US, reported_time
 from hyeto.rain.outages import GRACE_MIN, Cause, status_outages
 from hyeto.rain.periods import PeriodKind, spans_of
 from hyeto.rain.readings import MAX_INTERVAL_MIN, Kind, Readings
-from hyeto.rain.stated_outages import BETWEEN_LISTS_MIN, WATCHING_KINDS, Files, stated_outages
+from hyeto.rain.stated_outages import BETWEEN_LISTS_MIN, WATCHING_KINDS, Files, long_silences, stated_outages
 from hyeto.rain.status_steps import STATUS_REACH, status_steps
-from hyeto.store.holdings import Holding, kinds_held, load_tables
+from hyeto.store.holdings import Holding, kinds_held, load_tables, polled_kinds
 from hyeto.store.outage_rows import REPORTED, OutageRows
 from hyeto.store.periods import periods_in
 from hyeto.store.reading_rows import heard_in, load_nearest
@@ -110,7 +110,7 @@ def unseen(stored: StoredReadings, summary: Summary, missing: Sequence[Span]) ->
     span, seen = hull(missing), []
     if summary.covered and summary.covered.overlaps(span):
         seen += spans_of((yield from periods_in(summary.station.id, span)), PeriodKind.COVERED)
-    if kinds_held(summary, POLLED_KINDS):
+    if polled_kinds(summary):
         around = Span(span.start_min - COUNTS_APART_MIN, span.end_min + MAX_INTERVAL_MIN + 1)
         seen += reported_time((yield from stored.within(around)))
     return subtract(missing, seen)
@@ -128,15 +128,18 @@ def update_stated(connection: Connection, summary: Summary) -> list[Span]:
     firsts = (load_nearest(station, k, after_min, 1, later=True) for k in kinds_held(summary, WATCHING_KINDS))
     live_min = min((int(first.minute[0]) for first in together(connection, firsts)), default=None)
     tables = alone(connection, load_tables(station)) if summary.holds & Holding.TABLES else {}
-    files = Files(alone(connection, periods_in(station, ALL_TIME)), summary.archive, tables, live_min)
-    asked = [*files.gaps, *files.before_and_live]
+    files = Files(
+        alone(connection, periods_in(station, ALL_TIME)), summary.archive, tables, live_min, summary.extent
+    )
+    asked = [*files.gaps, *files.before_and_live, *files.years]
     trusted = (heard_in(station, Span(max(start, after_min), end)) for start, end in asked)
     heard = dict(zip(asked, together(connection, trusted), strict=True))
 
-    settled = [ALL_TIME.start_min if live_min is None else live_min]
+    settled = [ALL_TIME.start_min if live_min is None else live_min, *(end for _, end in tables.values())]
     if files.gaps:
         since = heard[files.gaps[-1]]
         settled.append(since.start_min + 1 if since else ALL_TIME.end_min)
+    settled += [span.end_min + 1 for span in long_silences(files, heard.__getitem__)]
     summary.stated_until_min = max(settled) if _has_gaps(summary) else None
     stated = stated_outages(files, heard.__getitem__)
     found = {cause.value: [outage.span for outage in stated if outage.cause == cause] for cause in _STATED}

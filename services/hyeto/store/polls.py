@@ -6,11 +6,11 @@ from hyeto.rain.arrays import Ints
 from hyeto.rain.cadence import MOST_REPEATS, POLLING_REACH
 from hyeto.rain.counters import COUNTING_KINDS
 from hyeto.rain.minutes import ALL_TIME, MINUTE_US, Span, clip, hull
-from hyeto.rain.missed_polls import POLLED_KINDS, poll_due_min, poll_gaps, series_of
+from hyeto.rain.missed_polls import poll_due_min, poll_gaps, series_of
 from hyeto.rain.outages import Cause
 from hyeto.rain.readings import Kind, Readings
 from hyeto.store.counter_steps import update_steps
-from hyeto.store.holdings import kinds_held
+from hyeto.store.holdings import kinds_held, polled_kinds
 from hyeto.store.outage_rows import MISSING_POLL, OutageRows
 from hyeto.store.outages import COUNTS_APART_MIN, unseen
 from hyeto.store.readings import StoredReadings
@@ -44,7 +44,7 @@ def follow_series(
 ) -> Step[None]:
     """Take in changed readings, and add to what they have affected."""
     latest = {}
-    for kind in kinds_held(summary, POLLED_KINDS):
+    for kind in polled_kinds(summary):
         if not (extent := changed.of_kind(kind).extent):
             continue
         around = yield from _around(
@@ -81,7 +81,7 @@ def missing_in(summary: Summary, span: Span) -> Step[Affected]:
 def update_missed_polls(stored: StoredReadings, summary: Summary, window: Span) -> Step[list[Span]]:
     """Recompute them in a window. Returns the time that changed."""
     gaps = []
-    for kind in kinds_held(summary, POLLED_KINDS):
+    for kind in polled_kinds(summary):
         around = yield from _around(stored, kind, widened(window, 1), _REACH + 1)
         gaps += clip(poll_gaps(series_of(around.readings, kind), summary.station), window)
     missed = yield from unseen(stored, summary, gaps)
@@ -90,7 +90,7 @@ def update_missed_polls(stored: StoredReadings, summary: Summary, window: Span) 
 
 def update_due(stored: StoredReadings, summary: Summary, known: dict[Kind, Readings]) -> Step[None]:
     """`known` has the end of the series of some kinds."""
-    for kind in kinds_held(summary, POLLED_KINDS):
+    for kind in polled_kinds(summary):
         if kind not in known:
             around = yield from _around(stored, kind, Span(stored.last_min, stored.last_min), _REACH)
             known[kind] = series_of(around.readings, kind)

@@ -9,13 +9,14 @@ from hyeto.rain.counters import COUNTING_KINDS
 from hyeto.rain.minutes import ALL_TIME, Span, clip, hull, hull_of_any, minute_of, subtract
 from hyeto.rain.periods import Period, PeriodKind, spans_of
 from hyeto.rain.readings import Readings
+from hyeto.rain.stated_outages import LONGEST_SILENCE_MIN
 from hyeto.rain.station import Station
 from hyeto.store import schema
 from hyeto.store.events import touched_by, update_events
 from hyeto.store.extents import extend, survey
 from hyeto.store.facts import first_margin_min
 from hyeto.store.feed import Pending
-from hyeto.store.holdings import extend_tables, has_other_rain, kinds_held
+from hyeto.store.holdings import extend_tables, has_other_rain, kinds_held, note_readings
 from hyeto.store.messages import WriteResult
 from hyeto.store.outages import bears_on_stated, outage_window, update_reported, update_stated
 from hyeto.store.periods import periods_in
@@ -57,6 +58,11 @@ class _Work:
     def __post_init__(self) -> None:
         self.stored = StoredReadings(self.summary)
         self.old_extent = self.summary.extent
+
+    @property
+    def growth_min(self) -> int:
+        (old_start, old_end), (start, end) = self.old_extent or (0, 0), self.summary.extent or (0, 0)
+        return (end - start) - (old_end - old_start)
 
     def windows(self, spans: Sequence[Span]) -> list[Span]:
         return tiles(self.summary.extent) if self.whole else windows(spans)
@@ -103,6 +109,7 @@ class Writer:
         survey(self.connection, work.summary)
         work.whole, work.stated = work.summary.trust.after_min != trusted_after_min, True
         work.rain += spans_of(changed, PeriodKind.IGNORED) + spans_of(changed, PeriodKind.COUNTER_FAULT)
+        work.rain += spans_of((period for period in changed if period.source), PeriodKind.MISSING_DATA)
         if covered := [period for period in changed if period.kind == PeriodKind.COVERED]:
             alone(self.connection, _follow_covered(work, covered))
         self._derive([work])
@@ -127,6 +134,7 @@ class Writer:
 
     def _derive(self, works: Sequence[_Work]) -> None:
         for work in works:
+            work.stated |= work.growth_min > LONGEST_SILENCE_MIN
             if work.whole:
                 self._start_anew(work.summary)
         together(self.connection, map(_follow_readings, works))
@@ -184,7 +192,9 @@ def _follow_readings(work: _Work) -> Step[None]:
     if work.whole:
         work.rain = [ALL_TIME]
         for window in tiles(summary.extent):
-            if tables := (yield from stored.within(window)).tables():
+            readings = yield from stored.within(window)
+            note_readings(summary, readings)
+            if tables := readings.tables():
                 yield from extend_tables(summary, tables)
             yield from rebuild_steps(stored, summary, window)
         yield from update_due(stored, summary, {})
@@ -193,7 +203,7 @@ def _follow_readings(work: _Work) -> Step[None]:
         work.rain += touched_by(summary.station, part)
         if tables := part.tables():
             work.stated = True
-            yield from extend_tables(summary, tables)
+            work.rain += yield from extend_tables(summary, tables)
         yield from follow_series(stored, summary, part, Affected(work.rain, work.polls, work.statuses))
 
 

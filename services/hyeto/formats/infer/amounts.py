@@ -45,6 +45,12 @@ def is_running(values: Floats, hints: Hints, options: ReadOptions, remarks: Rema
     # Rain falls as often as it rises. A total seldom falls, and between showers it stays where it is.
     climbs = rises >= _PLAIN_RISES and 3 * falls <= rises
     climbs |= rises >= 3 and rises > falls and level > max(_PLAIN_RISES, len(wet) / 2)
+    if hints.named_total and hints.running is None and not hints.dates_only:
+        # Each row's own rain is 0 between showers, and falls as often as it rises.
+        if 2 * falls <= rises or (values[1:] == values[:-1])[values[1:] > 0].sum() > rises + falls:
+            return True
+        if 2 * len(wet) > len(values):
+            raise _unsettled("may be a running total, or each row's own rain", counts, hints, remarks)
     if hints.running:
         # DMI calls each interval's own rain accumulated. That rests only at 0, and a total does not.
         resting = values[1:][values[1:] == values[:-1]]

@@ -25,6 +25,7 @@ class Hints:
     """What is said of the amounts, which their values may yet contradict. `units` may be several or none.
 
     `running` is None if the name does not tell. `sparse` says that an empty cell is a row of another sensor.
+    `named_total` is the name that a reading's running total has, and that a day's sum may have too.
     `window_min` is the time that the name says each value is the total of.
     """
 
@@ -33,6 +34,7 @@ class Hints:
     units: tuple[str, ...] = ()
     counts: bool = False
     running: bool | None = None
+    named_total: bool = False
     daily: bool = False
     window_min: int | None = None
     tip_mm: float | None = None
@@ -79,6 +81,7 @@ def header_hints(header: Header, roles: Roles, beside: list[str], remarks: Remar
         units=() if counts else tuple(dict.fromkeys(units)),
         counts=counts or (event and not units),
         running=running,
+        named_total=name.strip().lower() == "total_mm",
         daily=column_names.names_daily(name),
         window_min=column_names.window_in(name),
         tip_mm=tip_mm,

@@ -47,7 +47,15 @@ def day_depths(record: Record, rain: Hyetograph) -> Peaks:
         ends = totals.minute
         at = np.minimum(np.searchsorted(ends, minute, side="right"), len(ends) - 1)
         starts = (ends - totals.interval_min)[at]
-        day = np.where((starts <= minute) & (minute < ends[at]), starts, day)
+        # Where finer rain has taken a total's place, its day is the usual one.
+        edges = [
+            edge
+            for event in record.events()
+            if event.resolution_min >= SHORTEST_DAY_MIN
+            for edge in event.span
+        ]
+        daily = np.searchsorted(edges, minute, side="right") % 2 == 1
+        day = np.where(daily & (starts <= minute) & (minute < ends[at]), starts, day)
     days, which = np.unique(day, return_inverse=True)
     # Spreading a total over its minutes can move the sixth decimal.
     return Peaks(days, np.round(np.bincount(which, units, len(days)) / UNITS_PER_MM, 5))
