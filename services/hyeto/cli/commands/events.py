@@ -20,7 +20,7 @@ from hyeto.queries.station.outages import OutageRow, OutagesQuery
 @command(
     examples=[
         "hyeto events tips.csv --tip-mm 0.2 --timezone Europe/Copenhagen",
-        "hyeto events --start 2020-06-01 --end 2020-07-01 --station demo-1 --server 127.0.0.1:50051",
+        "hyeto events --start 2011-06-01 --end 2011-09-01 --station demo-1 --server 127.0.0.1:50051",
     ]
 )
 @with_source

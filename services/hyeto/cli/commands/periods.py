@@ -50,7 +50,7 @@ def list_(station: str, server: str, with_covered: bool, output_format: str) -> 
 @periods.command(
     examples=[
         (
-            "hyeto periods shutdown --station roof --closed 2020-11-30 --who Ann --why winter --server "
+            "hyeto periods shutdown --station roof --closed 2016-11-30 --who Ann --why winter --server "
             "127.0.0.1:50051"
         )
     ]
@@ -76,7 +76,7 @@ def shutdown(
 @periods.command(
     examples=[
         (
-            "hyeto periods outage --station roof --start 2020-09-01 --end 2020-09-04 --who Ann --why leaves "
+            "hyeto periods outage --station roof --start 2016-09-01 --end 2016-09-04 --who Ann --why leaves "
             "--server 127.0.0.1:50051"
         )
     ]
@@ -95,7 +95,7 @@ def outage(station: str, server: str, start: datetime, end: datetime | None, who
 @periods.command(
     examples=[
         (
-            "hyeto periods ignore --station roof --start 2020-06-03T12:00 --end 2020-06-03T12:05 --who Ann "
+            "hyeto periods ignore --station roof --start 2016-06-03T12:00 --end 2016-06-03T12:05 --who Ann "
             "--why test --server 127.0.0.1:50051"
         )
     ]
@@ -115,7 +115,7 @@ def ignore(station: str, server: str, start: datetime, end: datetime, who: str, 
 @periods.command(
     "end",
     examples=[
-        ("hyeto periods end 2 --station roof --at 2021-03-01 --who Ann --why spring --server 127.0.0.1:50051")
+        ("hyeto periods end 2 --station roof --at 2017-03-01 --who Ann --why spring --server 127.0.0.1:50051")
     ],
 )
 @click.argument("period_id", metavar="PERIOD", type=click.IntRange(1, 2**31))

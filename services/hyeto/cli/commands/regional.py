@@ -102,7 +102,7 @@ def rate(
 @regional.command(
     examples=[
         (
-            "hyeto regional representative north.km2 south.km2 --stations gauges.csv --annual-mm 650 --region"
+            "hyeto regional representative north.km2 south.km2 east.km2 west.km2 --stations gauges.csv --annual-mm 650 --region"
             " denmark --class short --group middle"
         )
     ]

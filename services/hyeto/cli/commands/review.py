@@ -41,7 +41,7 @@ _HISTORY_COLUMNS = {
     examples=[
         "hyeto review --server 127.0.0.1:50051",
         (
-            'hyeto review --station roof --approve 2020-06-05T11:59 --who Ann --why "seen on radar" --server '
+            'hyeto review --station roof --approve 2016-06-05T11:59 --who Ann --why "seen on radar" --server '
             "127.0.0.1:50051"
         ),
     ]

@@ -40,7 +40,7 @@ _PATH = click.Path(path_type=Path, dir_okay=False, readable=False)
     examples=[
         "hyeto series rain.km2 --neighbour north.km2 --output series.km2 --account changes.csv",
         (
-            "hyeto series --start 2020-01-01 --step 5 --output rain.dat --station demo-1 --server "
+            "hyeto series --start 2015-01-01 --step 5 --output rain.dat --station demo-1 --server "
             "127.0.0.1:50051"
         ),
     ]

@@ -194,7 +194,7 @@ def delete(station: str, server: str, confirm: str | None, who: str) -> None:
         warn([f"its rain had replaced {counted(lapsed, 'event')} of other stations: see `hyeto review`"])
 
 
-@stations.command(examples=["hyeto stations faults roof --start 2020-01-01 --server 127.0.0.1:50051"])
+@stations.command(examples=["hyeto stations faults roof --start 2015-01-01 --server 127.0.0.1:50051"])
 @click.argument("station", metavar="ID")
 @server_options()
 @click.option("--start", type=Time(), help="Only readings after this time.")

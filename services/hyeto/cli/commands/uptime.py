@@ -61,7 +61,7 @@ def _with_source_or_network(function: Command) -> Command:
 
 
 @command(
-    examples=["hyeto uptime rain.km2", "hyeto uptime --by month --start 2020-01-01 --server 127.0.0.1:50051"]
+    examples=["hyeto uptime rain.km2", "hyeto uptime --by month --start 2015-01-01 --server 127.0.0.1:50051"]
 )
 @_with_source_or_network
 @click.option(
