@@ -5,6 +5,7 @@ import shlex
 import subprocess
 import sys
 from datetime import UTC, datetime
+from glob import glob
 from pathlib import Path
 
 import click
@@ -14,9 +15,15 @@ from hyeto.cli.main import main
 from tests.harness.embedded import embedded
 
 ADDRESS = "127.0.0.1:50051"
-GAUGES = {"north": "demo-1", "south": "demo-2", "east": "demo-3", "west": "demo-4"}
+FILES = {"rain": "demo-2", "other": "demo-1"} | {f"gauges/{n}": f"demo-{n}" for n in range(1, 5)}
 RUN_UNTIL_STOPPED = {"serve", "gateway", "worker", "stats", "dashboard", "watch"}
 NEED_A_DEAD_LETTER = {"dead-letters show", "dead-letters discard"}
+HELP_AND_MODULES = """
+import sys
+from hyeto.cli.main import main
+main(["--help"], standalone_mode=False)
+print(*sys.modules)
+"""
 
 
 def commands(group=main, prefix=""):
@@ -35,7 +42,8 @@ COMMANDS = dict(commands())
 def folder(tmp_path, tips_file, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("tips.csv").write_text(tips_file.read_text().replace("2020-", "2016-"))
-    Path("gauges.csv").write_text(
+    Path("gauges").mkdir()
+    Path("sites.csv").write_text(
         "station,region,annual_mm,latitude,longitude\n"
         + "".join(f"demo-{n},denmark,{600 + 20 * n},55.{n},12.5\n" for n in range(1, 5))
     )
@@ -55,13 +63,14 @@ def test_a_command_shows_examples_that_parse(hyeto, folder, monkeypatch, name):
         assert f"\n  {example}\n" in shown
         called.clear()
         hyeto(*shlex.split(example)[1:])
-        assert example.startswith(f"hyeto {name}") and COMMANDS[name] in called
+        assert example.startswith(f"hyeto {name}")
+        assert COMMANDS[name] in called
 
 
 def test_the_examples_run_in_the_order_of_the_help(hyeto, folder):
     """On the demo network after twelve years, and on files of its rain."""
     with embedded(folder / "hyeto-data", demo=True, clock=lambda: datetime(2017, 1, 1, tzinfo=UTC)) as server:
-        for file, station in {"rain": "demo-2", **GAUGES}.items():
+        for file, station in FILES.items():
             hyeto("events", "--station", station, "--server", server.address, "--output", f"{file}.km2")
 
         def last_id(*listing):
@@ -78,6 +87,7 @@ def test_the_examples_run_in_the_order_of_the_help(hyeto, folder):
             if name not in RUN_UNTIL_STOPPED | NEED_A_DEAD_LETTER:
                 for example in COMMANDS[name].examples:
                     words = [ids[word]() if word in ids else word for word in shlex.split(example)[1:]]
+                    words = [path for word in words for path in sorted(glob(word)) or [word]]
                     assert hyeto(*words).output, example
 
 
@@ -89,8 +99,7 @@ def test_the_main_options_come_before_those_for_files_and_servers(hyeto):
 
 
 def test_the_first_help_lists_every_command_and_imports_none():
-    script = "import sys; from hyeto.cli.main import main; main(['-h'], standalone_mode=False); print(*sys.modules)"
-    *lines, modules = subprocess.check_output([sys.executable, "-c", script], text=True).splitlines()
+    *lines, modules = subprocess.check_output([sys.executable, "-c", HELP_AND_MODULES], text=True).splitlines()
     assert {name for name in COMMANDS if " " not in name} <= {line.split()[0] for line in lines if line}
     assert "Estimate design rain:" in lines
     assert [name for name in modules.split() if name.startswith(("hyeto.cli.commands", "numpy"))] == []

@@ -21,8 +21,8 @@ variable_unit_option = option_for_output(
     "--unit",
     type=click.Choice([*UNITS, *DEPTH_UNITS], case_sensitive=False),
     default="um/s",
-    help="The unit of intensities; mm and in give the depth over the duration. "
-    "Depths stay mm, except that inches gives in/h and in, and in gives in.",
+    help="The unit of intensities. Choose mm or in for the depth over the duration. "
+    "Depths and volumes are in mm, or in inches if you choose inches or in.",
 )
 
 

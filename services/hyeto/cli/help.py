@@ -41,6 +41,10 @@ class _Command(click.Command):
         super().__init__(*args, **kwargs)
         self.examples = examples
 
+    def get_short_help_str(self, limit: int = 0) -> str:
+        """The whole first sentence, which a group's list of commands would otherwise cut short."""
+        return super().get_short_help_str(limit=200)
+
     def format_help_text(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         super().format_help_text(ctx, formatter)
         with formatter.section("Examples" if self.examples[1:] else "Example"):

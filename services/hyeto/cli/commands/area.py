@@ -73,14 +73,14 @@ def _with_network(function: Command) -> Command:
     )(run)
 
 
-@click.group(cls=Group, examples=["hyeto area fixed north.km2 south.km2 west.km2 --hours 1,24"])
+@click.group(cls=Group, examples=["hyeto area fixed gauges/*.km2 --hours 1,24"])
 def area() -> None:
     """Measure area reduction factors with a network of gauges."""
 
 
 @area.command(
     examples=[
-        "hyeto area fixed north.km2 south.km2 west.km2 --hours 1,24",
+        "hyeto area fixed gauges/*.km2 --hours 1,24",
         "hyeto area fixed --stations demo-1,demo-2,demo-3 --server 127.0.0.1:50051",
     ]
 )
@@ -95,14 +95,7 @@ def fixed(ask: _Ask, output_format: str, **fields: Any) -> None:
 
 
 @area.command(
-    "storm-centred",
-    examples=[
-        "hyeto area storm-centred north.km2 south.km2 west.km2 --start 2011-07-01 --end 2011-07-08",
-        (
-            "hyeto area storm-centred --stations demo-1,demo-2,demo-3 --start 2011-07-01 --end 2011-07-08 "
-            "--server 127.0.0.1:50051"
-        ),
-    ],
+    "storm-centred", examples=["hyeto area storm-centred gauges/*.km2 --start 2011-07-01 --end 2011-07-08"]
 )
 @_with_network
 @click.option("--start", type=Time(), required=True, help="The storm's start.")

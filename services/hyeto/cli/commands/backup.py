@@ -10,7 +10,7 @@ import click
 from sqlalchemy import make_url
 
 from hyeto.cli.help import command
-from hyeto.cli.options.server import place_from_variables, place_options
+from hyeto.cli.options.server import data_from_variables, data_options
 from hyeto.cli.terminal import counted, notice
 from hyeto.errors import ConflictError, InputError
 from hyeto.server.runtime.data_folder import DATABASE_FILE, database_url_in
@@ -20,16 +20,16 @@ from hyeto.store.backup_file import Manifest
 from hyeto.store.database import Database
 
 _DEFAULT_FOLDER = "hyeto-data"
-_place_options = place_options(_DEFAULT_FOLDER)
+_data_options = data_options(_DEFAULT_FOLDER)
 
 
 @command(examples=["hyeto backup backup.zip --data hyeto-data"])
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
-@_place_options
+@_data_options
 @click.option("--overwrite", is_flag=True, help="Replace FILE if it is an earlier backup.")
 def backup(file: Path, data_dir: Path | None, database_url: str | None, overwrite: bool) -> None:
     """Write all data, as of one instant, to FILE. The server can go on taking readings."""
-    place = _place(data_dir, database_url)
+    place = _folder_or_url(data_dir, database_url)
     if isinstance(place, Path) and not (place / DATABASE_FILE).is_file():
         raise InputError(f"{place} holds no hyeto database: give --data the folder that `hyeto serve` uses")
     if not file.parent.is_dir():
@@ -51,7 +51,7 @@ def backup(file: Path, data_dir: Path | None, database_url: str | None, overwrit
 
 @command(examples=["hyeto restore backup.zip --data restored-data"])
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-@_place_options
+@_data_options
 @click.option(
     "--replace",
     is_flag=True,
@@ -59,7 +59,7 @@ def backup(file: Path, data_dir: Path | None, database_url: str | None, overwrit
 )
 def restore(file: Path, data_dir: Path | None, database_url: str | None, replace: bool) -> None:
     """Load a backup into an empty data folder or PostgreSQL database: all of it, or nothing."""
-    place = _place(data_dir, database_url)
+    place = _folder_or_url(data_dir, database_url)
     if replace and not isinstance(place, Path):
         raise click.UsageError("--replace is for a data folder; with --database-url, name an empty database")
 
@@ -81,10 +81,10 @@ def restore(file: Path, data_dir: Path | None, database_url: str | None, replace
     notice(f"Restored {_contents(opened.manifest)}, as of {opened.manifest.time}, to {target.name}.")
 
 
-def _place(data_dir: Path | None, database_url: str | None) -> Path | str:
-    """A folder, or a database's URL. An option outranks both variables."""
+def _folder_or_url(data_dir: Path | None, database_url: str | None) -> Path | str:
+    """An option outranks both variables."""
     if not (data_dir or database_url):
-        data_dir, database_url = place_from_variables()
+        data_dir, database_url = data_from_variables()
     if data_dir and database_url:
         raise click.UsageError("say where the data is with one of --data and --database-url")
     return data_dir or database_url or Path(_DEFAULT_FOLDER)

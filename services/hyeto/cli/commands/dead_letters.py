@@ -41,10 +41,7 @@ def list_letters(include_closed: bool, server: str, output_format: str) -> None:
     with open_connection(server) as connection:
         rows = [
             SimpleNamespace(
-                id=letter.id,
-                state=letter.state,
-                origin=letter.origin,
-                reason=letter.reason,
+                **vars(letter),
                 size_bytes=len(letter.payload),
                 payload_base64=base64.b64encode(letter.payload).decode() if with_payload else "",
             )

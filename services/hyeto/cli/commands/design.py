@@ -10,15 +10,16 @@ import click
 
 from hyeto.cli.answers import explain, variable_unit_option
 from hyeto.cli.help import command
-from hyeto.cli.options.parameters import Decorator, Number, stacked
+from hyeto.cli.options.parameters import Decorator, stacked
 from hyeto.cli.options.selection import (
     durations_option,
     outage_option,
     policy_option,
     return_periods_option,
+    safety_factor_option,
     selection_from,
     selection_options,
-    variables_from,
+    take_variables,
     variables_options,
 )
 from hyeto.cli.options.source import SiteSource, Source, source_name, with_source_or_site
@@ -40,13 +41,7 @@ from hyeto.rain.variables import parse_variable
 def _query_options(return_periods_years: Sequence[float]) -> Decorator:
     return stacked(
         return_periods_option(return_periods_years),
-        click.option(
-            "--safety-factor",
-            type=Number(),
-            default=0.0,
-            metavar="F",
-            help="The design value is the estimate plus F standard deviations.",
-        ),
+        safety_factor_option,
         outage_option,
         policy_option,
         selection_options,
@@ -101,15 +96,10 @@ _design_options = stacked(
 @with_source_or_site
 @variables_options
 @_design_options
-def design(
-    source: Source | SiteSource,
-    variables: tuple[str, ...] | None,
-    durations: tuple[str, ...] | None,
-    outflows: tuple[float, ...] | None,
-    **options: Any,
-) -> None:
+def design(source: Source | SiteSource, **options: Any) -> None:
     """Estimate design rain from a FILE, a station or the regional model; all 14 variables by default."""
-    _show(source, variables_from(variables, durations, outflows), as_grid=False, **options)
+    variables = take_variables(options)
+    _show(source, variables, as_grid=False, **options)
 
 
 @command(examples=["hyeto idf rain.km2 --durations 10,30,2h,1d --unit mm/h"])
@@ -169,18 +159,13 @@ def _write_grid(rows: Sequence[Any], amounts: Sequence[str]) -> None:
 @variables_options
 @_query_options((1, 2, 5, 10, 100))
 @output_option
-def report(
-    source: Source | SiteSource,
-    variables: tuple[str, ...] | None,
-    durations: tuple[str, ...] | None,
-    outflows: tuple[float, ...] | None,
-    **options: Any,
-) -> None:
+def report(source: Source | SiteSource, **options: Any) -> None:
     """Write one HTML page with design rain, its plots and its basis."""
     from hyeto.report.contents import Contents, local_contents
     from hyeto.report.page import report_page
 
-    query = _query(variables_from(variables, durations, outflows), **options)
+    variables = take_variables(options)
+    query = _query(variables, **options)
     if isinstance(source, SiteSource):
         contents = Contents(query, regional=_ask(source, query))
     else:

@@ -14,20 +14,10 @@ from hyeto.cli.terminal import counted, notice, warn
 from hyeto.rain.loads import Load, Withdrawal
 from hyeto.rain.station import Station
 
-_COLUMNS = {
-    "id": "",
-    "station": "",
-    "kind": "",
-    "state": "",
-    "time": "",
-    "who": "",
-    "files": "",
-    "start_time": "",
-    "end_time": "",
-    "readings": "d",
-    "events": "d",
-    "depth_mm": ".1f",
-}
+_COLUMNS = dict.fromkeys(
+    ("id", "station", "kind", "state", "time", "who", "files", "start_time", "end_time"), ""
+)
+_COLUMNS |= {"readings": "d", "events": "d", "depth_mm": ".1f"}
 _WITHDRAWN = {"withdrawn_time": "", "withdrawn_by": "", "withdrawn_why": ""}
 
 

@@ -1,7 +1,7 @@
 """The commands of the NERC method: pmp, profile and wettest."""
 
+import dataclasses
 import functools
-from dataclasses import fields
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from hyeto.cli.help import command
 from hyeto.cli.options.exports import check_storm_options, rain_format_option, storm_start_option
 from hyeto.cli.options.files import given
 from hyeto.cli.options.parameters import CommaList, Command, EnumChoice, Number, stacked
-from hyeto.cli.options.selection import outage_option, policy_option, season_option
+from hyeto.cli.options.selection import outage_option, policy_option, return_periods_option, season_option
 from hyeto.cli.options.site import site_from, site_options
 from hyeto.cli.options.source import Source, with_optional_source, with_source
 from hyeto.cli.output import format_option, plot_option, write_table
@@ -43,7 +43,7 @@ def _with_catchment(function: Command) -> Command:
 
     @functools.wraps(function)
     def run(source: Source | None, region: str | None, model: Path | None, **others: Any) -> None:
-        values = given({field.name: others.pop(field.name, None) for field in fields(Catchment)})
+        values = given({field.name: others.pop(field.name, None) for field in dataclasses.fields(Catchment)})
         # Without a region, --annual-mm is only the normal precipitation.
         annual_mm = values.get("annual_mm") if region else None
         values["site"] = site_from(annual_mm, region, model, others.pop("attributes"))
@@ -84,31 +84,18 @@ def _with_catchment(function: Command) -> Command:
 
 @command(examples=["hyeto pmp --m5 60 --hours 6,24 --area-km2 100", "hyeto pmp rain.km2"])
 @_with_catchment
-@click.option(
-    "--return-periods",
-    type=CommaList(Number()),
-    default=",".join(f"{years:g}" for years in DEFAULT_RETURN_PERIODS_YEARS),
-    help="In years. PMP is always given, as the row without one.",
-)
+@return_periods_option(DEFAULT_RETURN_PERIODS_YEARS, "In years. PMP is always given, as the row without one.")
 @click.option("--hours", type=CommaList(Number()), default="24", help="The durations.")
 @click.option("--hershfield-k", type=Number(), default=HERSHFIELD_K, metavar="K", help="For the cross-check.")
 @unit_option
 @format_option()
-def pmp(
-    source: Source | None,
-    catchment: Catchment,
-    return_periods: tuple[float, ...],
-    hours: tuple[float, ...],
-    hershfield_k: float,
-    unit: str,
-    output_format: str,
-) -> None:
+def pmp(source: Source | None, catchment: Catchment, unit: str, output_format: str, **fields: Any) -> None:
     """Estimate rare and probable maximum precipitation by the NERC method.
 
     M5 is given, a ratio of --annual-mm, from yearly maxima, from the regional model, or from a FILE or a
     station, which also brings the Gumbel and Hershfield cross-checks.
     """
-    query = PmpQuery(catchment, return_periods, hours, hershfield_k)
+    query = PmpQuery(catchment, **fields)
     answer = source.ask(query) if source else query.run()
     table = table_of(PmpRow, answer.rows, unit)
     if output_format == "table":

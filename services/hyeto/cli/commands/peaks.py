@@ -18,7 +18,7 @@ from hyeto.cli.options.selection import (
     season_option,
     selection_from,
     selection_options,
-    variables_from,
+    take_variables,
     variables_options,
 )
 from hyeto.cli.options.site import with_site
@@ -49,7 +49,7 @@ def _with_series(function: Command) -> Command:
 
     @functools.wraps(function)
     def run(source: Source, **options: Any) -> None:
-        variables = variables_from(*map(options.pop, ("variables", "durations", "outflows")))
+        variables = take_variables(options)
         thresholds, rate = options.pop("threshold", None), options.pop("rate", None)
         selection = selection_from(variables, thresholds, rate, options.pop("season"))
         policy, outages = options.pop("policy"), options.pop("stated_outages")

@@ -49,10 +49,8 @@ def list_(station: str, server: str, with_covered: bool, output_format: str) -> 
 
 @periods.command(
     examples=[
-        (
-            "hyeto periods shutdown --station roof --closed 2016-11-30 --who Ann --why winter --server "
-            "127.0.0.1:50051"
-        )
+        "hyeto periods shutdown --station roof --closed 2016-11-30 --who Ann --why winter "
+        "--server 127.0.0.1:50051"
     ]
 )
 @_station_options
@@ -75,10 +73,8 @@ def shutdown(
 
 @periods.command(
     examples=[
-        (
-            "hyeto periods outage --station roof --start 2016-09-01 --end 2016-09-04 --who Ann --why leaves "
-            "--server 127.0.0.1:50051"
-        )
+        "hyeto periods outage --station roof --start 2016-09-01 --end 2016-09-04 --who Ann "
+        "--why leaves --server 127.0.0.1:50051"
     ]
 )
 @_station_options
@@ -94,10 +90,8 @@ def outage(station: str, server: str, start: datetime, end: datetime | None, who
 
 @periods.command(
     examples=[
-        (
-            "hyeto periods ignore --station roof --start 2016-06-03T12:00 --end 2016-06-03T12:05 --who Ann "
-            "--why test --server 127.0.0.1:50051"
-        )
+        "hyeto periods ignore --station roof --start 2016-06-03T12:00 --end 2016-06-03T12:05 "
+        "--who Ann --why test --server 127.0.0.1:50051"
     ]
 )
 @_station_options

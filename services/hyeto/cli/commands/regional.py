@@ -10,7 +10,12 @@ from hyeto.cli.help import Group
 from hyeto.cli.options.files import FILE, given
 from hyeto.cli.options.network_source import Network, with_network
 from hyeto.cli.options.parameters import CommaList, Number, stacked
-from hyeto.cli.options.selection import outage_option, policy_option, return_periods_option
+from hyeto.cli.options.selection import (
+    outage_option,
+    policy_option,
+    return_periods_option,
+    safety_factor_option,
+)
 from hyeto.cli.options.server import server_options
 from hyeto.cli.options.site import named_numbers, with_site
 from hyeto.cli.options.source import SiteSource, Source, with_source
@@ -65,7 +70,7 @@ def regional() -> None:
 @with_site
 @_variables_option
 @return_periods_option(DEFAULT_RETURN_PERIODS_YEARS)
-@click.option("--safety-factor", type=Number(), default=0.0, metavar="F", help="Standard deviations to add.")
+@safety_factor_option
 @server_options(required=False)
 @variable_unit_option
 @format_option()
@@ -101,10 +106,8 @@ def rate(
 
 @regional.command(
     examples=[
-        (
-            "hyeto regional representative north.km2 south.km2 east.km2 west.km2 --stations gauges.csv --annual-mm 650 --region"
-            " denmark --class short --group middle"
-        )
+        "hyeto regional representative gauges/*.km2 --stations sites.csv --annual-mm 650 "
+        "--region denmark --class short --group middle"
     ]
 )
 @with_network
@@ -133,11 +136,7 @@ def representative(network: Network, site: Site | None, output_format: str, **fi
     explain(answer)
 
 
-@regional.command(
-    examples=[
-        "hyeto regional fit north.km2 south.km2 east.km2 west.km2 --stations gauges.csv --variables i10m"
-    ]
-)
+@regional.command(examples=["hyeto regional fit gauges/*.km2 --stations sites.csv --variables i10m"])
 @with_network
 @option_for_output("--output", type=FILE, metavar="FILE", help="Write the model here, for use with --model.")
 @click.option("--name", default=RegionalFitQuery.name, help="The name that the model's answers give.")

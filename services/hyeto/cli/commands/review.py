@@ -19,22 +19,15 @@ from hyeto.rain.deviation import MAX_KM, MIN_NEIGHBOURS
 from hyeto.rain.event import APPROVED, FLAG_ORDER, VERDICTS, Decision, Event
 from hyeto.rain.minutes import from_minute, time_text
 from hyeto.rpc.client.connection import Connection
-from hyeto.rpc.client.deviations import list_deviations
+from hyeto.rpc.client.deviations import DeviationRow, list_deviations
 from hyeto.rpc.client.reviews import decide, review_case, review_history, review_queue
 
 _COLUMNS = {**columns_of(EventRow), "peak_um_s": ".1f", "fingerprint": "", "earlier_decision": ""}
 _QUEUE_COLUMNS = {**_COLUMNS, "outdated": ""}
 _CASE_COLUMNS = {"station": "", "distance_km": ".1f", "working": "", "depth_mm": ".1f", "peak_um_s": ".1f"}
-_HISTORY_COLUMNS = {
-    "id": "d",
-    "start_time": "",
-    "end_time": "",
-    "decision": "",
-    "source": "",
-    "who": "",
-    "time": "",
-    "why": "",
-}
+_HISTORY_COLUMNS = {"id": "d"} | dict.fromkeys(
+    ("start_time", "end_time", "decision", "source", "who", "time", "why"), ""
+)
 
 
 @command(
@@ -177,9 +170,6 @@ def _peak(events: Iterable[Event]) -> float:
     return max((float(event.intensities_um_s.max()) for event in events), default=0.0)
 
 
-_DEVIATION_COLUMNS = {"start_time": "", "end_time": "", "depth_mm": ".1f", "neighbour_depth_mm": ".1f"}
-
-
 @command(examples=["hyeto deviations --station demo-1 --server 127.0.0.1:50051"])
 @click.option("--station", metavar="ID", required=True, help="The station on the server.")
 @server_options()
@@ -188,7 +178,7 @@ def deviations(station: str, server: str, output_format: str) -> None:
     """List the days on which a station's rain differs from its neighbours'."""
     with open_connection(server) as connection:
         rows, neighbours = list_deviations(connection, station)
-    write_rows(rows, _DEVIATION_COLUMNS, output_format)
+    write_rows(rows, columns_of(DeviationRow), output_format)
     if len(neighbours) < MIN_NEIGHBOURS:
         warn(
             [

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from datetime import datetime
 from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -38,11 +38,9 @@ _PATH = click.Path(path_type=Path, dir_okay=False, readable=False)
 
 @command(
     examples=[
-        "hyeto series rain.km2 --neighbour north.km2 --output series.km2 --account changes.csv",
-        (
-            "hyeto series --start 2015-01-01 --step 5 --output rain.dat --station demo-1 --server "
-            "127.0.0.1:50051"
-        ),
+        "hyeto series rain.km2 --neighbour other.km2 --output series.km2 --account changes.csv",
+        "hyeto series --start 2015-01-01 --step 5 --output rain.dat --station demo-1 "
+        "--server 127.0.0.1:50051",
     ]
 )
 @with_source
@@ -81,18 +79,14 @@ _PATH = click.Path(path_type=Path, dir_okay=False, readable=False)
 @rain_format_option(rows=False)
 def series(
     source: Source,
-    start: datetime | None,
-    end: datetime | None,
-    undecided: Undecided,
-    drop_snow: bool,
     neighbours: tuple[str, ...],
     neighbour_outages: tuple[Path, ...],
     max_distance_km: float | None,
     no_fill: bool,
-    max_outage_days: float | None,
     account: Path | None,
     step_min: int | None,
     output_format: str,
+    **fields: Any,
 ) -> None:
     """Write a series for a sewer model: decisions applied, outages filled, and each change accounted for."""
     check_step(output_format, step_min)
@@ -105,9 +99,7 @@ def series(
     if account and (output := output_path()) and account.resolve() == output.resolve():
         raise click.UsageError("--account and --output need different files")
     distance_km = DEFAULT_MAX_DISTANCE_KM if max_distance_km is None else max_distance_km
-    query = ModelSeriesQuery(
-        start, end, undecided, neighbours, not no_fill, distance_km, max_outage_days, drop_snow
-    )
+    query = ModelSeriesQuery(neighbours=neighbours, fill=not no_fill, max_distance_km=distance_km, **fields)
     if isinstance(source, FileSource):
         files = [Path(name) for name in neighbours]
         if account:
@@ -118,7 +110,7 @@ def series(
         with connect(source.server) as client:
             [made] = client.ask(source.station, query).rows
     write_rain(
-        [Rain(made.station, made.events, made.period, made.unobserved)], output_format, step_min, start
+        [Rain(made.station, made.events, made.period, made.unobserved)], output_format, step_min, query.start
     )
     if account:
         write_whole(account, [csv_text(_ACCOUNT_HEADER, _account_rows(made, query)).encode()])

@@ -16,7 +16,7 @@ from hyeto.cli.options.exports import (
     write_rain,
 )
 from hyeto.cli.options.parameters import EnumChoice, Number
-from hyeto.cli.options.selection import outage_option, policy_option
+from hyeto.cli.options.selection import outage_option, policy_option, safety_factor_option
 from hyeto.cli.options.site import with_site
 from hyeto.cli.options.source import Source, with_optional_source
 from hyeto.cli.output import plot_option
@@ -38,10 +38,7 @@ rate_option = option_under(Heading.SELECTION)(
 @command(
     examples=[
         "hyeto storm rain.km2 --return-period 10 --duration 120 --step 10 --unit mm/h",
-        (
-            "hyeto storm --annual-mm 650 --region denmark --return-period 10 --duration 240 --step 5 --output"
-            " storm.km2"
-        ),
+        "hyeto storm --annual-mm 650 --region denmark --return-period 10 --duration 240 --step 5",
     ]
 )
 @with_optional_source
@@ -56,7 +53,7 @@ rate_option = option_under(Heading.SELECTION)(
 @click.option(
     "--asymmetry", type=Number(), default=0.5, metavar="R", help="The share before the peak, 0 to 1."
 )
-@click.option("--safety-factor", type=Number(), default=0.0, metavar="F", help="Add F standard deviations.")
+@safety_factor_option
 @click.option("--climate-factor", type=Number(), default=1.0, metavar="K", help="Multiply the rain by K.")
 @area_option
 @click.option(

@@ -12,7 +12,7 @@ import click
 
 from hyeto.cli.help import Group
 from hyeto.cli.options.parameters import CommaList, stacked
-from hyeto.cli.options.server import open_connection, place_from_variables, place_options, server_options
+from hyeto.cli.options.server import data_from_variables, data_options, open_connection, server_options
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.terminal import notice, warn
 from hyeto.errors import InputError
@@ -25,7 +25,7 @@ from hyeto.v1.tokens_pb2_grpc import TokenServiceStub
 
 _Call = Callable[[str, object], Any]
 
-_place_options = stacked(place_options(), server_options(required=False))
+_data_options = stacked(data_options(), server_options(required=False))
 
 
 @dataclass(frozen=True)
@@ -52,33 +52,33 @@ def tokens() -> None:
     help="Some of send, read, review (which includes read) and admin (which includes all).",
 )
 @click.option("--stations", type=CommaList(click.STRING), help="Limit a send token to these stations.")
-@_place_options
-def create(name: str, roles: tuple[str, ...], stations: tuple[str, ...] | None, **place: Any) -> None:
+@_data_options
+def create(name: str, roles: tuple[str, ...], stations: tuple[str, ...] | None, **options: Any) -> None:
     """Make a token for NAME, and print it. It cannot be shown again."""
     if not name.isprintable():  # protobuf would fail on bytes that are not UTF-8
         raise InputError("a token's name must be 1 to 100 printable characters")
-    with _calls(**place, may_create=True) as call:
+    with _calls(**options, may_create=True) as call:
         made = call("CreateToken", CreateTokenRequest(name=name, roles=roles, stations=stations))
     click.echo(made.secret)
     notice(f"Made token {made.token.id} for {made.token.name}. Keep it: it cannot be shown again.")
 
 
 @tokens.command("list", examples=["hyeto tokens list --data hyeto-data"])
-@_place_options
+@_data_options
 @format_option()
-def list_tokens(output_format: str, **place: Any) -> None:
+def list_tokens(output_format: str, **options: Any) -> None:
     """List the tokens, revoked ones too, without their secrets."""
-    with _calls(**place) as call:
+    with _calls(**options) as call:
         rows = sorted(map(_row, _all_tokens(call)), key=lambda row: row.create_time)
     write_rows(rows, columns_of(_Row), output_format)
 
 
 @tokens.command(examples=["hyeto tokens revoke TOKEN_ID --data hyeto-data"])
 @click.argument("token_id", metavar="ID")
-@_place_options
-def revoke(token_id: str, **place: Any) -> None:
+@_data_options
+def revoke(token_id: str, **options: Any) -> None:
     """Revoke a token for good, and end its open streams."""
-    with _calls(**place) as call:
+    with _calls(**options) as call:
         admins = [t.id for t in _all_tokens(call) if Role.ADMIN in t.roles and not t.HasField("revoke_time")]
         token = call("RevokeToken", RevokeTokenRequest(id=checked_token_id(token_id))).token
     notice(f"Revoked token {token.id} of {token.name}.")
@@ -92,7 +92,7 @@ def _calls(
 ) -> Iterator[_Call]:
     """Makes the calls of TokenService by name, wherever the tokens are."""
     if not (data_dir or database_url or server):
-        data_dir, database_url = place_from_variables()
+        data_dir, database_url = data_from_variables()
     if sum(map(bool, (data_dir, database_url, server))) != 1:
         raise click.UsageError("say where the tokens are with one of --data, --database-url and --server")
     if server:

@@ -1,19 +1,17 @@
 """`hyeto uptime` and `hyeto network`."""
 
-import functools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from types import SimpleNamespace
-from typing import Any
 
 import click
 
 from hyeto.cli.help import command
-from hyeto.cli.options.parameters import Command, EnumChoice, Time
+from hyeto.cli.options.parameters import EnumChoice, Time
 from hyeto.cli.options.server import open_connection, server_options
-from hyeto.cli.options.source import FileSource, ServerSource, Source, with_source
+from hyeto.cli.options.source import FileSource, ServerSource, Source, with_source_or_network
 from hyeto.cli.output import format_option, write_rows
 from hyeto.cli.terminal import counted, notice, warn
 from hyeto.queries.answer import Answer
@@ -24,18 +22,7 @@ from hyeto.queries.station.outages import OutageRow, OutagesQuery
 from hyeto.rain.minutes import time_text, to_minute
 
 _UPTIME_COLUMNS = columns_of(UptimeRow)
-_STATE_COLUMNS = {
-    "station": "",
-    "name": "",
-    "state": "",
-    "fault": "",
-    "last_contact_time": "",
-    "rain_hour_mm": ".1f",
-    "rain_day_mm": ".1f",
-    "uptime_percent": ".2f",
-    "uptime_excluding_planned_percent": ".2f",
-}
-_MORE_STATE_COLUMNS = {"latitude": ".4f", "longitude": ".4f", "dry_warning": "", "simulated": ""}
+_NOT_IN_A_TABLE = ("latitude", "longitude", "dry_warning", "simulated")
 
 
 @dataclass(frozen=True)
@@ -47,23 +34,10 @@ class _StationOutage:
     cause: str
 
 
-def _with_source_or_network(function: Command) -> Command:
-    """As `with_source`, but a server with no station is its whole network, whose station is ""."""
-    sourced = with_source(function)
-
-    @functools.wraps(sourced)
-    def run(**options: Any) -> None:
-        if options["server"] is not None and options["station"] is None:
-            options["station"] = ""
-        sourced(**options)
-
-    return run
-
-
 @command(
     examples=["hyeto uptime rain.km2", "hyeto uptime --by month --start 2015-01-01 --server 127.0.0.1:50051"]
 )
-@_with_source_or_network
+@with_source_or_network
 @click.option(
     "--by", type=EnumChoice(CalendarUnit), default="year", help="What one row covers, by the calendar in UTC."
 )
@@ -89,7 +63,11 @@ def uptime(
     if list_outages:
         write_rows(list(_outages(source, query)), columns_of(_StationOutage), output_format)
         return
-    answers = source.ask_each(query) if isinstance(source, FileSource) else _ask_server(source, query, each)
+    answers = (
+        _ask_server(source, query, each)
+        if isinstance(source, ServerSource)
+        else [one.ask(query) for one in source.each()]
+    )
     rows: Sequence[UptimeRow] = [row for answer in answers for row in answer.rows]
     if len(answers) > 1 and not each:
         network = NetworkUptime(query.by)
@@ -123,11 +101,8 @@ def network_state(server: str, days: int, states: tuple[GaugeState, ...], output
     with open_connection(server) as connection:
         network = station_states(connection, days)
     rows = [row for row in network.stations if not states or row.state in states]
-    write_rows(
-        map(_with_known_rain, rows),
-        _STATE_COLUMNS | ({} if output_format == "table" else _MORE_STATE_COLUMNS),
-        output_format,
-    )
+    columns = columns_of(StationState, also=() if output_format == "table" else _NOT_IN_A_TABLE)
+    write_rows(map(_with_known_rain, rows), columns, output_format)
     counts = Counter(row.state for row in network.stations)
     summary = "".join(f", {counts[s]:,} {s.replace('_', ' ')}" for s in GaugeState if counts[s])
     now = time_text(network.time.replace(microsecond=0))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import click
 
@@ -72,6 +73,13 @@ outage_option = _option(
     multiple=True,
     help="A time in which the gauge was down, for this answer only. May be repeated.",
 )
+safety_factor_option = click.option(
+    "--safety-factor",
+    type=Number(),
+    default=0.0,
+    metavar="F",
+    help="Add F standard deviations to the estimate.",
+)
 season_option = _option("--season", type=_Months(), help="Only these months, such as 5-9 or dec-feb.")
 selection_options = stacked(
     _option(
@@ -91,19 +99,19 @@ selection_options = stacked(
 )
 
 
-def return_periods_option(default: Sequence[float]) -> Decorator:
+def return_periods_option(default: Sequence[float], help_text: str = "Return periods in years.") -> Decorator:
     return click.option(
         "--return-periods",
         "return_periods_years",
         type=CommaList(Number()),
         default=",".join(f"{years:g}" for years in default),
-        help="Return periods in years.",
+        help=help_text,
     )
 
 
-def variables_from(
-    variables: Sequence[str] | None, durations: Sequence[str] | None, outflows: Sequence[float] | None
-) -> tuple[str, ...]:
+def take_variables(parameters: dict[str, Any]) -> tuple[str, ...]:
+    """Remove the options of `variables_options` from a command's parameters, and return what they name."""
+    variables, durations, outflows = (parameters.pop(name) for name in ("variables", "durations", "outflows"))
     volumes = (f"{kind}@{outflow:f}" for kind in ("bv", "ov") for outflow in outflows or ())
     return (*(variables or ()), *(durations or ()), *volumes)
 

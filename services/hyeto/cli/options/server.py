@@ -128,7 +128,7 @@ who_option = click.option(
 )
 
 
-def place_options(default_folder: str = "") -> Decorator:
+def data_options(default_folder: str = "") -> Decorator:
     default = f" By default {default_folder}." if default_folder else ""
     return stacked(
         click.option(
@@ -143,7 +143,7 @@ def place_options(default_folder: str = "") -> Decorator:
     )
 
 
-def place_from_variables() -> tuple[Path | None, str | None]:
+def data_from_variables() -> tuple[Path | None, str | None]:
     """The folder and the URL, for a command that was given no option."""
     folder = os.environ.get("HYETO_DATA")
     return Path(folder) if folder else None, os.environ.get("HYETO_DATABASE_URL")

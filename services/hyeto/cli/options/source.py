@@ -1,18 +1,17 @@
 """SOURCE: files or a station on a server, either of which answers a query."""
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import click
 
 from hyeto.cli.help import Heading, option_under
 from hyeto.cli.options.files import (
     FILE,
-    FILE_PARAMETERS,
     file_options,
     files_name,
     given,
@@ -72,10 +71,6 @@ class FileSource:
     def each(self) -> Iterator[RecordSource]:
         return map(RecordSource, self.records())
 
-    def ask_each(self, query: Query[Row]) -> list[Answer[Row]]:
-        """One answer for each station of the files."""
-        return [query.run(record) for record in self.records()]
-
 
 @dataclass(frozen=True)
 class ServerSource:
@@ -106,6 +101,21 @@ class SiteSource:
 
 Source = FileSource | ServerSource
 
+
+class _Named(NamedTuple):
+    """What the options of SOURCE say, before they are checked."""
+
+    files: tuple[Path, ...]
+    station: str | None
+    server: str | None
+    options: dict[str, Any]
+    decisions: dict[str, tuple[datetime, ...]]
+
+    @property
+    def anything(self) -> bool:
+        return any(self) or self.station is not None or wait_s() is not None
+
+
 _DECISIONS = {"approve": "Count", "reject": "Leave out"}
 _source_options = stacked(
     click.argument("files", metavar="[FILE]...", type=FILE, nargs=-1),
@@ -126,50 +136,33 @@ _source_options = stacked(
 
 def with_source(command: Command) -> Command:
     """Give a command the options of SOURCE, and pass it the source that they name."""
+    return _passing(_source, command)
 
-    @functools.wraps(command)
-    def run(files: tuple[Path, ...], station: str | None, server: str | None, **others: Any) -> None:
-        options = _take_options(others)
-        command(_source(files, station, server, options), **others)
 
-    return _source_options(run)
+def with_optional_source(command: Command) -> Command:
+    """As `with_source`, but the source is None if no option names one."""
+    return _passing(lambda named: _source(named) if named.anything else None, command)
+
+
+def with_source_or_network(command: Command) -> Command:
+    """As `with_source`, but a server with no station is its whole network, whose station is ""."""
+    return _passing(lambda named: _source(named, whole_network=True), command)
 
 
 def with_source_or_site(command: Command) -> Command:
     """As `with_source`, but the source may also be a site with no gauge."""
 
     @functools.wraps(command)
-    def run(files: tuple[Path, ...], station: str | None, server: str | None, **others: Any) -> None:
-        options = _take_options(others)
-        site = others.pop("site")
-        if site is None and not files and server is None:
+    def run(named: _Named, site: Site | None, **others: Any) -> None:
+        if site is None and not named.files and named.server is None:
             raise click.UsageError(
                 "give a FILE, or --station ID --server HOST:PORT, or --annual-mm P --region NAME"
             )
-        if site is None:
-            command(_source(files, station, server, options), **others)
-        elif files or station is not None or options:
+        if site and (named.files or named.station is not None or named.options or named.decisions):
             raise click.UsageError("the regional model needs no FILE or station: give one source, not two")
-        else:
-            command(SiteSource(site, server), **others)
+        command(SiteSource(site, named.server) if site else _source(named), **others)
 
-    return _source_options(with_site(run))
-
-
-def with_optional_source(command: Command) -> Command:
-    """As `with_source`, but the source is None if no option names one."""
-    sourced = with_source(command)
-
-    @functools.wraps(sourced)
-    def run(files: tuple[Path, ...], **others: Any) -> None:
-        named = {name: others.pop(name) for name in ("station", "server", *FILE_PARAMETERS)}
-        named |= {name: others.pop(name) or None for name in _DECISIONS}
-        if files or given(named) or wait_s() is not None:
-            sourced(files, **named, **others)
-        else:
-            command(None, **others)
-
-    return run
+    return _passing(lambda named: named, with_site(run))
 
 
 def source_name(source: Source | SiteSource) -> str:
@@ -181,24 +174,29 @@ def source_name(source: Source | SiteSource) -> str:
     return f"Station {source.station}"
 
 
-def _take_options(parameters: dict[str, Any]) -> dict[str, Any]:
-    """Remove the options that only a FILE takes, and return those that were given."""
-    return take_file_options(parameters) | given({name: parameters.pop(name) or None for name in _DECISIONS})
+def _passing(choose: Callable[[_Named], object], command: Command) -> Command:
+    """Add the options of SOURCE. The command's first argument is what `choose` makes of their values."""
+
+    @functools.wraps(command)
+    def run(files: tuple[Path, ...], station: str | None, server: str | None, **others: Any) -> None:
+        decisions = given({name: others.pop(name) or None for name in _DECISIONS})
+        named = _Named(files, station, server, take_file_options(others), decisions)
+        command(choose(named), **others)
+
+    return _source_options(run)
 
 
-def _source(
-    files: tuple[Path, ...], station: str | None, server: str | None, options: Mapping[str, Any]
-) -> Source:
+def _source(named: _Named, whole_network: bool = False) -> Source:
+    files, station, server, options, decisions = named
     if server is None:
         if not files:
             raise click.UsageError("give a FILE, or --station ID --server HOST:PORT")
         if wait_s() is not None:
             raise click.UsageError("--wait waits for a server, and a FILE needs none: leave it out")
-        reading = {name: value for name, value in options.items() if name not in _DECISIONS}
-        return FileSource(files, station, reading, options.get("approve", ()), options.get("reject", ()))
+        return FileSource(files, station, options, **decisions)
     if files:
         raise click.UsageError("give a FILE or --server, not both; `hyeto send` puts a file on a server")
-    if decided := [name for name in _DECISIONS if name in options]:
+    if decided := list(decisions):
         raise click.UsageError(
             f"--{decided[0]} is for a FILE. A server keeps its decisions: make one with "
             f"`hyeto review --station ID --{decided[0]} TIME --who NAME --why TEXT`"
@@ -208,6 +206,6 @@ def _source(
             f"{', '.join(map(option_name, options))} can be used only with a FILE. "
             "A station on a server has its own settings: see `hyeto stations`"
         )
-    if station is None:
+    if station is None and not whole_network:
         raise click.UsageError("--server needs --station ID; `hyeto stations` lists them")
-    return ServerSource(server, station)
+    return ServerSource(server, station or "")

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
 
+from hyeto.queries.columns import Column, Millimetres
 from hyeto.queries.network.uptime import cut_outages, operating_time, percent
 from hyeto.queries.station.outages import OutageRow
 from hyeto.rain.event import MM_PER_MIN, Event
@@ -38,20 +39,26 @@ class StationState:
     A depth is unknown if it is 0 only because the gauge did not work, which is not the same as dry.
     """
 
+    COLUMNS: ClassVar = (
+        *("station", "name", "state", "fault", "last_contact_time", "rain_hour_mm", "rain_day_mm"),
+        *("uptime_percent", "uptime_excluding_planned_percent"),
+        *("latitude", "longitude", "dry_warning", "simulated"),
+    )
+
     station: str
     name: str
-    latitude: float | None
-    longitude: float | None
+    latitude: Annotated[float | None, Column(".4f", shown="on request")]
+    longitude: Annotated[float | None, Column(".4f", shown="on request")]
     state: GaugeState
     fault: bool
     last_contact_time: datetime | None
-    rain_hour_mm: float
-    rain_day_mm: float
-    uptime_percent: float | None
-    uptime_excluding_planned_percent: float | None
+    rain_hour_mm: Millimetres
+    rain_day_mm: Millimetres
+    uptime_percent: Annotated[float | None, Column(".2f")]
+    uptime_excluding_planned_percent: Annotated[float | None, Column(".2f")]
     outages: tuple[OutageRow, ...]
-    dry_warning: str
-    simulated: bool
+    dry_warning: Annotated[str, Column(shown="on request")]
+    simulated: Annotated[bool, Column(shown="on request")]
     operating_start_time: datetime | None
     operating_end_time: datetime | None
     rain_hour_unknown: bool = False
@@ -78,8 +85,8 @@ class Availability(NamedTuple):
     """Of the last days. `operating` runs from the first minute in operation to the last."""
 
     operating: Span | None
-    uptime_percent: float | None
-    uptime_excluding_planned_percent: float | None
+    uptime_percent: Annotated[float | None, Column(".2f")]
+    uptime_excluding_planned_percent: Annotated[float | None, Column(".2f")]
     outages: Sequence[Outage]
 
 

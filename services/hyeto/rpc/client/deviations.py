@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from hyeto.queries.columns import Millimetres
 from hyeto.rpc.client.connection import Connection
 from hyeto.rpc.times import time_from_proto
 from hyeto.v1 import quality_pb2 as pb
@@ -13,8 +14,8 @@ from hyeto.v1.quality_pb2_grpc import QualityServiceStub
 class DeviationRow:
     start_time: datetime
     end_time: datetime
-    depth_mm: float
-    neighbour_depth_mm: float
+    depth_mm: Millimetres
+    neighbour_depth_mm: Millimetres
 
 
 def list_deviations(connection: Connection, station: str) -> tuple[list[DeviationRow], list[str]]:
