@@ -99,7 +99,9 @@ def test_the_main_options_come_before_those_for_files_and_servers(hyeto):
 
 
 def test_the_first_help_lists_every_command_and_imports_none():
-    *lines, modules = subprocess.check_output([sys.executable, "-c", HELP_AND_MODULES], text=True).splitlines()
+    *lines, modules = subprocess.check_output(
+        [sys.executable, "-c", HELP_AND_MODULES], text=True
+    ).splitlines()
     assert {name for name in COMMANDS if " " not in name} <= {line.split()[0] for line in lines if line}
     assert "Estimate design rain:" in lines
     assert [name for name in modules.split() if name.startswith(("hyeto.cli.commands", "numpy"))] == []
