@@ -4,12 +4,13 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from hyeto.dashboard.charts.axes import amount_axis, time_axis
+from hyeto.dashboard.charts.axes import time_axis
 from hyeto.dashboard.charts.bars import bands, bars
 from hyeto.dashboard.charts.comparison import panels
-from hyeto.dashboard.charts.frequency import idf_chart
 from hyeto.dashboard.charts.plan import HEIGHT, WIDTH, plan_of
+from hyeto.dashboard.charts.svg import idf_chart
 from hyeto.dashboard.wording import duration, figure, percent
+from hyeto.plots.plot import amount_axis
 from hyeto.queries.regional.site import RegionalRow
 from hyeto.queries.station.review_case import NeighbourRain, ReviewCase, case_period
 from hyeto.rain.event import MM_PER_MIN, Event

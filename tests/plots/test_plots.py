@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from hyeto.errors import InputError
 from hyeto.plots.hyetograph import draw_hyetograph, save_hyetograph
 from hyeto.plots.idf import draw_idf, save_idf
-from hyeto.plots.series import draw_series
+from hyeto.plots.series import series_panels
 
 
 def row(variable, estimate, years=10):
@@ -27,7 +27,8 @@ def test_peaks_stand_at_their_return_periods():
         SimpleNamespace(variable="dph", value=value, unit="mm", return_period_years=years)
         for value, years in ((30, 12), (20, 5))
     ]
-    draw_series(peaks, [], axes)
+    [draw] = series_panels(peaks, [])
+    draw(axes)
     assert axes.lines[0].get_xydata().tolist() == [[12, 30], [5, 20]]
 
 

@@ -1,1 +1,1 @@
-"""Pictures of answers. Each draws on given axes, or saves a file."""
+"""Pictures of answers. Each is defined once, for files, the report and the dashboard."""

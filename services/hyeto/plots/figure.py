@@ -1,22 +1,25 @@
-"""Figures, and saving them. Nothing here uses pyplot's global state."""
+"""Plots drawn with matplotlib, which is imported only then. Nothing here uses pyplot's global state."""
 
 from collections.abc import Callable, Sequence
 from io import BytesIO
 from pathlib import Path
-
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from typing import TYPE_CHECKING
 
 from hyeto.errors import InputError
+from hyeto.plots.plot import Plot
 from hyeto.whole_file import write_whole
 
-Draw = Callable[[Axes], None]
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Draw = Callable[["Axes"], None]
 _FORMATS = ("png", "svg", "pdf")
 
 
 def picture(panels: Sequence[Draw], title: str, file_format: str) -> bytes:
     """One panel fills the figure; more stand in two columns."""
+    from matplotlib.figure import Figure
+
     columns = min(len(panels), 2)
     rows = -(-len(panels) // columns)
     figure = Figure(figsize=(9, 4.8 if len(panels) == 1 else 3.2 * rows + 0.3), layout="constrained")
@@ -41,7 +44,33 @@ def save(path: Path, title: str, panels: Sequence[Draw]) -> None:
     write_whole(path, [picture(panels, title, file_format)])
 
 
-def plain_log_x(axes: Axes) -> None:
-    axes.set_xscale("log")
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.xaxis.set_minor_formatter(NullFormatter())
+def draw_plot(plot: Plot, axes: "Axes") -> None:
+    """The limits are left to matplotlib, so that more can be drawn on the same axes."""
+    from matplotlib import colormaps
+
+    for number, trace in enumerate(plot.traces):
+        x, y, label = trace.x, trace.y, trace.label
+        match trace.shape:
+            case "curve":
+                colour = colormaps["viridis"](0.85 * number / max(len(plot.traces) - 1, 1))
+                bars = trace.spread or None
+                axes.errorbar(
+                    x, y, bars, fmt="o-", color=colour, ms=3, elinewidth=0.6, capsize=2, label=label
+                )
+            case "line":
+                axes.plot(x, y, label=label)
+            case "dots":
+                axes.plot(x, y, "k.", markersize=4, label=label)
+            case "band":
+                axes.fill_between(x, *trace.limits, alpha=0.2, linewidth=0, label=label)
+            case "steps":
+                axes.stairs(y, x, fill=True)
+    for name, axis, drawn in (("x", plot.x, axes.xaxis), ("y", plot.y, axes.yaxis)):
+        axes.set(**{f"{name}label": axis.title, f"{name}scale": "log" if axis.logarithmic else "linear"})
+        drawn.set_ticks([value for value, _ in axis.ticks], [label for _, label in axis.ticks])
+        drawn.set_ticks([], minor=True)
+    if any(trace.label for trace in plot.traces):
+        barred = any(trace.shape == "curve" and trace.spread for trace in plot.traces)
+        axes.legend(
+            title="Bars are ± 1 standard deviation" * barred, fontsize="small", title_fontsize="small"
+        )

@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import groupby
 from pathlib import Path
-from typing import Protocol
-
-from matplotlib import colormaps
-from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter
+from typing import TYPE_CHECKING, Protocol
 
 from hyeto.errors import InputError
-from hyeto.plots.figure import plain_log_x, save
+from hyeto.plots.figure import draw_plot, save
+from hyeto.plots.plot import Axis, Plot, Trace, round_steps
 from hyeto.rain.variables import parse_variable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Estimate(Protocol):
@@ -31,37 +32,40 @@ def with_duration(rows: Sequence[Estimate]) -> list[Estimate]:
     return [row for row in rows if parse_variable(row.variable).duration_min]
 
 
-def draw_idf(rows: Sequence[Estimate], axes: Axes) -> None:
-    """One curve for each return period, with bars of one standard deviation."""
+def idf_plot(rows: Sequence[Estimate], column: str = "estimate", most_labels: int = 12) -> Plot | None:
+    """One curve of the column for each return period; estimates have bars. None if no row has a duration."""
+    rows = [row for row in with_duration(rows) if getattr(row, column) > 0]
+    if not rows:
+        return None
     minutes = {row.variable: parse_variable(row.variable).duration_min for row in rows}
-    periods = sorted({row.return_period_years for row in rows}, reverse=True)
-    for number, period in enumerate(periods):
-        curve = sorted(
-            (r for r in rows if r.return_period_years == period), key=lambda r: minutes[r.variable]
-        )
-        axes.errorbar(
-            [minutes[row.variable] for row in curve],
-            [row.estimate for row in curve],
-            [row.std for row in curve],
-            color=colormaps["viridis"](0.85 * number / max(len(periods) - 1, 1)),
-            marker="o",
-            markersize=3,
-            elinewidth=0.6,
-            capsize=2,
-            label=f"T = {period:g}",
-        )
-    plain_log_x(axes)
-    axes.set_yscale("log")
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_formatter(NullFormatter())
-    if len(minutes) <= 14:
-        axes.set_xticks(list(minutes.values()), [name.removeprefix("i") for name in minutes])
-        axes.set_xticks([], minor=True)
-    unit = rows[0].unit
-    axes.set_xlabel("Duration" if len(minutes) <= 14 else "Duration (minutes)")
-    axes.set_ylabel(f"{'Intensity' if '/' in unit else 'Depth'} ({unit})")
-    axes.legend(title="Years; bars are ± std", fontsize="small")
+    rows.sort(key=lambda row: (-row.return_period_years, minutes[row.variable]))
+    traces = []
+    for years, group in groupby(rows, lambda row: row.return_period_years):
+        curve = list(group)
+        across, up = [minutes[row.variable] for row in curve], [getattr(row, column) for row in curve]
+        spread = [row.std for row in curve] if column == "estimate" else []
+        traces.append(Trace("curve", across, up, f"{years:g} year{'s' * (years != 1)}", spread))
+    values = [value for trace in traces for value in trace.y]
+    steps = round_steps(min(values) * 0.99, max(values) * 1.01)
+    title = f"{'Intensity' if '/' in rows[0].unit else 'Depth'} ({rows[0].unit})"
+    y = Axis(title, steps[-1], steps[0], tuple((step, f"{step:g}") for step in steps), logarithmic=True)
+    x = _duration_axis(sorted(set(minutes.values())), most_labels)
+    return Plot("Intensity against duration, for each return period", x, y, traces)
+
+
+def _duration_axis(minutes: Sequence[int], most_labels: int) -> Axis:
+    room = (minutes[-1] / minutes[0]) ** (1 / most_labels)
+    shown = [minutes[0]]
+    for duration in minutes[1:]:
+        if duration >= room * shown[-1]:
+            shown.append(duration)
+    ticks = tuple((each, f"{each} min" if each % 60 else f"{each // 60} h") for each in shown)
+    return Axis("Duration", minutes[0] * 0.9, minutes[-1] / 0.9, ticks, logarithmic=True)
+
+
+def draw_idf(rows: Sequence[Estimate], axes: "Axes") -> None:
+    if plot := idf_plot(rows):
+        draw_plot(plot, axes)
 
 
 def save_idf(path: Path, rows: Sequence[Estimate], title: str) -> None:

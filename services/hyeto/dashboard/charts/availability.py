@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hyeto.dashboard.charts.axes import Axis, Chart, Mark, amount_axis, time_axis
+from hyeto.dashboard.charts.axes import Chart, Mark, time_axis
 from hyeto.dashboard.charts.bars import bands, bar_step, bars
 from hyeto.dashboard.wording import duration
+from hyeto.plots.plot import Axis, amount_axis
 from hyeto.queries.network.station_state import StationState
 from hyeto.rain.minutes import Span, between, clip
 from hyeto.rain.outages import Cause

@@ -6,7 +6,8 @@ from itertools import groupby
 
 import numpy as np
 
-from hyeto.dashboard.charts.axes import Axis, Mark
+from hyeto.dashboard.charts.axes import Mark
+from hyeto.plots.plot import Axis
 from hyeto.rain.arrays import Floats
 from hyeto.rain.minutes import Span, clip, union
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hyeto.dashboard.charts.axes import Chart, amount_axis, time_axis
+from hyeto.dashboard.charts.axes import Chart, time_axis
 from hyeto.dashboard.charts.bars import bands, bar_step, bars, summed
 from hyeto.dashboard.wording import duration
+from hyeto.plots.plot import amount_axis
 from hyeto.queries.station.review_case import ReviewCase
 from hyeto.rain.arrays import Floats
 from hyeto.rain.event import MM_PER_MIN, Event

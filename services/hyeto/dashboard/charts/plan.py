@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from hyeto.dashboard.charts.axes import round_steps
+from hyeto.plots.plot import round_steps
 
 WIDTH, HEIGHT = 400, 340
 _MARGIN = 30

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from hyeto.dashboard.charts.axes import Chart, amount_axis, elapsed_axis
-from hyeto.dashboard.charts.bars import bars
-from hyeto.dashboard.charts.frequency import idf_chart
+from hyeto.dashboard.charts.axes import Chart
+from hyeto.dashboard.charts.svg import chart_of, idf_chart
 from hyeto.dashboard.design_table import POLICIES, design_table
 from hyeto.dashboard.fields import Fields
 from hyeto.dashboard.page import Download, Page, PageRequest, attempt
@@ -13,6 +12,7 @@ from hyeto.design.model_file import parse_model
 from hyeto.errors import InputError, NotFoundError, RefusalError
 from hyeto.formats.exports.rain import STORM_START_MIN, RainFile, RainFormat, rain_file, storm_rain
 from hyeto.formats.exports.rows import csv_text
+from hyeto.plots.hyetograph import hyetograph_plot
 from hyeto.queries.answer import Answer
 from hyeto.queries.regional.site import RegionalQuery, RegionalRow, Site
 from hyeto.queries.station.design import DesignQuery, DesignRow
@@ -70,9 +70,8 @@ class _Storm:
 
     @property
     def chart(self) -> Chart:
-        x, y = elapsed_axis(self.query.duration_min), amount_axis("Intensity (µm/s)", self.peak_um_s, 0.01)
-        steps = bars(x, y, 0, self.query.step_min, self.intensities_um_s)
-        return Chart("The storm's intensity over time", x, y, (steps,))
+        starts = range(0, self.query.duration_min, self.query.step_min)
+        return chart_of(hyetograph_plot(starts, self.intensities_um_s, self.query.step_min))
 
     def file(self, file_format: RainFormat) -> RainFile:
         rain = storm_rain(self.intensities_um_s, self.query.step_min)

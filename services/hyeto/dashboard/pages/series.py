@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from hyeto.dashboard.charts.axes import Chart
-from hyeto.dashboard.charts.frequency import idf_chart, series_chart
+from hyeto.dashboard.charts.svg import chart_of, idf_chart
 from hyeto.dashboard.design_table import POLICIES, design_table
 from hyeto.dashboard.page import Page, PageRequest, attempt
+from hyeto.plots.series import series_plot
 from hyeto.queries.station.design import DEFAULT_RETURN_PERIODS_YEARS, DesignQuery
 from hyeto.queries.station.series import RankRow, RanksQuery
 from hyeto.rain.policy import Policy
@@ -59,4 +60,4 @@ def _chart(
     periods = tuple(np.geomspace(peaks[-1].return_period_years, longest, _FIT_POINTS).tolist())
     curve = replace(query, variables=(peaks[0].variable,), return_periods_years=periods, consistent=False)
     fit, _ = attempt(lambda: page_request.ask(station_id, curve))
-    return series_chart(peaks, fit.rows if fit else ())
+    return chart_of(series_plot(peaks, fit.rows if fit else ()))
