@@ -7,7 +7,7 @@ import pytest
 
 SERVICES = {"aiohttp", "aiokafka", "alembic", "faust", "google", "grpc", "paho", "prometheus_client"}
 HEAVY = SERVICES | {"psycopg", "sqlalchemy", "jinja2", "matplotlib", "mikeio", "openpyxl", "pandas", "scipy"}
-HEAVY_PARTS = {"numpy.ma", "rich.console"}
+HEAVY_PARTS = {"numpy.ma", "pydantic", "rich.console"}
 RUN_AND_LIST = """
 import sys
 from hyeto.cli.main import main

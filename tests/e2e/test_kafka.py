@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -115,7 +115,7 @@ def test_compose_publishes_on_loopback_only_and_holds_no_password():
 
 
 def test_compose_sets_only_settings_that_exist_and_prometheus_scrapes_every_service():
-    known = {f"HYETO_{field.name.upper()}" for field in fields(Settings)}
+    known = {f"HYETO_{name.upper()}" for name in Settings.model_fields}
     assert {variable for name in OURS for variable in COMPOSE[name]["environment"]} <= known
     jobs = yaml.safe_load((ROOT / "deploy" / "prometheus.yml").read_text())["scrape_configs"]
     assert sorted(job["job_name"] for job in jobs) == sorted(OURS)

@@ -120,7 +120,7 @@ def _routes() -> Iterator[str]:
 
 
 def _settings() -> Iterator[str]:
-    yield from (f"variable HYETO_{field.name.upper()}" for field in dataclasses.fields(Settings))
+    yield from (f"variable HYETO_{name.upper()}" for name in Settings.model_fields)
     defaults = Settings()
     yield from (f"topic {getattr(defaults, name)}" for name in dir(defaults) if name.endswith("_topic"))
 

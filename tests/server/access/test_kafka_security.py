@@ -2,7 +2,6 @@
 
 import asyncio
 from contextlib import closing
-from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
@@ -17,6 +16,7 @@ from tests.harness.kafka import broker_environment, tansu
 from tests.harness.kafka_front import PASSWORD, USER, kafka_front
 from tests.harness.ports import free_port
 from tests.harness.processes import hyeto_process, wait_until
+from tests.harness.settings import changed
 
 
 @pytest.fixture
@@ -37,23 +37,23 @@ def test_topics_are_made_with_the_right_credentials_and_no_others(broker, tmp_pa
     port, address, right = broker
     files, wrong = certificates(tmp_path) if tls else None, []
     if files:
-        right = replace(right, kafka_ca=files.ca)
+        right = changed(right, kafka_ca=files.ca)
         wrong += [{"kafka_ca": certificates(tmp_path / "other").ca}, {"kafka_ca": None, "kafka_tls": True}]
     if mechanism:
-        right = replace(right, kafka_username=USER, kafka_password=PASSWORD, kafka_sasl_mechanism=mechanism)
+        right = changed(right, kafka_username=USER, kafka_password=PASSWORD, kafka_sasl_mechanism=mechanism)
         wrong += [{"kafka_password": f"{PASSWORD}?"}, {"kafka_username": "", "kafka_password": ""}]
     with kafka_front(port, address, files, mechanism):
         asyncio.run(ensure_topics(right))
         for change in wrong:
             with pytest.raises(UnavailableError, match="TLS and SASL") as refusal:
-                asyncio.run(ensure_topics(replace(right, **change)))
+                asyncio.run(ensure_topics(changed(right, **change)))
             assert PASSWORD not in f"{refusal.value}{caplog.text}"
 
 
 def test_the_gateway_and_the_worker_do_all_their_work_over_tls_and_sasl(broker, tmp_path):
     port, address, settings = broker
     files, url = certificates(tmp_path), f"sqlite:///{tmp_path / 'hyeto.db'}"
-    env = broker_environment(replace(settings, kafka_session_timeout_s=6)) | {
+    env = broker_environment(changed(settings, kafka_session_timeout_s=6)) | {
         "HYETO_DATABASE_URL": url,
         "HYETO_KAFKA_PARTITIONS": "2",
         "HYETO_KAFKA_CA": str(files.ca),

@@ -4,7 +4,6 @@ import asyncio
 import json
 import sqlite3
 from contextlib import closing, suppress
-from dataclasses import replace
 
 import pytest
 import trustme
@@ -18,6 +17,7 @@ from hyeto.server.runtime.metrics import ReadingMetrics
 from hyeto.server.runtime.settings import Settings
 from tests.harness.mosquitto import mosquitto
 from tests.harness.processes import hyeto_process, wait_until
+from tests.harness.settings import changed
 from tests.server.gateway.site import NOW, Site, depths, reading, running
 
 
@@ -156,9 +156,9 @@ def check_refused(settings, cause, caplog):
 
 
 def test_a_wrong_password_or_certificate_is_logged_and_tried_again(broker, tmp_path, caplog):
-    check_refused(replace(broker.settings(), mqtt_password="mistyped"), "Not authorized", caplog)
+    check_refused(changed(broker.settings(), mqtt_password="mistyped"), "Not authorized", caplog)
     trustme.CA().cert_pem.write_to_path(tmp_path / "other.pem")
-    check_refused(replace(broker.settings(), mqtt_ca=tmp_path / "other.pem"), "verify failed", caplog)
+    check_refused(changed(broker.settings(), mqtt_ca=tmp_path / "other.pem"), "verify failed", caplog)
     with mosquitto(certified_name="another.example") as misnamed:
         check_refused(misnamed.settings(), "IP address mismatch", caplog)
 
@@ -180,5 +180,5 @@ def test_a_wrong_password_or_certificate_is_logged_and_tried_again(broker, tmp_p
 )
 def test_wrong_settings_are_refused_before_any_connection(change, cause):
     with pytest.raises(InputError, match=cause) as caught:
-        Broker.of(replace(Settings(mqtt_url="mqtt://127.0.0.1"), **change))
+        Broker.of(changed(Settings(mqtt_url="mqtt://127.0.0.1"), **change))
     assert "secret" not in str(caught.value)

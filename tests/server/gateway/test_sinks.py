@@ -1,7 +1,6 @@
 import asyncio
 import threading
 from contextlib import ExitStack
-from dataclasses import replace
 
 import pytest
 from aiokafka import AIOKafkaConsumer, TopicPartition
@@ -21,6 +20,7 @@ from hyeto.server.runtime.producer import producing
 from hyeto.server.runtime.settings import Settings
 from hyeto.v1.readings_pb2 import ReadingBatch
 from tests.harness.kafka import kafka, noida
+from tests.harness.settings import changed
 from tests.server.gateway.site import NOW
 
 
@@ -46,7 +46,7 @@ def published(readings, count):
             return [await consumer.getone() for _ in range(count)]
 
     with kafka() as settings:
-        return asyncio.run(run(replace(settings, kafka_partitions=3)))
+        return asyncio.run(run(changed(settings, kafka_partitions=3)))
 
 
 def decoded(message):

@@ -3,7 +3,6 @@
 import random
 import uuid
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -14,6 +13,7 @@ from hyeto.rpc.client import dead_letters as admin
 from hyeto.rpc.client.connection import Connection
 from hyeto.store.store import Store
 from tests.harness.kafka import kafka
+from tests.harness.settings import changed
 from tests.server.gateway.site import NOW, START, Site, depths, reading, running
 
 YEAR_MIN = 365 * 24 * 60
@@ -27,7 +27,7 @@ def site(request, broker, tmp_path_factory):
             closing(Store(f"sqlite:///{tmp_path_factory.mktemp('site') / 'hyeto.db'}"))
         )
         through = (
-            replace(stack.enter_context(kafka()), kafka_partitions=1) if request.param == "kafka" else None
+            changed(stack.enter_context(kafka()), kafka_partitions=1) if request.param == "kafka" else None
         )
         yield stack.enter_context(running(Site(store, broker, broker.settings()), through))
 

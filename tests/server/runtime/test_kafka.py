@@ -1,6 +1,5 @@
 import asyncio
 import socket
-from dataclasses import replace
 
 import pytest
 from aiokafka.admin import AIOKafkaAdminClient
@@ -10,12 +9,13 @@ from hyeto.server.runtime.kafka import ensure_topics
 from hyeto.server.runtime.producer import producing
 from hyeto.server.runtime.settings import Settings
 from tests.harness.kafka import kafka
+from tests.harness.settings import changed
 
 
 def test_topics_are_made_once_though_services_start_together():
     async def run(settings):
         await asyncio.gather(ensure_topics(settings), ensure_topics(settings))
-        await ensure_topics(replace(settings, kafka_partitions=5))
+        await ensure_topics(changed(settings, kafka_partitions=5))
         admin = AIOKafkaAdminClient(bootstrap_servers=settings.kafka_brokers)
         await admin.start()
         try:
@@ -25,7 +25,7 @@ def test_topics_are_made_once_though_services_start_together():
             await admin.close()
 
     with kafka() as settings:
-        assert asyncio.run(run(replace(settings, kafka_partitions=3))) == [3, 3, 3]
+        assert asyncio.run(run(changed(settings, kafka_partitions=3))) == [3, 3, 3]
 
 
 async def produce(settings):

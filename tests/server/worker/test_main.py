@@ -3,7 +3,6 @@
 import os
 import signal
 from contextlib import closing
-from dataclasses import replace
 
 import pytest
 
@@ -15,6 +14,7 @@ from tests.harness.kafka import broker_environment, kafka
 from tests.harness.ports import free_port
 from tests.harness.postgres import postgres
 from tests.harness.processes import hyeto_process, wait_until
+from tests.harness.settings import changed
 from tests.harness.topics import lag, produce
 from tests.server.worker.messages import shower
 
@@ -145,8 +145,8 @@ def test_a_worker_takes_over_from_one_that_is_frozen_with_its_locks(broker):
 def test_a_worker_says_what_it_lacks(tmp_path):
     settings = Settings(kafka_brokers=f"127.0.0.1:{free_port()}", database_url=f"sqlite:///{tmp_path / 'db'}")
     with pytest.raises(InputError, match="HYETO_KAFKA_BROKERS"):
-        run_worker(replace(settings, kafka_brokers=""))
+        run_worker(changed(settings, kafka_brokers=""))
     with pytest.raises(InputError, match="HYETO_DATABASE_URL"):
-        run_worker(replace(settings, database_url=""))
+        run_worker(changed(settings, database_url=""))
     with pytest.raises(UnavailableError, match=settings.kafka_brokers):
         run_worker(settings)
