@@ -98,6 +98,19 @@ def test_the_main_options_come_before_those_for_files_and_servers(hyeto):
     assert sorted(order, key=shown.index) == order
 
 
+def test_a_services_main_options_come_before_its_limits(hyeto):
+    shown = hyeto("gateway", "--help").stdout
+    order = [
+        "\n  --grpc-port",
+        "\n  --kafka-brokers",
+        "Limits:",
+        "\n  --max-sends",
+        "Kafka:",
+        "\n  --kafka-ca",
+    ]
+    assert sorted(order, key=shown.index) == order
+
+
 def test_the_first_help_lists_every_command_and_imports_none():
     *lines, modules = subprocess.check_output(
         [sys.executable, "-c", HELP_AND_MODULES], text=True

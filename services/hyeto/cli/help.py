@@ -19,6 +19,10 @@ class Heading(Enum):
     OUTPUT = "Output"
     FILE = "Reading files"
     SERVER = "Connecting to a server"
+    ACCESS = "Tokens and TLS"
+    LIMITS = "Limits"
+    MQTT = "MQTT"
+    KAFKA = "Kafka"
 
 
 class _Option(click.Option):

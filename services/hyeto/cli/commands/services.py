@@ -6,10 +6,19 @@ from typing import Any, Literal, get_args, get_origin
 import click
 from pydantic import ValidationError
 
-from hyeto.cli.help import command
+from hyeto.cli.help import Heading, command, option_under
 from hyeto.cli.options.parameters import EXISTING_FILE, Decorator, stacked
 from hyeto.cli.options.server import checked_address
 from hyeto.server.runtime.settings import Settings, read_by
+
+# The first of these that a setting's name starts with gives its heading in the help.
+_HEADINGS = {
+    ("kafka_brokers",): Heading.MAIN,
+    ("kafka_", "topic_"): Heading.KAFKA,
+    ("mqtt_",): Heading.MQTT,
+    ("max_",): Heading.LIMITS,
+    ("tls_", "require_tokens", "allow_anonymous", "secure_cookies", "stats_tls", "stats_ca"): Heading.ACCESS,
+}
 
 
 def _settings_options(service: str) -> Decorator:
@@ -20,7 +29,8 @@ def _option(name: str) -> Decorator:
     field = Settings.model_fields[name]
     kinds = get_args(field.annotation)
     choice = click.Choice(kinds) if get_origin(field.annotation) is Literal else None
-    return click.option(
+    heading = next((each for starts, each in _HEADINGS.items() if name.startswith(starts)), Heading.MAIN)
+    return option_under(heading)(
         f"--{name.replace('_', '-')}",
         type=EXISTING_FILE if Path in kinds else choice,
         envvar=f"HYETO_{name.upper()}",
