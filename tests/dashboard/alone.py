@@ -8,7 +8,7 @@ from aiohttp import web
 
 from hyeto.dashboard.app import dashboard_routes
 from hyeto.rpc.client.connection import Connection
-from tests.dashboard.gauges import NOW
+from tests.dashboard.known_stations import NOW
 
 
 @contextmanager

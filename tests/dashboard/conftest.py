@@ -6,7 +6,7 @@ from urllib.parse import urlencode, urlsplit
 import pytest
 
 from hyeto.client import Client
-from tests.dashboard.gauges import NOW
+from tests.dashboard.known_stations import NOW
 from tests.harness.embedded import embedded
 
 

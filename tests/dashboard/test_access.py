@@ -10,7 +10,7 @@ from hyeto.rpc.client.connection import Connection
 from hyeto.v1.tokens_pb2 import RevokeTokenRequest
 from hyeto.v1.tokens_pb2_grpc import TokenServiceStub
 from tests.dashboard.alone import dashboard_alone
-from tests.dashboard.gauges import MARKUP, NOW, add_cloudburst
+from tests.dashboard.known_stations import MARKUP, NOW, add_cloudburst
 from tests.dashboard.looking import decide, let_it_refresh, sign_in
 from tests.harness.browser import PHONE
 from tests.harness.embedded import embedded

@@ -7,7 +7,7 @@ import pytest
 from hyeto.dashboard.charts.axes import time_axis
 from hyeto.dashboard.charts.bars import bands, bars
 from hyeto.dashboard.charts.comparison import panels
-from hyeto.dashboard.charts.plan import HEIGHT, WIDTH, plan_of
+from hyeto.dashboard.charts.station_map import HEIGHT, WIDTH, map_of
 from hyeto.dashboard.charts.svg import idf_chart
 from hyeto.dashboard.wording import duration, figure, percent
 from hyeto.plots.plot import amount_axis
@@ -93,23 +93,23 @@ def test_idf_curves_leave_out_what_has_no_duration():
     assert idf_chart(rows[2:]) is None
 
 
-def test_the_plan_has_one_scale_and_north_up():
+def test_the_map_has_one_scale_and_north_up():
     # At 60° N a degree of longitude is half a degree of latitude, which is 111.2 km.
-    plan = plan_of({"corner": (59.95, 10.0), "north": (60.05, 10.0), "east": (59.95, 10.2)})
-    corner, north, east = plan.pins.values()
-    km = plan.scale_km / plan.scale_width
+    drawn = map_of({"corner": (59.95, 10.0), "north": (60.05, 10.0), "east": (59.95, 10.2)})
+    corner, north, east = drawn.pins.values()
+    km = drawn.scale_km / drawn.scale_width
     assert (corner.y - north.y) * km == pytest.approx(11.12, abs=0.02)
     assert (east.x - corner.x) * km == pytest.approx(11.12, abs=0.02)
 
 
-def test_the_plan_keeps_a_network_together_across_the_date_line():
-    plan = plan_of({"west": (-17, 179.9), "east": (-17, -179.9)})
-    assert plan.pins["west"].x < plan.pins["east"].x
-    assert plan.scale_km == 5
+def test_the_map_keeps_a_network_together_across_the_date_line():
+    drawn = map_of({"west": (-17, 179.9), "east": (-17, -179.9)})
+    assert drawn.pins["west"].x < drawn.pins["east"].x
+    assert drawn.scale_km == 5
 
 
 def test_stations_in_one_place_lie_in_the_middle_with_labels_apart():
-    pins = plan_of(dict.fromkeys("abc", (90, 0))).pins.values()
+    pins = map_of(dict.fromkeys("abc", (90, 0))).pins.values()
     assert {(pin.x, pin.y) for pin in pins} == {(WIDTH / 2, HEIGHT / 2)}
     assert [pin.anchor for pin in pins] == ["start", "end", ""]
 

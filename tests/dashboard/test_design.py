@@ -10,7 +10,7 @@ from hyeto.formats.read import read_file
 from hyeto.queries.regional.site import RegionalQuery, Site
 from hyeto.queries.storms.storm import StormQuery
 from hyeto.rpc.client.ask import ask
-from tests.dashboard.gauges import add, add_long_record, statuses
+from tests.dashboard.known_stations import add, add_long_record, statuses
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -8,7 +8,7 @@ from hyeto.rain.minutes import ALL_TIME, Span, to_minute
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rpc.client.connection import Connection
 from hyeto.rpc.client.periods import add_periods
-from tests.dashboard.gauges import MARKUP, add, add_cloudburst, add_long_record, ago, shower, statuses
+from tests.dashboard.known_stations import MARKUP, add, add_cloudburst, add_long_record, ago, shower, statuses
 from tests.dashboard.looking import expect_stations
 from tests.harness.browser import PHONE
 
@@ -49,8 +49,8 @@ def test_states_differ_in_word_and_shape_and_the_urgent_come_first(page, site):
     assert len(set(shapes)) == len(shapes)
     expect(page.locator("tr[data-station]").first).to_have_attribute("data-station", "mute")
     expect(page).to_have_title("(1 silent) Network · hyeto")
-    expect(page.locator(".plan use:not(.warned)")).to_have_count(6)
-    expect(page.get_by_text("for want of a position: 1")).to_be_visible()
+    expect(page.locator(".map use:not(.warned)")).to_have_count(6)
+    expect(page.get_by_text("are not on the map: 1")).to_be_visible()
 
 
 def test_a_silent_gauge_shows_its_outage_and_no_rain_figure(page, site):
@@ -76,7 +76,7 @@ def test_a_fault_and_a_gauge_dry_among_wet_ones_are_warnings(page, site):
         page.wait_for_timeout(250)
     expect_stations(page, ["blocked", "faulty"])
     expect(page.locator(".remark")).to_contain_text(["funnel blocked", "reports a fault"])
-    expect(page.locator(".plan .warned")).to_have_count(2)
+    expect(page.locator(".map .warned")).to_have_count(2)
 
 
 def test_sorting_and_filtering_combine_and_survive_a_reload(page, site):

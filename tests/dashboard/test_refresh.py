@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from hyeto.client import Client
 from tests.dashboard.alone import dashboard_alone
-from tests.dashboard.gauges import NOW, add, ago, shower, statuses
+from tests.dashboard.known_stations import NOW, add, ago, shower, statuses
 from tests.dashboard.looking import let_it_refresh
 from tests.harness.embedded import embedded
 

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from hyeto.client import Decision, EventsQuery, tips
-from tests.dashboard.gauges import MARKUP, add, add_cloudburst, ago, shower, statuses
+from tests.dashboard.known_stations import MARKUP, add, add_cloudburst, ago, shower, statuses
 from tests.dashboard.looking import decide, let_it_refresh
 
 
@@ -22,12 +22,12 @@ def test_an_event_is_approved_from_the_queue_and_that_is_undone(page, site):
     expect(page.get_by_role("button", name="Undo")).to_have_count(0)
 
     decide(page, "Approve", why=MARKUP, who="Ida")
-    expect(page.locator("#standing")).to_have_text("approved")
+    expect(page.locator("#review-status")).to_have_text("approved")
     expect(page.locator("#history td")).to_have_text(["2024-07-10 12:00", "approved", "Ida", MARKUP])
     assert stored(site, "a-1").status == 1
 
     decide(page, "Undo", who="Bo")
-    expect(page.locator("#standing")).to_have_text("suspect")
+    expect(page.locator("#review-status")).to_have_text("suspect")
     expect(page.locator("#history td:nth-child(2)")).to_have_text(["undone", "approved"])
     expect(page.get_by_role("button", name="Undo")).to_have_count(0)
     assert stored(site, "a-1").awaits_review
@@ -40,7 +40,7 @@ def test_an_event_is_rejected_and_then_replaced_from_a_working_neighbour(page, s
     expect(page.get_by_label("take the rain of").locator("option").first).to_have_text("b-2: 4.0 mm")
     expect(page.locator("option[value=b-3]")).to_have_count(0)
     decide(page, "Replace")  # under the name that the tab remembers
-    expect(page.locator("#standing")).to_have_text("replaced from b-2")
+    expect(page.locator("#review-status")).to_have_text("replaced from b-2")
     expect(page.locator("#depth")).to_have_text("4.0 mm")
     decide(page, "Undo", who="Ida")
     expect(page.locator("#depth")).to_have_text("7.2 mm")

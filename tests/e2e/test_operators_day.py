@@ -106,6 +106,6 @@ def test_a_silent_gauge_its_backlog_and_a_cloudburst(tmp_path, page, monkeypatch
         page.get_by_label("Your name").fill("Night shift")
         page.get_by_label("Why").fill("Seen on the radar")
         page.get_by_role("button", name="Approve").click()
-        expect(page.locator("#standing")).to_have_text("approved")
+        expect(page.locator("#review-status")).to_have_text("approved")
         expect(page.get_by_text("Night shift").first).to_be_visible()
         assert hundred_year_value() > 1.1 * before

@@ -22,7 +22,7 @@ from hyeto.rain.status_steps import status_steps
 from hyeto.store import schema
 from hyeto.store.stations import load_summary
 from hyeto.store.store import Store
-from tests.store.gauge import NOON, T0, as_archive, state, stored_state
+from tests.store.small_readings import NOON, T0, as_archive, state, stored_state
 from tests.store.weather import YEAR, some_batches, some_period, some_readings, some_span, some_station
 
 SEEDS = int(os.environ.get("HYETO_TEST_SEEDS", "4"))

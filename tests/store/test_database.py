@@ -18,7 +18,7 @@ from hyeto.store.schema import REVISION, metadata
 from hyeto.store.stations import load_station
 from hyeto.store.store import Store
 from tests.harness.postgres import Postgres
-from tests.store.gauge import spans, tips
+from tests.store.small_readings import spans, tips
 
 
 def test_the_migrations_give_the_schema(store: Store, database_url: str) -> None:

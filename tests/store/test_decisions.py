@@ -10,7 +10,7 @@ from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Readings
 from hyeto.store import schema
 from hyeto.store.store import Store
-from tests.store.gauge import NOON, T0, events_of, spans, statuses, stored_state, tips
+from tests.store.small_readings import NOON, T0, events_of, spans, statuses, stored_state, tips
 
 WORKING = statuses(-60, 0, 60)
 

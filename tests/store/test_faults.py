@@ -9,7 +9,7 @@ from hyeto.rain.minutes import DAY_MIN, MINUTE_US
 from hyeto.rain.readings import Kind, Reading, Readings
 from hyeto.rain.station import Station
 from hyeto.store.store import Store
-from tests.store.gauge import T0
+from tests.store.small_readings import T0
 
 
 def counts(*values: int) -> list[Reading]:

@@ -12,7 +12,7 @@ from hyeto.store.frozen import WORKER, end_frozen_writes
 from hyeto.store.stations import load_station
 from hyeto.store.store import Store
 from tests.harness.processes import wait_until
-from tests.store.gauge import spans, tips
+from tests.store.small_readings import spans, tips
 
 
 @pytest.fixture

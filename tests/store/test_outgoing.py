@@ -11,7 +11,7 @@ from hyeto.errors import LimitError, UnavailableError
 from hyeto.rain.station import Station
 from hyeto.store.messages import DeadLetter, Outgoing
 from hyeto.store.store import Store
-from tests.store.gauge import T0, events_of, tips
+from tests.store.small_readings import T0, events_of, tips
 
 
 def published(store: Store, minute: int, limit: int = 500) -> list[Outgoing]:

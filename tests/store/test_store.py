@@ -17,7 +17,7 @@ from hyeto.store import schema
 from hyeto.store.database import Database
 from hyeto.store.messages import WriteResult
 from hyeto.store.store import Store
-from tests.store.gauge import NOON, T0, as_archive, events_of, spans, statuses, stored_state, tips
+from tests.store.small_readings import NOON, T0, as_archive, events_of, spans, statuses, stored_state, tips
 
 
 def test_a_late_tip_joins_two_events(store: Store) -> None:

@@ -23,7 +23,7 @@ from hyeto.store.quality import check_neighbours
 from hyeto.store.removal import SentBeforeDeletionError
 from hyeto.store.review_queue import load_outdated
 from hyeto.store.store import Store
-from tests.store.gauge import NOON, T0, as_archive, events_of, spans, statuses, stored_state, tips
+from tests.store.small_readings import NOON, T0, as_archive, events_of, spans, statuses, stored_state, tips
 from tests.store.weather import some_period, some_readings
 
 SEEDS = int(os.environ.get("HYETO_TEST_SEEDS", "4"))

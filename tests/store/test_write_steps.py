@@ -18,7 +18,7 @@ from hyeto.rain.station import Station
 from hyeto.store.messages import DeadLetter
 from hyeto.store.schema import metadata
 from hyeto.store.store import Store
-from tests.store.gauge import T0, state, statuses, stored_state, tips
+from tests.store.small_readings import T0, state, statuses, stored_state, tips
 
 STEPS = [
     "writer.lock_or_add",

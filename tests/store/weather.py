@@ -7,7 +7,7 @@ from hyeto.rain.minutes import ALL_TIME, DAY_MIN, MINUTE_US, Span, from_minute, 
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Reading, Readings
 from hyeto.rain.station import Station, TipSize
-from tests.store.gauge import T0
+from tests.store.small_readings import T0
 
 YEAR = 366 * DAY_MIN
 

@@ -45,10 +45,10 @@ def run_query(query: Any, station: str, records: Records) -> Answer[Any]:
 
 def answer_from(query: Any, station: str, records: Iterable[Record]) -> Answer[Any]:
     """As `run_query`, with records that are at hand."""
-    return run_query(query, station, _AtHand(records))
+    return run_query(query, station, _InMemory(records))
 
 
-class _AtHand:
+class _InMemory:
     def __init__(self, records: Iterable[Record]) -> None:
         self._records = {record.station.id: record for record in records}
 

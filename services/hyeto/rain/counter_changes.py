@@ -53,7 +53,7 @@ class Scale(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Changes:
+class CounterChanges:
     """The first reading, and each whose value differs from the one before, which came at `since_us`.
 
     `held` counts the readings with that value, up to `MOST_HELD`. Several tips fell in the last
@@ -75,7 +75,7 @@ class Changes:
         return len(self.time_us)
 
 
-def changes_of(time_us: Ints, value: Ints, scale: Scale, resets: Bools | None = None) -> Changes:
+def changes_of(time_us: Ints, value: Ints, scale: Scale, resets: Bools | None = None) -> CounterChanges:
     """From readings in order of time. Those marked as `resets` are changes whatever their value."""
     keep = distinct(time_us, value)
     if not keep.all():
@@ -88,7 +88,7 @@ def changes_of(time_us: Ints, value: Ints, scale: Scale, resets: Bools | None = 
         own = slice(*at.searchsorted((rows.start + piece.start, rows.start + piece.stop)))
         within_us[own], polled[own] = _timing(time_us[rows], value[rows], at[own] - rows.start, scale)
     held = np.minimum(np.diff(at, append=len(value)), MOST_HELD)
-    return Changes(time_us[at], time_us[np.maximum(at - 1, 0)], value[at], held, within_us, polled)
+    return CounterChanges(time_us[at], time_us[np.maximum(at - 1, 0)], value[at], held, within_us, polled)
 
 
 def moves(value: Ints, scale: Scale) -> tuple[Bools, Bools]:

@@ -5,7 +5,7 @@ from bisect import bisect_left
 import numpy as np
 
 from hyeto.rain.arrays import Bools, Floats, Ints
-from hyeto.rain.counter_changes import Changes, Scale
+from hyeto.rain.counter_changes import CounterChanges, Scale
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US
 
 # A glitch may last for any number of readings, but has at most this many different values.
@@ -26,7 +26,7 @@ def likely_mm(gap_us: Ints) -> Floats:
     return most
 
 
-def glitches(changes: Changes, scale: Scale, resets: Bools) -> Bools:
+def glitches(changes: CounterChanges, scale: Scale, resets: Bools) -> Bools:
     """In 80, 900, 81, 901 both 900 and 81 are suspects, but a glitch cannot convict the value after it."""
     # Of the suspects that start together, the one that leaves the least rain comes first.
     suspects = sorted(_suspects(changes, scale, resets))
@@ -41,7 +41,7 @@ def glitches(changes: Changes, scale: Scale, resets: Bools) -> Bools:
     return glitch
 
 
-def _suspects(changes: Changes, scale: Scale, resets: Bools) -> list[tuple[int, int, int]]:
+def _suspects(changes: CounterChanges, scale: Scale, resets: Bools) -> list[tuple[int, int, int]]:
     """Runs of values that do not lie between two neighbours that agree: start, rise across, and stop."""
     value, found = changes.value, list[tuple[int, int, int]]()
     rise = np.concatenate(([0], np.maximum(value[1:] - value[:-1], 0)))

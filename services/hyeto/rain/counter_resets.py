@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from hyeto.rain.arrays import Bools
-from hyeto.rain.counter_changes import Changes
+from hyeto.rain.counter_changes import CounterChanges
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US
 
 # This project's choices: how many changes may lie between two falls, and the least share that a fall takes.
@@ -15,7 +15,7 @@ _CYCLES_US = (DAY_MIN * MINUTE_US, 60 * MINUTE_US)
 RESET_REACH = 2 * _APART + 1
 
 
-def clock_resets(changes: Changes) -> Bools:
+def clock_resets(changes: CounterChanges) -> Bools:
     """The changes at which the total started anew, also where rain took it straight past its old value.
 
     Two falls show a cycle if they come at the same time of it, and the total stood for no longer between.
@@ -46,7 +46,7 @@ def clock_resets(changes: Changes) -> Bools:
     return resets
 
 
-def _phase(changes: Changes, first: int, second: int, cycle_us: int) -> int | None:
+def _phase(changes: CounterChanges, first: int, second: int, cycle_us: int) -> int | None:
     """An instant at which both falls may have come, whole cycles apart."""
     (start, later_start), (end, later_end) = (
         times[[first, second]].tolist() for times in (changes.since_us, changes.time_us)

@@ -9,7 +9,7 @@ import numpy as np
 
 from hyeto.rain.arrays import Bools, Ints
 from hyeto.rain.corrections import LONGEST_GAP_MIN, Correction, CorrectionKind
-from hyeto.rain.counter_changes import INSTANT_US, WHOLE_GAP, Changes, Scale, changes_of
+from hyeto.rain.counter_changes import INSTANT_US, WHOLE_GAP, CounterChanges, Scale, changes_of
 from hyeto.rain.counter_glitches import GLITCH_REACH, JUMP, LONGEST_GLITCH, glitches, likely_mm
 from hyeto.rain.counter_resets import RESET_REACH, clock_resets
 from hyeto.rain.credible import credible_mm
@@ -74,7 +74,7 @@ def read_counts(time_us: Ints, value: Ints, scale: Scale, resets: Bools | None =
 
 
 def counter_steps(
-    changes: Changes, scale: Scale, resets: Bools | None = None, owed: tuple[int, int] = (0, 0)
+    changes: CounterChanges, scale: Scale, resets: Bools | None = None, owed: tuple[int, int] = (0, 0)
 ) -> CounterSteps:
     """The first value is no rain. `owed` is a position, and what was owed after the change there."""
     value = changes.value
@@ -107,7 +107,7 @@ def counter_steps(
 
 
 def _steps(
-    changes: Changes, scale: Scale, before: Ints, at: Ints, gap_us: Ints, reset: Bools
+    changes: CounterChanges, scale: Scale, before: Ints, at: Ints, gap_us: Ints, reset: Bools
 ) -> tuple[Ints, Ints, Ints]:
     """The rise, fault and size of fault of each change from the good one before it."""
     old, new = changes.value[before], changes.value[at]

@@ -14,7 +14,7 @@ from hyeto.rain.counter_changes import Scale
 from hyeto.rain.counters import CounterSteps
 from hyeto.rain.event import Event
 from hyeto.rain.minutes import Span, subtract, union
-from hyeto.rain.one_depth import Beside, settled
+from hyeto.rain.one_depth import OtherSources, settled
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import MAX_INTERVAL_MIN, MAX_SOURCE, Kind, Readings
 from hyeto.rain.registrations import Registrations
@@ -76,7 +76,7 @@ def count_rain(
         dry = reports_of(readings.where(zeros), station)
         observed = {source: union(spans) for source, spans in covered.items()}
         spanned = {source: subtract([span], missing[source]) for source, span in tables.items()}
-        beside = Beside(dry, observed, spanned, archive, claimed)
+        beside = OtherSources(dry, observed, spanned, archive, claimed)
         rain = _each_minute_once(wet, beside, station.separation_min, corrections)
         rain = _within_a_day(rain, corrections)
     told = [each for each in corrections if each.kind != CorrectionKind.RESET]
@@ -100,7 +100,7 @@ def _tips_and_depths(readings: Readings, station: Station) -> tuple[Reports, lis
 
 
 def _each_minute_once(
-    wet: Reports, beside: Beside, separation_min: int, corrections: list[Correction]
+    wet: Reports, beside: OtherSources, separation_min: int, corrections: list[Correction]
 ) -> Reports:
     first = _shower_starts(wet, separation_min)
     stop = np.append(first[1:], len(wet))
@@ -117,7 +117,7 @@ def _each_minute_once(
             bisect_right(beside.archive, span.start_min, key=lambda event: event.end_min),
             bisect_left(beside.archive, span.end_min, key=lambda event: event.start_min),
         )
-        own = Beside(
+        own = OtherSources(
             near.where((near.start_min < span.end_min) & (near.end_min > span.start_min)),
             _each_meeting(beside.covered, span),
             _each_meeting(beside.spanned, span),
@@ -142,7 +142,7 @@ def _shower_starts(wet: Reports, separation_min: int) -> Ints:
     return starts
 
 
-def _contested(wet: Reports, beside: Beside) -> Bools:
+def _contested(wet: Reports, beside: OtherSources) -> Bools:
     """The reports for whose time something else speaks too. Most have none, and need no settling."""
     contested = np.zeros(len(wet), dtype=np.bool_)
     if len(live := np.flatnonzero(wet.stream == stream_of(Kind.DEPTH))) and wet.interval_min[live].any():

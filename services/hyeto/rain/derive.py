@@ -9,13 +9,13 @@ from hyeto.rain.facts import Facts
 from hyeto.rain.flags import FLAGS
 from hyeto.rain.minutes import Span, union
 from hyeto.rain.outages import Outage
-from hyeto.rain.reviews import reviewed, standing
-from hyeto.rain.verdict import judged
+from hyeto.rain.reviews import decisions_in_force, reviewed
+from hyeto.rain.verdict import with_verdict
 
 
 def derive_events(facts: Facts, reported: Sequence[Outage]) -> list[Event]:
     """The events with flags, status and verdict, given the outages that the statuses report."""
-    return [judged(event, facts) for event in _flagged_events(facts, reported)]
+    return [with_verdict(event, facts) for event in _flagged_events(facts, reported)]
 
 
 def _flagged_events(facts: Facts, reported: Sequence[Outage]) -> list[Event]:
@@ -27,7 +27,7 @@ def _flagged_events(facts: Facts, reported: Sequence[Outage]) -> list[Event]:
 
     covers = {letter: _Cover(flag.times(facts, reported)) for letter, flag in FLAGS.items() if flag.times}
     flagged = [(letter, cover) for letter, cover in covers.items() if cover]
-    decisions = standing(facts.reviews)
+    decisions = decisions_in_force(facts.reviews)
     decided = _Cover(review.span for review in decisions)
 
     if not (flagged or decided):

@@ -29,7 +29,7 @@ _COUNTERS = [stream_of(kind) for kind in COUNTING_KINDS]
 
 
 @dataclass(frozen=True)
-class Beside:
+class OtherSources:
     """What else speaks for a shower's time. `claimed` is the time that belongs to the imported events.
 
     `covered` is the time that each table shows as observed, and `spanned` that between its ends.
@@ -42,7 +42,7 @@ class Beside:
     claimed: Sequence[Span]
 
 
-def settled(wet: Reports, beside: Beside) -> tuple[Reports, list[Correction]]:
+def settled(wet: Reports, beside: OtherSources) -> tuple[Reports, list[Correction]]:
     """The rain of one shower's reports that counts, and the largest disagreement among them."""
     shower = _Shower(wet, beside)
     is_tip = (wet.interval_min == 0) & ~np.isin(wet.stream, _COUNTERS)
@@ -83,7 +83,7 @@ class _Layer:
 class _Shower:
     """The minutes of a shower: the rain taken so far, and which of them a finer account has spoken for."""
 
-    def __init__(self, wet: Reports, beside: Beside) -> None:
+    def __init__(self, wet: Reports, beside: OtherSources) -> None:
         self.span = Span(int(wet.start_min.min()), int(wet.end_min.max()))
         self.disagreements: list[Correction] = []
         self._covered = beside.covered

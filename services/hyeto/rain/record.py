@@ -31,7 +31,7 @@ from hyeto.rain.periods import Period, PeriodKind, spans_of
 from hyeto.rain.policy import Policy, counted_rain, counts
 from hyeto.rain.readings import Kind, Readings
 from hyeto.rain.reset_clock import reset_clock_warning, trust
-from hyeto.rain.stated_outages import WATCHING_KINDS, Files, stated_outages
+from hyeto.rain.stated_outages import WATCHING_KINDS, FileCoverage, stated_outages
 from hyeto.rain.station import Station
 from hyeto.rain.variables import Variable
 
@@ -203,7 +203,7 @@ class MemoryRecord(Record):
         watching = readings.time_us[np.isin(readings.kind, WATCHING_KINDS)]
         live_min = minute_of(int(watching[0])) if len(watching) else None
         extent = hull_of_any(vouched, readings.extent)
-        files = Files(facts.periods, facts.whole_archive, readings.tables(), live_min, extent)
+        files = FileCoverage(facts.periods, facts.whole_archive, readings.tables(), live_min, extent)
         reported = reported_outages(readings, facts.station, files.covered)
         stated = stated_outages(files, readings.heard_in)
         self._events = derive_events(self._trusted, reported)

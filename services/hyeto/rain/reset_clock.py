@@ -16,14 +16,14 @@ LONE_GAP_MIN = 366 * DAY_MIN
 RUN_GAP_MIN = 3 * LONE_GAP_MIN
 
 
-class Trust(NamedTuple):
+class TrustedTime(NamedTuple):
     """Readings up to the minute `after_min` are set aside. None after `settled_min` can change that."""
 
     after_min: int = ALL_TIME.start_min
     settled_min: int = ALL_TIME.end_min
 
 
-def trust(station: Station, heard_in: Callable[[Span], Span | None], vouched: Span | None) -> Trust:
+def trust(station: Station, heard_in: Callable[[Span], Span | None], vouched: Span | None) -> TrustedTime:
     """`heard_in` gives the first to the last reading within a span.
 
     `vouched` is the extent of the archive and the covered periods, from whose start all is trusted. A station
@@ -31,7 +31,7 @@ def trust(station: Station, heard_in: Callable[[Span], Span | None], vouched: Sp
     """
     after_min = ALL_TIME.start_min
     if station.start_time is not None:
-        return Trust(after_min, after_min)
+        return TrustedTime(after_min, after_min)
     rest = heard_in(ALL_TIME)
     while rest is not None:
         run = heard_in(Span(rest.start_min, rest.start_min + BRIEF_MIN)) or rest
@@ -43,11 +43,11 @@ def trust(station: Station, heard_in: Callable[[Span], Span | None], vouched: Sp
         if start - run.end_min <= LONE_GAP_MIN:
             # Later readings can only narrow this gap, and the data is already longer than any earlier run.
             settled = end - min(start, run.end_min) > BRIEF_MIN
-            return Trust(after_min, run.start_min) if settled else Trust(after_min)
+            return TrustedTime(after_min, run.start_min) if settled else TrustedTime(after_min)
         length = run.end_min - run.start_min
         if (length == 1 or start - run.end_min > RUN_GAP_MIN) and end - start >= length:
             after_min = run.end_min
-    return Trust(after_min)
+    return TrustedTime(after_min)
 
 
 def reset_clock_warning(set_aside: Span) -> str:

@@ -10,7 +10,7 @@ from hyeto.rain.events import is_extreme
 from hyeto.rain.minutes import Span
 
 
-def standing(reviews: Sequence[Review]) -> list[Review]:
+def decisions_in_force(reviews: Sequence[Review]) -> list[Review]:
     """The decisions that have not been undone, oldest first."""
     undone = {review.undoes for review in reviews if review.decision == Decision.UNDO}
     kept = (review for review in reviews if review.decision != Decision.UNDO and review.id not in undone)

@@ -21,7 +21,7 @@ LONGEST_SILENCE_MIN = 3 * _YEAR_MIN
 WATCHING_KINDS = (Kind.STATUS, Kind.COUNTER, Kind.TOTAL)
 
 
-class Files:
+class FileCoverage:
     """The time that a station's files speak for. `tables` has the extent of each source's readings.
 
     `live_min` is the minute of the first reading of the `WATCHING_KINDS`.
@@ -57,7 +57,7 @@ class Files:
         self.years = [Span(at, at + _YEAR_MIN) for at in range(start - 1, end, _YEAR_MIN) if end > start]
 
 
-def stated_outages(files: Files, heard_in: Callable[[Span], Span | None]) -> list[Outage]:
+def stated_outages(files: FileCoverage, heard_in: Callable[[Span], Span | None]) -> list[Outage]:
     """`heard_in` gives the first to the last reading within one of the spans that `files` lists."""
     missing = [*files.missing, *_between_files(files, heard_in)]
     missing += subtract(long_silences(files, heard_in), files.spans)
@@ -73,14 +73,14 @@ def stated_outages(files: Files, heard_in: Callable[[Span], Span | None]) -> lis
     ]
 
 
-def long_silences(files: Files, heard_in: Callable[[Span], Span | None]) -> list[Span]:
+def long_silences(files: FileCoverage, heard_in: Callable[[Span], Span | None]) -> list[Span]:
     """The times without a reading that are too long to have been dry."""
     heard = filter(None, map(heard_in, files.years))
     silences = (Span(before.end_min, after.start_min) for before, after in pairwise(heard))
     return [span for span in silences if span.end_min - span.start_min > LONGEST_SILENCE_MIN]
 
 
-def _between_files(files: Files, heard_in: Callable[[Span], Span | None]) -> list[Span]:
+def _between_files(files: FileCoverage, heard_in: Callable[[Span], Span | None]) -> list[Span]:
     """The gaps, but for the part of each from its first live reading to its last."""
     covered_edges = {edge for span in files.covered for edge in span}
     list_edges = {edge for span in files.lists for edge in span}

@@ -81,7 +81,7 @@ class _Checked:
 _Findings = Iterator[tuple[Reason, Bools]]
 
 
-def judged(event: Event, facts: Facts) -> Event:
+def with_verdict(event: Event, facts: Facts) -> Event:
     """The event with what is false in it, unless a person has decided about it."""
     if event.status == APPROVED or event.review is not None or not _is_examined(event):
         return event

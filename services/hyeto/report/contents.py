@@ -19,7 +19,7 @@ _PLOTTED_POINTS = 60
 
 
 @dataclass(frozen=True)
-class Local:
+class StationContents:
     """`curves` are the fits at many return periods, for drawing."""
 
     design: Answer[DesignRow]
@@ -32,15 +32,15 @@ class Local:
 @dataclass(frozen=True)
 class Contents:
     query: DesignQuery
-    local: Local | None = None
+    local: StationContents | None = None
     regional: Answer[RegionalRow] | None = None
 
 
-def local_contents(query: DesignQuery, ask: Callable[[Query[Any]], Answer[Any]]) -> Local:
+def local_contents(query: DesignQuery, ask: Callable[[Query[Any]], Answer[Any]]) -> StationContents:
     design = ask(replace(query, intervals=True))
     longest = max(*query.return_periods_years, 2 * max(row.observed_years for row in design.rows))
     periods = tuple(np.geomspace(_SHORTEST_PLOTTED_YEARS, longest, _PLOTTED_POINTS).tolist())
-    return Local(
+    return StationContents(
         design,
         ask(replace(query, return_periods_years=periods, consistent=False)).rows,
         ask(RanksQuery(query.variables, Formula.MEDIAN, query.policy, query.outages, query.selection)).rows,

@@ -16,7 +16,7 @@ from hyeto.plots.hyetograph import draw_hyetograph
 from hyeto.plots.idf import Estimate, draw_idf, with_duration
 from hyeto.plots.series import series_panels
 from hyeto.rain.minutes import time_text
-from hyeto.report.contents import Contents, Local
+from hyeto.report.contents import Contents, StationContents
 
 _LISTED_EVENTS = 10
 _LISTED_OUTAGES = 50
@@ -42,7 +42,7 @@ def report_page(contents: Contents, source: str, made: datetime) -> str:
     )
 
 
-def _local(local: Local) -> dict[str, Any]:
+def _local(local: StationContents) -> dict[str, Any]:
     largest = sorted(local.events, key=lambda row: -row.depth_mm)[:_LISTED_EVENTS]
     wettest = largest[0].event
     panels = series_panels(local.peaks, local.curves)

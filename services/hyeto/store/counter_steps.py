@@ -6,7 +6,7 @@ A counter may stand still for months, so its rules look at its changes, which ar
 import numpy as np
 
 from hyeto.rain.arrays import Ints
-from hyeto.rain.counter_changes import Changes, Scale, changes_of
+from hyeto.rain.counter_changes import CounterChanges, Scale, changes_of
 from hyeto.rain.counter_glitches import LONGEST_GLITCH
 from hyeto.rain.counters import COUNTER_REACH, CounterSteps, counter_steps
 from hyeto.rain.minutes import MINUTE_US, Span, minute_of
@@ -16,7 +16,7 @@ from hyeto.store import schema
 from hyeto.store.statements import Lookup, Row, replacer
 from hyeto.store.steps import Step
 
-# A row holds the columns of `Changes`, and then those of `CounterSteps`.
+# A row holds the columns of `CounterChanges`, and then those of `CounterSteps`.
 _CHANGE, _STEP = slice(6), slice(6, 13)
 _NUMBER = np.dtype("<i8")
 _FROM = "SELECT time_us, step FROM counter_steps WHERE station = :station AND kind = :kind"
@@ -54,7 +54,7 @@ def update_steps(
         first, spare = COUNTER_REACH * (start == earlier), COUNTER_REACH * (len(old) - end == later)
         joined = np.concatenate((old[:start, _CHANGE], changes, old[end:, _CHANGE]))
         owed = (first - 1, int(old[first - 1, -1])) if first else (0, 0)
-        new = np.hstack((joined, counter_steps(Changes(*joined.T), scale, owed=owed).table()))
+        new = np.hstack((joined, counter_steps(CounterChanges(*joined.T), scale, owed=owed).table()))
         if not spare or new[-spare - 1, -1] == old[-spare - 1, -1]:
             return (
                 yield from _save(

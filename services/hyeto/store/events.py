@@ -28,7 +28,7 @@ _STARTING = Lookup(
 _replace = replacer(events)
 
 
-class Revised(NamedTuple):
+class RevisedEvent(NamedTuple):
     """An event's new encoding, or None if it is gone."""
 
     span: Span
@@ -62,7 +62,7 @@ def touched_by(station: Station, changed: Readings) -> list[Span]:
 
 def update_events(
     stored: StoredReadings, summary: Summary, touched: Span
-) -> Step[tuple[list[Revised], Span]]:
+) -> Step[tuple[list[RevisedEvent], Span]]:
     """Recompute the events around some touched time. Returns those that changed, and the showers' time."""
     station = summary.station
     facts, reported, window = yield from facts_around(stored, summary, touched)
@@ -85,8 +85,8 @@ def update_events(
         if before is not None:
             stale.append((station.id, event.start_min))
         if before is None or before[-1] != data:
-            revised.append(Revised(event.span, data))
+            revised.append(RevisedEvent(event.span, data))
     if rows or old:
         yield from _replace((stale + [(station.id, start) for start in old], rows))
-    gone = [Revised(Span(*row[:2]), None) for row in sorted(old.values())]
+    gone = [RevisedEvent(Span(*row[:2]), None) for row in sorted(old.values())]
     return gone + revised, Span(window.start_min, window.end_min - station.separation_min)

@@ -4,7 +4,7 @@ from sqlalchemy import Connection
 
 from hyeto.rain.minutes import ALL_TIME, Span, hull_of_any, minute_of
 from hyeto.rain.readings import MAX_INTERVAL_MIN, Kind, Readings
-from hyeto.rain.reset_clock import LONE_GAP_MIN, Trust, trust
+from hyeto.rain.reset_clock import LONE_GAP_MIN, TrustedTime, trust
 from hyeto.store.archive import archive_span
 from hyeto.store.holdings import note_readings, survey_holdings
 from hyeto.store.periods import covered_span
@@ -56,6 +56,6 @@ def survey(connection: Connection, summary: Summary) -> None:
         summary.extent = hull_of_any(summary.vouched, first.extent, Span(heard.end_min, heard.end_min))
 
 
-def _trust(connection: Connection, summary: Summary) -> Trust:
+def _trust(connection: Connection, summary: Summary) -> TrustedTime:
     station = summary.station
     return trust(station, lambda span: alone(connection, heard_in(station.id, span)), summary.vouched)

@@ -25,7 +25,7 @@ from hyeto.store.steps import Step
 from hyeto.store.windows import widened
 
 # Most spans hold none of these, so one look-up asks for them all.
-_MARKS = Lookup(
+_LABELLED_SPANS = Lookup(
     f"{outages_sql('cause, start_min, end_min', REPORTED)}"
     f" UNION ALL {periods_sql('kind, start_min, end_min', [PeriodKind.IGNORED])}"
     f" UNION ALL SELECT CASE WHEN expected_mm < {DRY_DAY_MM} THEN 'wet alone' ELSE 'deviant' END,"
@@ -79,7 +79,9 @@ def _facts_in(stored: StoredReadings, summary: Summary, span: Span) -> Step[tupl
     steps = {}
     for kind in kinds_held(summary, COUNTING_KINDS):
         steps[kind] = yield from steps_in(station.id, kind, ahead)
-    marks = [(mark, Span(start, end)) for mark, start, end in (yield from _MARKS(station.id, *span))]
+    labelled = [
+        (label, Span(start, end)) for label, start, end in (yield from _LABELLED_SPANS(station.id, *span))
+    ]
     imported = summary.archive is not None and summary.archive.overlaps(span)
     # No table reaches past the time whose readings bear on the stated outages.
     past_tables = summary.stated_until_min is not None and summary.stated_until_min < span.start_min
@@ -93,17 +95,21 @@ def _facts_in(stored: StoredReadings, summary: Summary, span: Span) -> Step[tupl
     ):
         periods = yield from periods_in(station.id, span)
     else:
-        periods = [Period(marked, PeriodKind.IGNORED) for mark, marked in marks if mark == PeriodKind.IGNORED]
+        periods = [
+            Period(time, PeriodKind.IGNORED) for label, time in labelled if label == PeriodKind.IGNORED
+        ]
     facts = Facts(
         station,
         readings,
         (yield from archive_in(station.id, span)) if imported else (),
         summary.archive,
         periods,
-        (yield from reviews.reviews_in(station.id, span)) if any(m == "reviewed" for m, _ in marks) else (),
-        [marked for mark, marked in marks if mark in ("deviant", "wet alone")],
-        [marked for mark, marked in marks if mark == "wet alone"],
+        (yield from reviews.reviews_in(station.id, span))
+        if any(m == "reviewed" for m, _ in labelled)
+        else (),
+        [time for label, time in labelled if label in ("deviant", "wet alone")],
+        [time for label, time in labelled if label == "wet alone"],
         steps=steps,
         tables={source: own for source, own in tables.items() if own.overlaps(span)},
     )
-    return facts, [Outage(marked, Cause(mark)) for mark, marked in marks if mark in REPORTED]
+    return facts, [Outage(time, Cause(label)) for label, time in labelled if label in REPORTED]

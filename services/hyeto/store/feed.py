@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Row, delete, func, select, update
 
 from hyeto.errors import LimitError
 from hyeto.store.encoding import decode_event
-from hyeto.store.messages import Change
+from hyeto.store.messages import EventChange
 from hyeto.store.rows import insert_rows
 from hyeto.store.schema import changes, feed, outbox
 
@@ -15,7 +15,7 @@ from hyeto.store.schema import changes, feed, outbox
 FEED_LENGTH = 50_000
 
 
-class Pending(NamedTuple):
+class PendingChange(NamedTuple):
     """A change that has no id yet."""
 
     station: str
@@ -34,7 +34,7 @@ def lock_feed(connection: Connection) -> int:
     return int(connection.execute(select(feed.c.last_change_id).with_for_update()).scalar_one())
 
 
-def append_changes(connection: Connection, last_id: int, pending: Sequence[Pending]) -> None:
+def append_changes(connection: Connection, last_id: int, pending: Sequence[PendingChange]) -> None:
     connection.execute(delete(changes).where(changes.c.id <= last_id - FEED_LENGTH))
     insert_rows(connection, changes, [(id, *change) for id, change in enumerate(pending, last_id + 1)])
     connection.execute(update(feed), {"last_change_id": last_id + len(pending)})
@@ -52,7 +52,7 @@ def last_change_id(connection: Connection) -> int:
     return int(connection.execute(select(feed.c.last_change_id)).scalar_one())
 
 
-def load_changes(connection: Connection, after_id: int, station: str, limit: int) -> list[Change]:
+def load_changes(connection: Connection, after_id: int, station: str, limit: int) -> list[EventChange]:
     # Ids have no gaps, so the oldest that is kept says whether any after `after_id` is gone.
     oldest = connection.scalar(select(func.min(changes.c.id))) or last_change_id(connection) + 1
     if after_id + 1 < oldest:
@@ -66,6 +66,6 @@ def load_changes(connection: Connection, after_id: int, station: str, limit: int
     return [change_of(row) for row in connection.execute(statement)]
 
 
-def change_of(row: Row[Any]) -> Change:
+def change_of(row: Row[Any]) -> EventChange:
     event = None if row.event is None else decode_event(row.event)
-    return Change(row.id, row.station, row.start_min, row.revision, event, row.closes_min)
+    return EventChange(row.id, row.station, row.start_min, row.revision, event, row.closes_min)

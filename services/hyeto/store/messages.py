@@ -25,7 +25,7 @@ class DeadLetter:
 
 
 @dataclass(frozen=True)
-class Change:
+class EventChange:
     """A new state of the event that starts at `start_min`; None if it is gone.
 
     A tip up to `closes_min` would still join it. `revision` rises with each change, though not by one.
@@ -39,4 +39,4 @@ class Change:
     closes_min: int
 
 
-Outgoing = Change | DeadLetter
+Outgoing = EventChange | DeadLetter

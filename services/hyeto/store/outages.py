@@ -11,7 +11,13 @@ from hyeto.rain.missed_polls import SHORTEST_PATIENCE_US, reported_time
 from hyeto.rain.outages import GRACE_MIN, Cause, status_outages
 from hyeto.rain.periods import PeriodKind, spans_of
 from hyeto.rain.readings import MAX_INTERVAL_MIN, Kind, Readings
-from hyeto.rain.stated_outages import BETWEEN_LISTS_MIN, WATCHING_KINDS, Files, long_silences, stated_outages
+from hyeto.rain.stated_outages import (
+    BETWEEN_LISTS_MIN,
+    WATCHING_KINDS,
+    FileCoverage,
+    long_silences,
+    stated_outages,
+)
 from hyeto.rain.status_steps import STATUS_REACH, status_steps
 from hyeto.store.holdings import Holding, kinds_held, load_tables, polled_kinds
 from hyeto.store.outage_rows import REPORTED, OutageRows
@@ -128,7 +134,7 @@ def update_stated(connection: Connection, summary: Summary) -> list[Span]:
     firsts = (load_nearest(station, k, after_min, 1, later=True) for k in kinds_held(summary, WATCHING_KINDS))
     live_min = min((int(first.minute[0]) for first in together(connection, firsts)), default=None)
     tables = alone(connection, load_tables(station)) if summary.holds & Holding.TABLES else {}
-    files = Files(
+    files = FileCoverage(
         alone(connection, periods_in(station, ALL_TIME)), summary.archive, tables, live_min, summary.extent
     )
     asked = [*files.gaps, *files.before_and_live, *files.years]

@@ -6,8 +6,8 @@ from sqlalchemy import ColumnElement, Connection, delete, exists, select, update
 
 from hyeto.store.database import Database
 from hyeto.store.dead_letters import load_dead_letters
-from hyeto.store.feed import Pending, change_of, lock_feed
-from hyeto.store.messages import Change, Outgoing
+from hyeto.store.feed import PendingChange, change_of, lock_feed
+from hyeto.store.messages import EventChange, Outgoing
 from hyeto.store.rows import insert_if_absent, insert_rows
 from hyeto.store.schema import dead_letters, outbox, published
 from hyeto.store.statements import delete_rows
@@ -16,7 +16,7 @@ _UNSENT = dead_letters.c.unsent.is_(True)
 _REMOVAL = outbox.c.event.is_(None)
 
 
-def enqueue(connection: Connection, last_id: int, pending: Sequence[Pending]) -> None:
+def enqueue(connection: Connection, last_id: int, pending: Sequence[PendingChange]) -> None:
     """Each change takes the place of the one that waits for the same event."""
     latest = {change[:2]: (id, *change) for id, change in enumerate(pending, last_id + 1)}
     delete_rows(connection, outbox, ("station", "start_min"), list(latest))
@@ -48,7 +48,7 @@ def publish(database: Database, send: Callable[[Sequence[Outgoing]], None], now_
         return len(changes) + len(letters)
 
 
-def _claim(connection: Connection, due: ColumnElement[bool], limit: int) -> list[Change]:
+def _claim(connection: Connection, due: ColumnElement[bool], limit: int) -> list[EventChange]:
     """Events count as published before they are sent, since a send that fails may still have arrived."""
     known = exists().where(
         published.c.station == outbox.c.station, published.c.start_min == outbox.c.start_min

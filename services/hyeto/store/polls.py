@@ -23,7 +23,7 @@ _REACH = POLLING_REACH + MOST_REPEATS + 2
 _POLL_ROWS, _MISSING_ROWS = OutageRows(MISSING_POLL), OutageRows(MISSING_POLL, Cause.MISSING_STATUS)
 
 
-class Affected(NamedTuple):
+class ChangedTime(NamedTuple):
     """The time whose rain has changed, and that whose missed polls and missing statuses may have."""
 
     rain: list[Span]
@@ -40,7 +40,7 @@ class _Around(NamedTuple):
 
 
 def follow_series(
-    stored: StoredReadings, summary: Summary, changed: Readings, affected: Affected
+    stored: StoredReadings, summary: Summary, changed: Readings, affected: ChangedTime
 ) -> Step[None]:
     """Take in changed readings, and add to what they have affected."""
     latest = {}
@@ -72,10 +72,10 @@ def rebuild_steps(stored: StoredReadings, summary: Summary, window: Span) -> Ste
         )
 
 
-def missing_in(summary: Summary, span: Span) -> Step[Affected]:
+def missing_in(summary: Summary, span: Span) -> Step[ChangedTime]:
     """The stored outages that evidence of a span would shorten."""
     old = yield from _MISSING_ROWS.load(summary.station.id, span)
-    return Affected([], clip(old[MISSING_POLL], span), clip(old[Cause.MISSING_STATUS], span))
+    return ChangedTime([], clip(old[MISSING_POLL], span), clip(old[Cause.MISSING_STATUS], span))
 
 
 def update_missed_polls(stored: StoredReadings, summary: Summary, window: Span) -> Step[list[Span]]:

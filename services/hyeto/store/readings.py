@@ -17,7 +17,7 @@ _NONE = Readings.of()
 _KEY = [1, 0, 2, 7]  # kind, time, sequence and source, among a reading's columns
 
 
-class Merged(NamedTuple):
+class MergedReadings(NamedTuple):
     """`changed` holds the readings that are new, and the stored ones that a repeat has raised."""
 
     changed: Readings
@@ -36,11 +36,11 @@ class StoredReadings:
         self._station = summary.station.id
         self._held, self._held_span = _NONE, Span(ALL_TIME.start_min, ALL_TIME.start_min)
 
-    def merge(self, batch: Readings, around: Span) -> Step[Merged]:
+    def merge(self, batch: Readings, around: Span) -> Step[MergedReadings]:
         """Store a batch by the rule of `Readings`: larger numbers and any true flag win."""
         yield from self._hold(around)
         replaced: list[Row] = []
-        merged = Merged(batch, len(batch), 0)
+        merged = MergedReadings(batch, len(batch), 0)
         if len(self._held) and self._held.time_us[-1] >= batch.time_us[0]:
             merged, replaced = _against(self._held.within(batch.heard_in(ALL_TIME) or around), batch)
         if len(merged.changed):
@@ -129,7 +129,7 @@ class StoredReadings:
         return (yield from load_within(self._station, span))
 
 
-def _against(stored: Readings, batch: Readings) -> tuple[Merged, list[Row]]:
+def _against(stored: Readings, batch: Readings) -> tuple[MergedReadings, list[Row]]:
     """What a batch changes, and the keys of the stored readings that it raises."""
     table = np.concatenate((np.array(stored.columns()), np.array(batch.columns())), axis=1)
     identity = table[_KEY]
@@ -142,5 +142,5 @@ def _against(stored: Readings, batch: Readings) -> tuple[Merged, list[Row]]:
     raised = (table[:, repeats] != old).any(axis=0)
     changed = np.arange(table.shape[1]) >= len(stored)
     changed[repeats] = raised
-    merged = Merged(Readings.from_columns(*table[:, changed]), len(batch) - len(repeats), conflicts)
+    merged = MergedReadings(Readings.from_columns(*table[:, changed]), len(batch) - len(repeats), conflicts)
     return merged, list(map(tuple, old[_KEY][:, raised].T.tolist()))

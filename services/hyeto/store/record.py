@@ -69,7 +69,7 @@ _LONG_HOPS = Lookup(
 )
 
 
-class Memory:
+class RecordCache:
     """What standard queries have read of the stations last asked about, until those change."""
 
     def __init__(self) -> None:

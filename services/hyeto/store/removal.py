@@ -8,7 +8,7 @@ from sqlalchemy import Connection, Table, delete, select, update
 from hyeto.errors import ConflictError
 from hyeto.rain.minutes import to_us
 from hyeto.store import schema
-from hyeto.store.feed import Pending, lock_feed
+from hyeto.store.feed import PendingChange, lock_feed
 from hyeto.store.loads import lock_loads
 from hyeto.store.quality_queue import follow_stations, lock_queue
 from hyeto.store.reviews import copied_from, lapse_copies
@@ -65,7 +65,7 @@ def erase(writer: Writer, summary: Summary, keep: Collection[Table] = ()) -> int
     revision = summary.revision + 1
     spans = select(events.start_min, events.end_min).where(events.station == station.id)
     writer.pending += [
-        Pending(station.id, start, revision, None, end + station.separation_min)
+        PendingChange(station.id, start, revision, None, end + station.separation_min)
         for start, end in connection.execute(spans.order_by(events.start_min))
     ]
     remove_station(connection, station.id, revision)

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, delete, insert, select, update
 
 from hyeto.errors import BusyError, NotFoundError
 from hyeto.rain.minutes import Span, hull_of_any
-from hyeto.rain.reset_clock import Trust
+from hyeto.rain.reset_clock import TrustedTime
 from hyeto.rain.station import Station, check_station_id
 from hyeto.store.encoding import decode_station, encode_station
 from hyeto.store.rows import insert_if_absent
@@ -44,7 +44,7 @@ class Summary:
     extent: Span | None
     archive: Span | None
     covered: Span | None
-    trust: Trust
+    trust: TrustedTime
     unchecked: Span | None
     holds: int
     stated_until_min: int | None
@@ -162,7 +162,7 @@ def _summary(row: Row) -> Summary:
         extent,
         archive,
         covered,
-        Trust(*trust or ()),
+        TrustedTime(*trust or ()),
         unchecked,
         row[-4] or 0,
         *row[-3:],

@@ -22,10 +22,10 @@ from hyeto.store.decisions import decided
 from hyeto.store.events import load_events
 from hyeto.store.imports import add_import
 from hyeto.store.load_sources import periods_as_stored
-from hyeto.store.messages import Change, DeadLetter, Outgoing, WriteResult
+from hyeto.store.messages import DeadLetter, EventChange, Outgoing, WriteResult
 from hyeto.store.migrate import migrate
 from hyeto.store.outbox import enqueue, publish
-from hyeto.store.record import Memory, StoredRecord
+from hyeto.store.record import RecordCache, StoredRecord
 from hyeto.store.removal import check_not_deleted, delete_station
 from hyeto.store.review_queue import load_queue, queue_size
 from hyeto.store.reviews import add_review, reviews_in
@@ -48,7 +48,7 @@ class Store:
     ) -> None:
         self.database = Database(url, application)
         self._outbox = outbox
-        self._memory = Memory()
+        self._memory = RecordCache()
         try:
             migrate(self.database)
             if rebuild:
@@ -264,7 +264,7 @@ class Store:
         with self.database.reading() as connection:
             return stations.last_contacts(connection, limit)
 
-    def changes(self, after_id: int, station: str = "", limit: int = 500) -> list[Change]:
+    def changes(self, after_id: int, station: str = "", limit: int = 500) -> list[EventChange]:
         """Raises LimitError if changes after `after_id`, of any station, have been pruned."""
         with self.database.reading() as connection:
             return feed.load_changes(connection, after_id, station, limit)

@@ -15,20 +15,20 @@ from hyeto.store import schema
 from hyeto.store.events import touched_by, update_events
 from hyeto.store.extents import extend, survey
 from hyeto.store.facts import first_margin_min
-from hyeto.store.feed import Pending
+from hyeto.store.feed import PendingChange
 from hyeto.store.holdings import extend_tables, has_other_rain, kinds_held, note_readings
 from hyeto.store.messages import WriteResult
 from hyeto.store.outages import bears_on_stated, outage_window, update_reported, update_stated
 from hyeto.store.periods import periods_in
 from hyeto.store.polls import (
-    Affected,
+    ChangedTime,
     follow_series,
     missing_in,
     rebuild_steps,
     update_due,
     update_missed_polls,
 )
-from hyeto.store.readings import Merged, StoredReadings
+from hyeto.store.readings import MergedReadings, StoredReadings
 from hyeto.store.series import update_series
 from hyeto.store.stations import Summary, load_summary, lock_or_add, save_summaries
 from hyeto.store.steps import Step, alone, together
@@ -73,7 +73,7 @@ class Writer:
 
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
-        self.pending: list[Pending] = []
+        self.pending: list[PendingChange] = []
         # The change of each station's separation time, by which its waiting events close later.
         self.postponed_min: dict[str, int] = {}
 
@@ -161,7 +161,7 @@ class Writer:
         together(self.connection, (_series(work) for work, _ in touched))
 
 
-def _merge(work: _Work, batch: Readings) -> Step[list[Merged]]:
+def _merge(work: _Work, batch: Readings) -> Step[list[MergedReadings]]:
     merged = []
     for part in window_parts(batch):
         # One read serves the later steps too, unless the event is a long one.
@@ -204,7 +204,7 @@ def _follow_readings(work: _Work) -> Step[None]:
         if tables := part.tables():
             work.stated = True
             work.rain += yield from extend_tables(summary, tables)
-        yield from follow_series(stored, summary, part, Affected(work.rain, work.polls, work.statuses))
+        yield from follow_series(stored, summary, part, ChangedTime(work.rain, work.polls, work.statuses))
 
 
 def _outages(work: _Work) -> Step[list[Span]]:
@@ -221,7 +221,7 @@ def _outages(work: _Work) -> Step[list[Span]]:
     return changed
 
 
-def _events(work: _Work, touched: Sequence[Span]) -> Step[list[Pending]]:
+def _events(work: _Work, touched: Sequence[Span]) -> Step[list[PendingChange]]:
     summary, station = work.summary, work.summary.station
     revised = {}
     for window in work.windows(touched):
@@ -232,7 +232,7 @@ def _events(work: _Work, touched: Sequence[Span]) -> Step[list[Pending]]:
             work.events.append(span)
     summary.revision += bool(revised)
     return [
-        Pending(station.id, start, summary.revision, data, closes)
+        PendingChange(station.id, start, summary.revision, data, closes)
         for start, (closes, data) in revised.items()
     ]
 

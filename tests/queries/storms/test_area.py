@@ -3,7 +3,7 @@ import pytest
 from hyeto.design.area import area_factor
 from hyeto.errors import InputError, RefusalError
 from hyeto.queries.storms.area import FixedAreaQuery, StormCentredQuery
-from tests.queries.storms.gauges import at, gauge, steady
+from tests.queries.storms.storm_records import at, gauge, steady
 
 
 def ask(query, *records):

@@ -15,7 +15,7 @@ from hyeto.rpc.client.ask import ask
 from hyeto.rpc.client.connection import Connection
 from hyeto.store.store import Store
 from tests.harness.stats import stats_server
-from tests.queries.storms.gauges import at, twelve_years
+from tests.queries.storms.storm_records import at, twelve_years
 
 SITE = "--annual-mm 650 --region denmark"
 

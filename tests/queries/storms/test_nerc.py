@@ -10,12 +10,12 @@ from hyeto.errors import InputError, RefusalError
 from hyeto.queries.regional.site import RegionalQuery, Site
 from hyeto.queries.station.design import DesignQuery
 from hyeto.queries.storms.catchment import Catchment, RatiosFrom
-from hyeto.queries.storms.catchment_depths import Depths
+from hyeto.queries.storms.catchment_depths import CatchmentDepths
 from hyeto.queries.storms.nerc import PmpQuery, ProfileQuery
 from hyeto.queries.storms.wettest import WettestQuery
 from hyeto.rain.season import Season
 from hyeto.rain.station import Station
-from tests.queries.storms.gauges import at, gauge, steady, twelve_years
+from tests.queries.storms.storm_records import at, gauge, steady, twelve_years
 
 M5 = (25, 30, 40, 50, 75, 100, 150, 200)
 HOURS = (6, 12, 24, 48, 72, 96, 120, 144)
@@ -80,7 +80,7 @@ def test_a_bad_row_spoils_no_other():
 
 def test_each_source_of_m5(record):
     def m5(record=None, **settings):
-        return Depths(Catchment(**settings), record).m5_mm
+        return CatchmentDepths(Catchment(**settings), record).m5_mm
 
     assert m5(annual_mm=1000, m5_ratio=0.05) == 50
     assert m5(m5_mm=50, season_ratio=0.8) == 40
@@ -104,7 +104,7 @@ def test_the_cross_checks_skip_a_year_that_was_hardly_observed():
 
 def test_a_stated_outage_takes_its_year_from_the_maxima(record):
     catchment = Catchment(fixed_days=True, outages=((at(2003, 1), at(2003, 12)),))
-    assert "11 yearly maxima" in Depths(catchment, record).basis().method
+    assert "11 yearly maxima" in CatchmentDepths(catchment, record).basis().method
 
 
 def test_few_years_give_no_cross_check():

@@ -10,7 +10,7 @@ from hyeto.errors import InputError, RefusalError
 from hyeto.queries.regional.site import RegionalQuery, Site
 from hyeto.queries.station.design import DesignQuery
 from hyeto.queries.storms.storm import DURATIONS_MIN, Shape, StormQuery
-from tests.queries.storms.gauges import at, gauge, steady, twelve_years
+from tests.queries.storms.storm_records import at, gauge, steady, twelve_years
 
 SITE = Site(650, "denmark")
 STORM = StormQuery(10, 180, 10, site=SITE)

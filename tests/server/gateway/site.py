@@ -31,7 +31,7 @@ from hyeto.server.runtime.producer import producing
 from hyeto.server.runtime.settings import Settings
 from hyeto.server.worker.decode import Message
 from hyeto.server.worker.metrics import WorkerMetrics
-from hyeto.server.worker.writer import Writer
+from hyeto.server.worker.writer import MessageWriter
 from hyeto.store.store import Store
 from hyeto.v1 import readings_pb2
 from hyeto.v1.readings_pb2_grpc import GatewayServiceStub
@@ -106,7 +106,7 @@ class Site:
 
 @contextmanager
 def running(site, kafka=None):
-    """With Kafka's settings, readings go through that broker to a worker's Writer."""
+    """With Kafka's settings, readings go through that broker to a worker's MessageWriter."""
     loop, stack = asyncio.new_event_loop(), AsyncExitStack()
     thread = threading.Thread(target=loop.run_forever)
     thread.start()
@@ -157,7 +157,7 @@ async def _start(site, kafka, stack):
 
 @asynccontextmanager
 async def _through_kafka(site, kafka, clock):
-    writer = Writer(site.store, WorkerMetrics(CollectorRegistry()), clock)
+    writer = MessageWriter(site.store, WorkerMetrics(CollectorRegistry()), clock)
 
     async def work():
         async with AIOKafkaConsumer(

@@ -9,7 +9,7 @@ from prometheus_client import CollectorRegistry
 
 from hyeto.errors import ForbiddenError, UnavailableError
 from hyeto.server.access.roles import Caller, Role, calling_as
-from hyeto.server.gateway.requests import Reception
+from hyeto.server.gateway.requests import ReadingReceiver
 from hyeto.server.gateway.service import add_gateway
 from hyeto.server.ingest.parsing import MAX_BATCH_READINGS, parse_protos
 from hyeto.server.runtime.grpc_server import serve_grpc
@@ -154,7 +154,7 @@ def test_a_request_that_is_only_to_be_validated_gets_the_same_answer_and_leaves_
 @pytest.mark.parametrize("ahead", [timedelta(), timedelta(days=2)])
 def test_nothing_is_kept_of_a_request_that_names_a_station_outside_the_token(count, ahead):
     gateway = Gateway()
-    reception = Reception("grpc", gateway, ReadingMetrics(gateway.registry), lambda: NOW)
+    reception = ReadingReceiver("grpc", gateway, ReadingMetrics(gateway.registry), lambda: NOW)
     batch = pb.ReadingBatch(readings=[tip("a")] * count + [tip("b", time=NOW + ahead)])
     with calling_as(Caller("a's", frozenset([Role.SEND]), frozenset("a"))), pytest.raises(ForbiddenError):
         asyncio.run(reception.take(count + 1, lambda: parse_protos(batch)))

@@ -5,7 +5,7 @@ import pytest
 from prometheus_client import CollectorRegistry
 
 from hyeto.errors import InputError, UnavailableError
-from hyeto.server.runtime import checks
+from hyeto.server.runtime import health
 from hyeto.server.runtime.http import serve_http
 from hyeto.server.runtime.metrics import ReadingMetrics
 from tests.harness.processes import http_get
@@ -46,7 +46,7 @@ def test_liveness_has_its_own_check():
 
 
 def test_a_check_that_hangs_has_failed(monkeypatch):
-    monkeypatch.setattr(checks, "CHECK_TIMEOUT_S", 0.05)
+    monkeypatch.setattr(health, "CHECK_TIMEOUT_S", 0.05)
     assert get("/readyz", ready=lambda: asyncio.sleep(60)) == (503, "the check had no answer within 0.05 s\n")
 
 

@@ -13,7 +13,7 @@ from hyeto.server.runtime.settings import Settings
 from hyeto.server.worker.decode import decode
 from hyeto.server.worker.metrics import WorkerMetrics
 from hyeto.server.worker.outbox import Publisher, encode
-from hyeto.store.messages import Change, DeadLetter
+from hyeto.store.messages import DeadLetter, EventChange
 from hyeto.store.store import Store
 from tests.server.worker.messages import START, shower
 
@@ -62,7 +62,7 @@ def test_what_the_broker_does_not_confirm_stays_in_the_outbox(store):
     "outgoing",
     [
         DeadLetter("readings/0/0", "bad", bytes(2_000_000)),
-        Change(1, "a", 0, 1, Event(0, np.full(500_000, 0.1), 3000.0), 500_060),
+        EventChange(1, "a", 0, 1, Event(0, np.full(500_000, 0.1), 3000.0), 500_060),
     ],
     ids=["dead letter", "event"],
 )

@@ -11,7 +11,7 @@ from hyeto.server.access.workloads import WorkloadThreads
 from hyeto.server.gateway.kafka_sink import KafkaSink
 from hyeto.server.worker.decode import Message
 from hyeto.server.worker.metrics import WorkerMetrics
-from hyeto.server.worker.writer import Writer
+from hyeto.server.worker.writer import MessageWriter
 from hyeto.v1.readings_pb2 import ReadingBatch
 from tests.server.gateway.site import START, Site, depths, running
 
@@ -32,7 +32,7 @@ class Topic:
         async def run():
             asyncio.get_running_loop().set_default_executor(WorkloadThreads({}))
             metrics = WorkerMetrics(CollectorRegistry())
-            await Writer(self.site.store, metrics, lambda: self.site.now).write(self.messages)
+            await MessageWriter(self.site.store, metrics, lambda: self.site.now).write(self.messages)
 
         asyncio.run(run())
 

@@ -7,7 +7,7 @@ from prometheus_client import CollectorRegistry
 from hyeto.errors import UnavailableError
 from hyeto.server.access.workloads import WorkloadThreads
 from hyeto.server.worker.metrics import WorkerMetrics
-from hyeto.server.worker.writer import Writer
+from hyeto.server.worker.writer import MessageWriter
 from tests.server.worker.messages import START, shower
 
 
@@ -24,7 +24,7 @@ def write(store, messages, fault):
 
     async def run():
         asyncio.get_running_loop().set_default_executor(WorkloadThreads({}))
-        await Writer(store, WorkerMetrics(registry), lambda: START).write(messages)
+        await MessageWriter(store, WorkerMetrics(registry), lambda: START).write(messages)
 
     asyncio.run(run())
     return registry

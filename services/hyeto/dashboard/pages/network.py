@@ -1,4 +1,4 @@
-"""The network: counts by state, the plan, the outages over time, and the table of stations."""
+"""The network: counts by state, the map, the outages over time, and the table of stations."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from typing import Any
 
 from hyeto.dashboard.charts.availability import STRIP_KEY, down_chart, strip
 from hyeto.dashboard.charts.axes import time_axis
-from hyeto.dashboard.charts.plan import HEIGHT, WIDTH, plan_of
+from hyeto.dashboard.charts.station_map import HEIGHT, WIDTH, map_of
 from hyeto.dashboard.page import Page, PageRequest
 from hyeto.queries.network.station_state import GaugeState, StationState
 from hyeto.rain.minutes import DAY_MIN, Span, to_minute
@@ -58,8 +58,8 @@ def network(page_request: PageRequest) -> Page:
     now_min = to_minute(answer.time)
     span = Span(now_min - days * DAY_MIN, now_min)
     x = time_axis(span)
-    # The plan fits all that were found, so that it holds still while their states change.
-    plan = plan_of(
+    # The map fits all that were found, so that it holds still while their states change.
+    station_map = map_of(
         {
             s.station: (s.latitude, s.longitude)
             for s in found
@@ -67,7 +67,9 @@ def network(page_request: PageRequest) -> Page:
         }
     )
     # The most urgent are drawn last, and so on top.
-    placed = sorted((s for s in shown if plan and s.station in plan.pins), key=_SORTS["state"], reverse=True)
+    placed = sorted(
+        (s for s in shown if station_map and s.station in station_map.pins), key=_SORTS["state"], reverse=True
+    )
     values = {
         "fields": fields,
         "now": answer.time,
@@ -75,8 +77,8 @@ def network(page_request: PageRequest) -> Page:
         "total": len(answer.stations),
         "simulated_count": sum(s.simulated for s in answer.stations),
         "counts": {name: len(group) for name, group in groups.items()},
-        "plan": plan,
-        "plan_size": (WIDTH, HEIGHT),
+        "map": station_map,
+        "map_size": (WIDTH, HEIGHT),
         "placed": placed,
         "shown": len(shown),
         "down_chart": down_chart(shown, span) if any(s.outages for s in shown) else None,

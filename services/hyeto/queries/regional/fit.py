@@ -128,7 +128,7 @@ class RegionalFitQuery(NetworkQuery[FittedModel]):
         network, short = _Network(), []
         for member, record in member_records(self.members, records):
             observations = Observations(record)
-            basis, doubts = examine(record, list(thresholds), observations, self.policy, (), METHOD)
+            basis, own_warnings = examine(record, list(thresholds), observations, self.policy, (), METHOD)
             if basis.observed_years <= self.min_years:
                 short.append(member.station)
                 continue
@@ -136,7 +136,7 @@ class RegionalFitQuery(NetworkQuery[FittedModel]):
             for variable, threshold in thresholds.items():
                 observation = observations.of(variable)
                 if observation.unresolved or observation.years <= self.min_years:
-                    doubts.append(f"left out of {variable.name}, which too few of its years resolve")
+                    own_warnings.append(f"left out of {variable.name}, which too few of its years resolve")
                     continue
                 series = series_of(record, variable, observation, self.policy, threshold)
                 seen = replace(gauge, observed=observation.observed, rate_years=series.observed_years)
@@ -144,7 +144,7 @@ class RegionalFitQuery(NetworkQuery[FittedModel]):
             network.gauges.append(gauge)
             network.series.append(own)
             network.bases.append(basis)
-            network.warnings += [f"station {member.station}: {doubt}" for doubt in doubts]
+            network.warnings += [f"station {member.station}: {warning}" for warning in own_warnings]
         if not network.gauges:
             raise RefusalError(
                 f"no station has more than {self.min_years:g} observed years: add longer records, "

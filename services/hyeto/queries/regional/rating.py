@@ -124,11 +124,13 @@ class RepresentativeQuery(NetworkQuery[CandidateRow]):
     def run_network(self, records: Iterable[Record]) -> Answer[CandidateRow]:
         """The best station comes first, and the excluded ones last."""
         rows: list[CandidateRow] = []
-        doubts: dict[str, list[str]] = {}
+        own_warnings: dict[str, list[str]] = {}
         variables = [parse_variable(name) for name in CLASSES[self.variable_class]]
         for member, record in member_records(self.members, records):
             observations = Observations(record)
-            basis, doubts[member.station] = examine(record, variables, observations, self.policy, (), "")
+            basis, own_warnings[member.station] = examine(
+                record, variables, observations, self.policy, (), ""
+            )
             rows.append(self._candidate(member, record, observations, basis.observed_years))
         rows.sort(key=lambda r: (bool(r.excluded), abs((r.u or 0) - self.safety_factor), r.station))
         warnings, best = self.site.warnings(CLASSES[self.variable_class]), rows[0]
@@ -136,7 +138,7 @@ class RepresentativeQuery(NetworkQuery[CandidateRow]):
             refusal = "no station can stand for the site: add stations, or widen the tolerance"
             return Answer(tuple(rows), self.site.basis(), tuple(warnings), (refusal,))
         rows[0] = replace(best, chosen=True)
-        warnings += [f"station {best.station}: {doubt}" for doubt in doubts[best.station]]
+        warnings += [f"station {best.station}: {warning}" for warning in own_warnings[best.station]]
         if best.observed_years <= MIN_YEARS:
             warnings.append(f"station {best.station} has only {best.observed_years:.1f} observed years")
         return Answer(tuple(rows), self.site.basis(), tuple(warnings))

@@ -22,7 +22,7 @@ class Label(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Moved:
+class BothWays:
     """A value, the same with no doubtful event, and with every one. None is a value that is refused."""
 
     value: float | None
@@ -66,7 +66,7 @@ def moved_values(
     rows: Sequence[Row],
     ask: Callable[[Policy], Answer[Row]],
     values: Callable[[Sequence[Row]], Mapping[Label, float]],
-) -> dict[Label, Moved]:
+) -> dict[Label, BothWays]:
     """The `values` that doubtful events move by over 5 %. `rows` are what `ask` gives for `policy`."""
     doubtful = doubtful_events(record, policy) if policy in DOUBT_POLICIES else []
     if not doubtful:
@@ -84,12 +84,13 @@ def moved_values(
 
     none, every = under(Policy.REVIEWED), under(Policy.UNCHECKED)
     found = {
-        label: Moved(own.get(label), none.get(label), every.get(label)) for label in {**own, **none, **every}
+        label: BothWays(own.get(label), none.get(label), every.get(label))
+        for label in {**own, **none, **every}
     }
     return {label: moved for label, moved in found.items() if moved.is_notable}
 
 
-def moved_warnings(moved: Mapping[Label, Moved], named: int = 1) -> list[str]:
+def moved_warnings(moved: Mapping[Label, BothWays], named: int = 1) -> list[str]:
     """Gives the `named` values that move most."""
     if not moved:
         return []

@@ -18,7 +18,7 @@ from hyeto.queries.station.record_warnings import approved_only_warnings, dry_sp
 from hyeto.queries.station.replacements import replacement_warnings
 from hyeto.queries.station.review_case import decision_text
 from hyeto.queries.station.series_account import Action, ModelSeries
-from hyeto.queries.station.series_draft import Donor, Draft, drop_years, fill_outages, total_mm
+from hyeto.queries.station.series_draft import Donor, SeriesDraft, drop_years, fill_outages, total_mm
 from hyeto.queries.station.status_interval import status_interval_warnings
 from hyeto.rain.event import APPROVED, CREDIBLE, SUSPECT, VERDICTS, Decision, Event
 from hyeto.rain.minutes import (
@@ -77,7 +77,9 @@ class ModelSeriesQuery:
 
     def run(self, record: Record, neighbours: Sequence[Record] = ()) -> ModelSeries:
         """Each minute is filled from the first of `neighbours` that observed it."""
-        draft = Draft(self._period(record), warnings=record.warnings() + status_interval_warnings(record))
+        draft = SeriesDraft(
+            self._period(record), warnings=record.warnings() + status_interval_warnings(record)
+        )
         donors = [Donor(other, draft.period, self._borrows) for other in self._fit(record, neighbours, draft)]
         recorded_mm = self._decide(record, donors, draft)
         fill_outages(record, donors if self.fill else [], draft)
@@ -120,7 +122,7 @@ class ModelSeriesQuery:
             )
         return period[0]
 
-    def _fit(self, record: Record, neighbours: Sequence[Record], draft: Draft) -> list[Record]:
+    def _fit(self, record: Record, neighbours: Sequence[Record], draft: SeriesDraft) -> list[Record]:
         """Made-up rain never enters a real series, and coarser rain only from a station that was named."""
         fit = []
         for other in neighbours:
@@ -141,7 +143,7 @@ class ModelSeriesQuery:
             fit.append(other)
         return fit
 
-    def _decide(self, record: Record, donors: Sequence[Donor], draft: Draft) -> float:
+    def _decide(self, record: Record, donors: Sequence[Donor], draft: SeriesDraft) -> float:
         """Keep, delete or replace each event. Returns the rain that they were recorded with."""
         recorded = []
         for whole in record.events(draft.period):
@@ -175,7 +177,7 @@ class ModelSeriesQuery:
                 draft.note(event.span, Action.REJECTED, -event.depth_mm, text=decision_text(review))
         return math.fsum(recorded)
 
-    def _undecided(self, whole: Event, event: Event, donors: Sequence[Donor], draft: Draft) -> None:
+    def _undecided(self, whole: Event, event: Event, donors: Sequence[Donor], draft: SeriesDraft) -> None:
         """`event` is the part of `whole` in the period. Its flag a must not explain away a status 2."""
         why = f"undecided, {_doubt(whole if _doubtful(whole) else event)}"
         if self.drop_snow and "s" in event.flags:
@@ -209,7 +211,7 @@ class ModelSeriesQuery:
         if _doubtful(event):
             draft.note(event.span, Action.KEPT, text=why)
 
-    def _warn(self, record: Record, donors: Sequence[Donor], draft: Draft) -> None:
+    def _warn(self, record: Record, donors: Sequence[Donor], draft: SeriesDraft) -> None:
         warn = draft.warnings.append
         if record.station.simulated:
             warn(f"the rain of station {record.station.id} is simulated: design nothing from it")
@@ -249,7 +251,7 @@ class ModelSeriesQuery:
         draft.warnings += approved_only_warnings(record)
 
 
-def _extreme_warnings(draft: Draft) -> list[str]:
+def _extreme_warnings(draft: SeriesDraft) -> list[str]:
     warnings = []
     for events, fate in ((draft.undecided_dropped, "left out"), (draft.doubtful_kept, "kept")):
         if credible := [event for event in events if event.verdict == CREDIBLE]:

@@ -25,7 +25,7 @@ from hyeto.rain.splice import rain_outside, rain_within, shared
 
 
 @dataclass
-class Draft:
+class SeriesDraft:
     """`settled` is time whose rain was approved or replaced, which an outage does not call in question."""
 
     period: Span
@@ -71,7 +71,7 @@ class Donor:
         return clip(self.working, span) == [span]
 
 
-def fill_outages(record: Record, donors: Sequence[Donor], draft: Draft) -> None:
+def fill_outages(record: Record, donors: Sequence[Donor], draft: SeriesDraft) -> None:
     """In filled time the neighbour's rain takes the place of the station's own, so none counts twice."""
     own = sorted(draft.events, key=lambda event: event.start_min)
     filled: list[Span] = []
@@ -102,7 +102,7 @@ def fill_outages(record: Record, donors: Sequence[Donor], draft: Draft) -> None:
     draft.events = rain_outside(own, filled) + borrowed
 
 
-def drop_years(max_outage_days: float, draft: Draft) -> None:
+def drop_years(max_outage_days: float, draft: SeriesDraft) -> None:
     events = sorted(draft.events, key=lambda event: event.start_min)
     unfilled = union(draft.unfilled)
     dropped = []

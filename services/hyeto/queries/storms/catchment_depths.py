@@ -34,7 +34,7 @@ NORWEGIAN_M5_RATIOS = (0.04, 0.11)
 STATION_HOURS = (1, 2, 3, 6, 12, 24, 48, 72, 96, 120, 144, 192, 240)
 
 
-class Depths:
+class CatchmentDepths:
     """A catchment with its gauge, if any. It gathers the warnings of what is asked of it."""
 
     def __init__(self, catchment: Catchment, record: Record | None) -> None:

@@ -12,7 +12,7 @@ from hyeto.queries.answer import Answer
 from hyeto.queries.columns import Column, Intensity, Millimetres
 from hyeto.queries.station.design import check_return_periods
 from hyeto.queries.storms.catchment import Catchment
-from hyeto.queries.storms.catchment_depths import Depths
+from hyeto.queries.storms.catchment_depths import CatchmentDepths
 from hyeto.queries.storms.durations import check_hours, check_steps
 from hyeto.rain.arrays import Floats
 from hyeto.rain.record import Record
@@ -64,7 +64,7 @@ class PmpQuery:
             )
 
     def run(self, record: Record | None = None) -> Answer[PmpRow]:
-        depths = Depths(self.catchment, record)
+        depths = CatchmentDepths(self.catchment, record)
         rows: list[PmpRow] = []
         refusals: list[str] = []
         day_mm: dict[float | None, float] = {}
@@ -118,7 +118,7 @@ class ProfileQuery:
             check_return_periods((self.return_period_years,))
 
     def run(self, record: Record | None = None) -> Answer[ProfileRow]:
-        depths = Depths(self.catchment, record)
+        depths = CatchmentDepths(self.catchment, record)
         day_mm = depth_24h_mm(depths.m5_mm, self.return_period_years)
         ends = range(self.step_hours, self.duration_hours + 1, self.step_hours)
         ratios = [depths.ratio(hours) for hours in ends]

@@ -12,7 +12,7 @@ from hyeto.errors import BusyError, HyetoError, InputError, LimitError, Unavaila
 from hyeto.rpc.status import http_status
 from hyeto.server.access.limits import MAX_REQUEST_BYTES
 from hyeto.server.gateway.devices import DEVICES, Decoder
-from hyeto.server.gateway.requests import Reception
+from hyeto.server.gateway.requests import ReadingReceiver
 from hyeto.server.gateway.sink import Sink
 from hyeto.server.ingest.parsing import parse_objects
 from hyeto.server.runtime.metrics import ReadingMetrics
@@ -22,12 +22,12 @@ _DECODED_IN_LOOP_BYTES = 20_000
 
 
 def reading_routes(sink: Sink, metrics: ReadingMetrics, clock: Callable[[], datetime]) -> list[web.RouteDef]:
-    reception = Reception("http", sink, metrics, clock)
+    receiver = ReadingReceiver("http", sink, metrics, clock)
 
     async def post(decode: Decoder, request: web.Request) -> web.Response:
         try:
             objects = await _objects(decode, request)
-            receipt = await reception.take(len(objects), partial(parse_objects, objects))
+            receipt = await receiver.take(len(objects), partial(parse_objects, objects))
         except HyetoError as error:
             again = {hdrs.RETRY_AFTER: "1"} if isinstance(error, BusyError | UnavailableError) else None
             return web.json_response({"error": str(error)}, status=http_status(error), headers=again)

@@ -11,7 +11,7 @@ from hyeto.server.access.roles import caller
 from hyeto.server.gateway.sink import Sink
 from hyeto.server.ingest.batch import Intake
 from hyeto.server.ingest.parsing import Parsed, check_batch_size
-from hyeto.server.ingest.screening import Refusal, screen
+from hyeto.server.ingest.screening import RefusedReading, screen
 from hyeto.server.runtime.metrics import ReadingMetrics
 
 _CHECKED_IN_LOOP = 100
@@ -21,7 +21,7 @@ _REASON_BYTES = 240
 
 class Receipt(NamedTuple):
     accepted: int
-    refusals: list[Refusal]
+    refusals: list[RefusedReading]
 
     def refusal_text(self) -> str:
         parts = [
@@ -34,7 +34,7 @@ class Receipt(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reception:
+class ReadingReceiver:
     origin: str
     sink: Sink
     metrics: ReadingMetrics
@@ -47,7 +47,7 @@ class Reception:
         """
         check_batch_size(count)
 
-        def check() -> tuple[Intake, list[Refusal]]:
+        def check() -> tuple[Intake, list[RefusedReading]]:
             parsed = parse()
             for station in dict.fromkeys(parsed.stations):
                 caller().check_station(station)

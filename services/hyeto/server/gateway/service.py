@@ -11,7 +11,7 @@ from hyeto.errors import HyetoError, InputError
 from hyeto.rpc.loads import sending_from_proto
 from hyeto.rpc.readings import Batch
 from hyeto.rpc.status import rpc_status
-from hyeto.server.gateway.requests import Receipt, Reception
+from hyeto.server.gateway.requests import ReadingReceiver, Receipt
 from hyeto.server.gateway.sink import Sink
 from hyeto.server.ingest.parsing import parse_protos
 from hyeto.server.runtime.metrics import ReadingMetrics
@@ -24,14 +24,14 @@ def add_gateway(
     server: grpc.aio.Server, sink: Sink, metrics: ReadingMetrics, clock: Callable[[], datetime]
 ) -> str:
     """Adds the service to a server, and returns its full name."""
-    gateway = _Gateway(Reception("grpc", sink, metrics, clock))
+    gateway = _Gateway(ReadingReceiver("grpc", sink, metrics, clock))
     readings_pb2_grpc.add_GatewayServiceServicer_to_server(gateway, server)
     return str(readings_pb2.DESCRIPTOR.services_by_name["GatewayService"].full_name)
 
 
 class _Gateway(readings_pb2_grpc.GatewayServiceServicer):
-    def __init__(self, reception: Reception) -> None:
-        self._reception = reception
+    def __init__(self, receiver: ReadingReceiver) -> None:
+        self._reception = receiver
 
     async def SendReadings(
         self, request: readings_pb2.SendReadingsRequest, context: _Context

@@ -25,7 +25,7 @@ _WILD = "is a year or more from the readings before and after it"
 
 
 @dataclass(frozen=True, order=True)
-class Refusal:
+class RefusedReading:
     """Why the reading at a position of its request, counted from 0, does not count."""
 
     position: int
@@ -35,10 +35,10 @@ class Refusal:
 
 def screen(
     parsed: Parsed, origin: str, now: datetime, *, trust_jumps: bool = False
-) -> tuple[Intake, list[Refusal]]:
+) -> tuple[Intake, list[RefusedReading]]:
     """Readings with an impossible clock become dead letters. The malformed are only refused."""
     now_us = to_us(now)
-    refusals = [Refusal(position, reason) for position, reason in parsed.faults.items()]
+    refusals = [RefusedReading(position, reason) for position, reason in parsed.faults.items()]
     positions = np.arange(len(parsed.rows) + len(parsed.faults))
     if parsed.faults:
         positions = np.delete(positions, list(parsed.faults))
@@ -91,9 +91,9 @@ def _letters(origin: str, station: str, rows: Ints, fault: str) -> list[DeadLett
     return [DeadLetter(origin, reason, payload) for payload in encode_readings(station, readings)]
 
 
-def _refusals(station: str, positions: Ints, times_us: Ints, fault: str) -> list[Refusal]:
+def _refusals(station: str, positions: Ints, times_us: Ints, fault: str) -> list[RefusedReading]:
     advice = f"it is set aside as a dead letter; set the clock of station {station}"
     return [
-        Refusal(position, f"time {time_text(from_us(time_us))} {fault}, so {advice}", set_aside=True)
+        RefusedReading(position, f"time {time_text(from_us(time_us))} {fault}, so {advice}", set_aside=True)
         for position, time_us in zip(positions.tolist(), times_us.tolist(), strict=True)
     ]

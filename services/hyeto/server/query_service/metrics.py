@@ -16,7 +16,7 @@ from hyeto.errors import UnavailableError
 from hyeto.queries.network.station_state import GaugeState, StationSnapshot
 from hyeto.rain.minutes import to_minute
 from hyeto.server.query_service.priority import pauses_for_short_calls
-from hyeto.server.query_service.rare_rain import HeavyRain, RareRain, Rating, heavy_rain
+from hyeto.server.query_service.rare_rain import HeavyRain, RareRain, Rarity, heavy_rain
 from hyeto.store.dead_letters import WAITING
 from hyeto.store.quality import dry_gauges
 from hyeto.store.snapshots import load_snapshots
@@ -40,7 +40,7 @@ _PER_STATION = {
 }
 
 
-class _Seen(NamedTuple):
+class _StationValues(NamedTuple):
     id: str
     state: GaugeState
     conditions: tuple[str, ...]
@@ -69,14 +69,14 @@ class StationMetrics:
     def _read(self, now: datetime) -> Iterator[str]:
         now_min, pause = to_minute(now), pauses_for_short_calls(_MOST_PAUSE_S)
         dry = dry_gauges(self._store, now_min)
-        seen: list[_Seen] = []
+        seen: list[_StationValues] = []
         heavy: dict[str, HeavyRain] = {}
         with self._store.database.reading() as connection:
             for snapshots in load_snapshots(connection, now_min, 0, pause):
                 heavy |= heavy_rain(
                     snapshot for snapshot in snapshots if snapshot.state != GaugeState.SHUT_DOWN
                 )
-                seen += (_see(snapshot, heavy, dry) for snapshot in snapshots)
+                seen += (_station_values(snapshot, heavy, dry) for snapshot in snapshots)
             letters = connection.execute(select(func.count()).where(WAITING)).scalar_one()
         ratings = self._rare_rain.rate(heavy, now_min, pause)
         yield _gauge("dead_letters_waiting", "Neither replayed nor discarded.", {"": letters})
@@ -101,14 +101,16 @@ class StationMetrics:
             yield from lines[name]
 
 
-def _see(snapshot: StationSnapshot, heavy: Mapping[str, HeavyRain], dry: Mapping[str, str]) -> _Seen:
+def _station_values(
+    snapshot: StationSnapshot, heavy: Mapping[str, HeavyRain], dry: Mapping[str, str]
+) -> _StationValues:
     id, state = snapshot.station.id, snapshot.state
     holds = (state == GaugeState.SILENT, snapshot.fault, id in heavy, id in dry)
     conditions = () if state == GaugeState.SHUT_DOWN else tuple(compress(CONDITIONS, holds))
-    return _Seen(id, state, conditions, snapshot.last_contact_us, snapshot.rain_mm(60))
+    return _StationValues(id, state, conditions, snapshot.last_contact_us, snapshot.rain_mm(60))
 
 
-def _urgency(station: _Seen) -> int:
+def _urgency(station: _StationValues) -> int:
     return CONDITIONS.index(station.conditions[0]) if station.conditions else len(CONDITIONS)
 
 
@@ -117,7 +119,7 @@ def _counts(suffix: str, text: str, label: str, keys: Sequence[str], counts: Cou
 
 
 def _per_station(
-    shown: Sequence[_Seen], ratings: Mapping[str, Rating], now: datetime
+    shown: Sequence[_StationValues], ratings: Mapping[str, Rarity], now: datetime
 ) -> dict[str, dict[str, float]]:
     """Each metric's values by their labels."""
     values: dict[str, dict[str, float]] = {name: {} for name in _PER_STATION}

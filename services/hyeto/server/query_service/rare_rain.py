@@ -39,14 +39,14 @@ class _Fitted(NamedTuple):
     scrape: int
 
 
-class Rating(NamedTuple):
+class Rarity(NamedTuple):
     """`unrated` says why some of the rain has no return period: short_record, or waiting for its fit."""
 
     return_period_years: float | None
     unrated: str
 
 
-_WAITING = Rating(None, "waiting")
+_WAITING = Rarity(None, "waiting")
 
 
 def heavy_rain(snapshots: Iterable[StationSnapshot]) -> dict[str, HeavyRain]:
@@ -81,7 +81,7 @@ class RareRain:
 
     def rate(
         self, heavy: Mapping[str, HeavyRain], now_min: int, pause: Callable[[], None]
-    ) -> dict[str, Rating]:
+    ) -> dict[str, Rarity]:
         with self._lock:
             self._scrapes += 1
             fitted = self._fitted = {
@@ -108,6 +108,6 @@ class RareRain:
         return ratings
 
 
-def _rating(values: list[float], fits: Fits) -> Rating:
+def _rating(values: list[float], fits: Fits) -> Rarity:
     unfitted = any(value and fit is None for value, fit in zip(values, fits, strict=True))
-    return Rating(highest_return_period(values, fits), "short_record" if unfitted else "")
+    return Rarity(highest_return_period(values, fits), "short_record" if unfitted else "")

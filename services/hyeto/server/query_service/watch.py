@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Callable
 
 from hyeto.rpc.events import update_to_proto
-from hyeto.store.messages import Change
+from hyeto.store.messages import EventChange
 from hyeto.store.store import Store
 from hyeto.v1.events_pb2 import EventUpdate
 
@@ -17,8 +17,8 @@ PAGE = 500
 async def watch_events(store: Store, station: str, now_min: Callable[[], int]) -> AsyncIterator[EventUpdate]:
     start_id = await asyncio.to_thread(store.last_change_id)
     seen_id = max(0, start_id - LOOK_BACK)
-    running: dict[tuple[str, int], Change] = {}
-    unsent: list[Change] = []
+    running: dict[tuple[str, int], EventChange] = {}
+    unsent: list[EventChange] = []
     caught_up = False
     while True:
         now = now_min()
@@ -51,5 +51,5 @@ async def watch_events(store: Store, station: str, now_min: Callable[[], int]) -
             await asyncio.sleep(POLL_S)
 
 
-def _is_open(change: Change, now_min: int) -> bool:
+def _is_open(change: EventChange, now_min: int) -> bool:
     return change.event is not None and now_min <= change.closes_min

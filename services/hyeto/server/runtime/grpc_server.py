@@ -15,7 +15,7 @@ from hyeto.errors import InputError
 from hyeto.server.access.guard import Guard, tokenless
 from hyeto.server.access.limits import MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES
 from hyeto.server.access.rpc_guard import RpcGuard
-from hyeto.server.runtime.checks import Check, fault_of
+from hyeto.server.runtime.health import Check, fault_of
 from hyeto.server.runtime.ports import address_of, check_free
 from hyeto.server.runtime.rpc_metrics import RpcMetrics
 

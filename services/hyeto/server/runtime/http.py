@@ -14,7 +14,7 @@ from hyeto.server.access.guard import Guard, tokenless
 from hyeto.server.access.http_guard import http_guard
 from hyeto.server.access.limits import MAX_REQUEST_BYTES
 from hyeto.server.access.roles import Role, caller
-from hyeto.server.runtime.checks import Check, fault_of
+from hyeto.server.runtime.health import Check, fault_of
 from hyeto.server.runtime.logs import register_log_metrics
 from hyeto.server.runtime.ports import address_of, listen
 

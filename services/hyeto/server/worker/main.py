@@ -27,7 +27,7 @@ from hyeto.server.worker.metrics import WorkerMetrics
 from hyeto.server.worker.outbox import Publisher
 from hyeto.server.worker.pacing import pace_fetches
 from hyeto.server.worker.sweeps import sweep_frozen, sweep_lag, sweep_outbox
-from hyeto.server.worker.writer import Writer
+from hyeto.server.worker.writer import MessageWriter
 from hyeto.store.frozen import WORKER
 from hyeto.store.store import Store
 
@@ -45,7 +45,7 @@ def run_worker(settings: Settings) -> None:
 async def _work(settings: Settings, store: Store) -> None:
     registry = CollectorRegistry()
     metrics = WorkerMetrics(registry)
-    writer = Writer(store, metrics, utc_now)
+    writer = MessageWriter(store, metrics, utc_now)
     stalls = StallWatch()
     metrics.watch(stalls)
     joined = asyncio.Event()

@@ -13,7 +13,7 @@ from hyeto.rain.minutes import to_minute
 from hyeto.server.worker.lag import LagProbe, StallWatch
 from hyeto.server.worker.metrics import WorkerMetrics
 from hyeto.server.worker.outbox import PAGE, Publisher
-from hyeto.server.worker.writer import Writer
+from hyeto.server.worker.writer import MessageWriter
 from hyeto.store.database import Database
 from hyeto.store.frozen import end_frozen_writes
 
@@ -39,7 +39,7 @@ async def sweep_outbox(publisher: Publisher, metrics: WorkerMetrics, clock: Call
 async def sweep_lag(
     probe: LagProbe,
     partitions: Callable[[], Collection[int]],
-    writer: Writer,
+    writer: MessageWriter,
     stalls: StallWatch,
     metrics: WorkerMetrics,
 ) -> None:

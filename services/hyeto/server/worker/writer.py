@@ -18,7 +18,7 @@ from hyeto.store.store import Store
 SHARE_BYTES = 1_000_000
 
 
-class Writer:
+class MessageWriter:
     """`waiting` is true while the database is down, which is no stall that a restart would cure."""
 
     def __init__(self, store: Store, metrics: WorkerMetrics, clock: Callable[[], datetime]) -> None:

@@ -1,4 +1,4 @@
-"""The stations' places on a plan with north up and one scale."""
+"""The stations' places on a map with north up and one scale."""
 
 import math
 from collections.abc import Mapping
@@ -24,14 +24,14 @@ class Pin:
 
 
 @dataclass(frozen=True)
-class Plan:
+class StationMap:
     pins: dict[str, Pin]
     scale_km: float
     scale_width: float
     pin_size: int
 
 
-def plan_of(positions: Mapping[str, tuple[float, float]]) -> Plan | None:
+def map_of(positions: Mapping[str, tuple[float, float]]) -> StationMap | None:
     """From latitudes and longitudes, projected so that the scale is true at the middle latitude."""
     if not positions:
         return None
@@ -51,7 +51,7 @@ def plan_of(positions: Mapping[str, tuple[float, float]]) -> Plan | None:
     anchors = _anchors(places) if len(places) <= _MAX_LABELS else {}
     pins = {station: Pin(x, y, anchors.get(station, "")) for station, (x, y) in places.items()}
     scale_km = round_steps(WIDTH / 4 / per_km, WIDTH / 4 / per_km)[0]
-    return Plan(pins, scale_km, round(scale_km * per_km, 1), 14 if len(pins) <= _MAX_LABELS else 7)
+    return StationMap(pins, scale_km, round(scale_km * per_km, 1), 14 if len(pins) <= _MAX_LABELS else 7)
 
 
 def _unbroken(longitudes: list[float]) -> list[float]:
