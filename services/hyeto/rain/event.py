@@ -9,13 +9,12 @@ from typing import Self
 import numpy as np
 
 from hyeto.rain.arrays import Floats
-from hyeto.rain.flags import FLAGS
 from hyeto.rain.minutes import Span, clip
 
 MM_PER_MIN = 0.06  # of 1 µm/s
 # 2 mm in a minute. The slack lets exactly ten 0.2 mm tips count, also as KM2 prints them.
 EXTREME_UM_S = 33.3325
-FLAG_ORDER = "".join(FLAGS)
+FLAG_ORDER = "edtas"  # those of the KM2 format; rain/flags.py lists all
 UNCHECKED, APPROVED, SUSPECT = 0, 1, 2
 MEASURED, MODIFIED, ARTIFICIAL = 1, 2, 3
 
@@ -187,4 +186,6 @@ def depth_of(intensities_um_s: Floats) -> float:
 
 
 def ordered_flags(flags: str) -> str:
-    return "".join(flag for flag in FLAGS if flag in flags)
+    """Each once: KM2's in their order, and then any others."""
+    others = sorted(set(filter(str.isalpha, flags)).difference(FLAG_ORDER))
+    return "".join([flag for flag in FLAG_ORDER if flag in flags] + others)

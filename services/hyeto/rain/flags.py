@@ -1,14 +1,12 @@
 """The flags of an event. To add one, write a function that gives its times, and list it in `FLAGS`."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from hyeto.rain.facts import Facts
 from hyeto.rain.minutes import Span
 from hyeto.rain.outages import Cause, Outage
 from hyeto.rain.readings import Kind
-
-if TYPE_CHECKING:
-    from hyeto.rain.facts import Facts
 
 
 class Flag(NamedTuple):
@@ -19,23 +17,22 @@ class Flag(NamedTuple):
     """
 
     meaning: str
-    times: Callable[["Facts", Sequence[Outage]], Iterable[Span]] | None = None
+    times: Callable[[Facts, Sequence[Outage]], Iterable[Span]] | None = None
 
 
-def _deviant_days(facts: "Facts", _outages: Sequence[Outage]) -> Iterable[Span]:
+def _deviant_days(facts: Facts, _outages: Sequence[Outage]) -> Iterable[Span]:
     return facts.deviant
 
 
-def _faults(_facts: "Facts", outages: Sequence[Outage]) -> Iterable[Span]:
+def _faults(_facts: Facts, outages: Sequence[Outage]) -> Iterable[Span]:
     return (outage.span for outage in outages if outage.cause in (Cause.FAULT, Cause.MISSING_STATUS))
 
 
-def _heater_on(facts: "Facts", _outages: Sequence[Outage]) -> Iterable[Span]:
+def _heater_on(facts: Facts, _outages: Sequence[Outage]) -> Iterable[Span]:
     ends = facts.readings.minute[facts.readings.heater & facts.readings.are(Kind.STATUS)]
     return (Span(end - facts.station.status_interval_min, end) for end in ends.tolist())
 
 
-# By letter, in the order in which they are written.
 FLAGS = {
     "e": Flag("extreme"),  # set by `build_events`
     "d": Flag("unlike neighbours", _deviant_days),

@@ -16,7 +16,8 @@ from hyeto.queries.columns import columns_of
 from hyeto.queries.station.events import EventRow
 from hyeto.queries.station.review_case import decision_text
 from hyeto.rain.deviation import MAX_KM, MIN_NEIGHBOURS
-from hyeto.rain.event import APPROVED, FLAG_ORDER, VERDICTS, Decision, Event
+from hyeto.rain.event import APPROVED, VERDICTS, Decision, Event
+from hyeto.rain.flags import FLAGS
 from hyeto.rain.minutes import from_minute, time_text
 from hyeto.rpc.client.connection import Connection
 from hyeto.rpc.client.deviations import DeviationRow, list_deviations
@@ -89,8 +90,8 @@ def review(
         )
     if (show or history) and not station:
         raise click.UsageError(f"--{asked[0]} needs --station")
-    if flags is not None and not set() < set(flags) <= set(FLAG_ORDER):
-        raise click.UsageError(f"--flags takes letters among {FLAG_ORDER}")
+    if flags is not None and not set() < set(flags) <= set(FLAGS):
+        raise click.UsageError(f"--flags takes letters among {''.join(FLAGS)}")
 
     with open_connection(server) as connection:
         if station and decisions:

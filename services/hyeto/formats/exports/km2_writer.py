@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from hyeto.errors import LimitError
-from hyeto.rain.event import APPROVED, Event
+from hyeto.rain.event import APPROVED, FLAG_ORDER, Event
 from hyeto.rain.minutes import from_minute
 
 _PER_LINE = 10
@@ -47,7 +47,7 @@ def _header(station: str, event: Event) -> str:
             f"the event of {event.span}, with {event.depth_mm:g} mm, is too large for KM2's columns; "
             "use another format, or ask for a shorter period"
         )
-    flags = event.flags
+    flags = "".join(flag for flag in event.flags if flag in FLAG_ORDER)  # the format has no others
     if event.status == APPROVED and (event.review is not None or not event.imported):
         flags = flags.replace("e", "")
     return (
