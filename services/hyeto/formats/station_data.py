@@ -1,4 +1,4 @@
-"""What files hold about one station, and how they were description."""
+"""What files hold about one station, and how they were read."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -16,7 +16,7 @@ _Response = TypeVar("_Response")
 def threaded(
     call: Callable[[_Request], _Response], *, background: bool = False
 ) -> Callable[[_Request, Any], Awaitable[_Response]]:
-    """A call that `background` to others is not given way to."""
+    """Work on every station pauses for a call, unless the call is itself such `background` work."""
 
     async def handler(request: _Request, context: Any) -> _Response:
         async with statuses(context):
