@@ -9,19 +9,39 @@ from typing import Any, Self, TypeVar, overload
 
 import grpc
 
-from hyeto.advice import Reader, reworded_answer
+from hyeto.advice import Reader, reworded_answer, rewording_errors
+from hyeto.design.return_periods import Formula
 from hyeto.errors import InputError, NotFoundError
+from hyeto.keywords import query_from
 from hyeto.queries.answer import Answer, Query
+from hyeto.queries.catalog import entry_of
+from hyeto.queries.network.uptime import CalendarUnit, UptimeQuery
+from hyeto.queries.options import options_in
+from hyeto.queries.regional.fit import RegionalFitQuery
+from hyeto.queries.regional.members import Member
+from hyeto.queries.regional.rating import RatingQuery, RepresentativeQuery
+from hyeto.queries.regional.site import RegionalQuery, Site
 from hyeto.queries.station.design import DesignQuery
 from hyeto.queries.station.events import EventRow, EventsQuery
+from hyeto.queries.station.model_series import ModelSeriesQuery, Undecided
+from hyeto.queries.station.odd_readings import OddReadingsQuery
 from hyeto.queries.station.outages import OutagesQuery
-from hyeto.queries.station.series import SeriesQuery
+from hyeto.queries.station.rarity import RarityQuery
+from hyeto.queries.station.selection import Selection
+from hyeto.queries.station.series import RanksQuery, SeriesQuery
+from hyeto.queries.station.yearly import MaximaQuery, YearlyQuery
+from hyeto.queries.storms.area import FixedAreaQuery, StormCentredQuery
+from hyeto.queries.storms.catchment import Catchment, RatiosFrom
+from hyeto.queries.storms.nerc import PmpQuery, ProfileQuery
+from hyeto.queries.storms.storm import Shape, StormQuery
+from hyeto.queries.storms.wettest import WettestQuery
 from hyeto.rain.event import Decision, Event
 from hyeto.rain.facts import Facts
 from hyeto.rain.loads import Load, LoadFile, LoadNotice, Withdrawal, by_content, sending_of
 from hyeto.rain.policy import Policy
 from hyeto.rain.readings import Reading, Readings
 from hyeto.rain.record import MemoryRecord
+from hyeto.rain.season import Season
 from hyeto.rain.station import Station
 from hyeto.rpc.client import loads
 from hyeto.rpc.client.ask import ask
@@ -36,16 +56,43 @@ from hyeto.v1.events_pb2 import EventUpdate
 
 __all__ = [
     "Answer",
+    "CalendarUnit",
+    "Catchment",
     "Client",
     "Decision",
     "DesignQuery",
     "EventsQuery",
+    "FixedAreaQuery",
+    "Formula",
     "Load",
+    "MaximaQuery",
+    "Member",
+    "ModelSeriesQuery",
+    "OddReadingsQuery",
     "OutagesQuery",
+    "PmpQuery",
     "Policy",
+    "ProfileQuery",
+    "RanksQuery",
+    "RarityQuery",
+    "RatingQuery",
+    "RatiosFrom",
+    "RegionalFitQuery",
+    "RegionalQuery",
+    "RepresentativeQuery",
+    "Season",
+    "Selection",
     "SeriesQuery",
+    "Shape",
+    "Site",
     "Station",
+    "StormCentredQuery",
+    "StormQuery",
+    "Undecided",
+    "UptimeQuery",
+    "WettestQuery",
     "Withdrawal",
+    "YearlyQuery",
     "counter",
     "depth",
     "status",
@@ -138,19 +185,27 @@ class Client:
         return True
 
     @overload
-    def ask(self, station: str, query: Query[_Row]) -> Answer[_Row]: ...
+    def ask(self, station: str, query: Query[_Row], **options: Any) -> Answer[_Row]: ...
 
     @overload
-    def ask(self, station: str, query: object) -> Answer[Any]: ...
+    def ask(self, station: str, query: object, **options: Any) -> Answer[Any]: ...
 
-    def ask(self, station: str, query: object) -> Answer[Any]:
+    def ask(self, station: str, query: object, **options: Any) -> Answer[Any]:
         """The whole answer to any query, however many pages it has.
 
-        Give an empty `station` where the query is about a site or a network.
+        Args:
+            station: The station's id. Give an empty one where the query is about a site or a network.
+            query: The name of a query, such as "design", or an object such as `DesignQuery()`.
+            options: The keywords of the matching function of `import hyeto`. They replace an object's fields.
 
-            client.ask("5056", DesignQuery(("i10m",), (10, 100)))
+        Example:
+            >>> client.ask("5056", "design", variables=[10, 60], return_periods=[10, 100])
+            >>> client.ask("5056", DesignQuery(("i10m",), (10, 100)), rate=3)
         """
-        return reworded_answer(ask(self._connection, station, query), self._reader)
+        with rewording_errors(self._reader, options.values()):
+            query = query_from(query, options)
+        answer = dataclasses.replace(ask(self._connection, station, query), row_type=entry_of(query).row)
+        return reworded_answer(answer, self._reader, [options_in(query).get("model")])
 
     def create_station(self, station: Station) -> None:
         self._connection.call(

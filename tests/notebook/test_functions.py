@@ -3,14 +3,13 @@ import json
 import subprocess
 import sys
 from dataclasses import fields
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import hyeto as api
+from hyeto.advice import Reader, reworded
 from hyeto.formats.options import ReadOptions
 from hyeto.notebook.gauge import ReadingOptions
 from hyeto.rain.minutes import time_text
@@ -18,24 +17,9 @@ from hyeto.rain.minutes import time_text
 pytestmark = pytest.mark.filterwarnings("ignore::hyeto.HyetoWarning")
 
 
-@pytest.fixture(scope="module")
-def years(tmp_path_factory):
-    """Six years with a shower each week."""
-    random = np.random.default_rng(5)
-    lines = ["time,tips"]
-    for week in range(312):
-        start = datetime(2010, 1, 1, tzinfo=UTC) + timedelta(weeks=week)
-        tips = random.integers(1, random.integers(2, 10), size=random.integers(5, 60))
-        lines += [f"{time_text(start + timedelta(minutes=at))},{count}" for at, count in enumerate(tips)]
-    path = tmp_path_factory.mktemp("rain") / "town.csv"
-    path.write_text("\n".join(lines) + "\n")
-    return path
-
-
 @pytest.mark.parametrize(
     ("command", "call"),
     [
-        ("inspect", api.inspect),
         ("events --start 2012-01-01 --tip-mm 0.1", lambda f: api.events(f, start="2012-01-01", tip_mm=0.1)),
         ("pds --variables i10m,dph --season 5-9", lambda f: api.pds(f, ["i10m", "dph"], season=(5, 9))),
         (
@@ -57,6 +41,14 @@ def test_a_function_gives_the_rows_of_its_command(hyeto, years, command, call):
     assert json.loads(json.dumps(rows, default=time_text)) == json.loads(
         hyeto(*command.split(), years, "--format", "json").stdout
     )
+
+
+def test_inspect_gives_the_rows_of_its_command_with_advice_in_keywords(hyeto, years):
+    [row], [expected] = api.inspect(years), json.loads(hyeto("inspect", years, "--format", "json").stdout)
+    notes = expected["files"][0]["notes"]
+    notes[:] = [reworded(note, Reader.PYTHON) for note in notes]
+    assert any("tip_mm= overrides" in note for note in notes)
+    assert json.loads(json.dumps(row, default=time_text)) == expected
 
 
 def test_arrays_and_series_give_the_events_of_the_file(tips_file):
@@ -102,12 +94,11 @@ def test_a_warning_points_at_the_caller(tips_file):
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda f: api.events(pd.DataFrame({"rain": [1]})), "give one as a series"),
         (lambda f: api.events(pd.Series([0.2, 0.4])), "give it the times"),
         (lambda f: api.events([]), "empty"),
         (lambda f: api.events(5012), "no source"),
         (lambda f: api.events(f, start="June"), "not a time"),
-        (lambda f: api.pds(f, policy="some"), "none of default, approved, all"),
+        (lambda f: api.pds(f, policy="some"), "not one of default, approved, all"),
         (lambda f: api.events(api.read(f), tip_mm=0.1), "already read"),
         (lambda f: api.design_rain(api.Site(650, "denmark"), rate=3), "a site takes only"),
         (lambda f: api.write_rain(f, f.with_suffix(".txt")), "names no format"),
@@ -129,7 +120,7 @@ def test_the_package_loads_nothing_until_it_is_used_and_never_pandas(tips_file):
     script = (
         "import sys, hyeto; assert 'numpy' not in sys.modules; "
         "[getattr(hyeto, name) for name in hyeto.__all__]; assert hyeto.events(sys.argv[1]); "
-        "assert not {'pandas', 'grpc', 'click'} & set(sys.modules)"
+        "assert not {'pandas', 'xarray', 'matplotlib', 'grpc', 'click'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, str(tips_file)], check=True)
 

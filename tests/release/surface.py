@@ -100,10 +100,12 @@ def _class(name: str, cls: type) -> Iterator[str]:
         yield from (f"python {name}.{member.name} is {member.value}" for member in cls)
     elif issubclass(cls, Exception):
         yield from (f"python {name} is caught as {base.__name__}" for base in cls.__mro__[:-2])
+    elif issubclass(cls, dict):  # a list of keywords, which the functions' entries hold
+        yield f"python {name}"
     elif cls is hyeto.Gauge:  # only `read` makes one, and its other attributes are internal
         yield f"python {name}.station"
     elif cls is hyeto.Rows:
-        yield from (f"python {name}.{attribute}" for attribute in vars(cls()))
+        yield from (f"python {name}.{attribute}" for attribute in vars(cls()) if attribute[0] != "_")
     else:
         yield from call_entries(name, cls)
     if cls is client.Client:  # the other classes are data, whose methods take internal types

@@ -1,7 +1,8 @@
 """Any rain file that hyeto reads, told apart by its content."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields, replace
+from io import BufferedReader
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -38,7 +39,36 @@ def read_files(paths: Sequence[Path], options: ReadOptions = _DEFAULTS) -> list[
     """The stations in the order in which they first appear. Files that name no station are of one."""
     if options.timezone is not None:
         parse_zone(options.timezone)
-    files = [_chosen(parts, options.station) for parts in _files(paths, options)]
+    return _stations(paths, _files(paths, options), options)
+
+
+def read_in_groups(paths: Iterable[Path], options: ReadOptions) -> Iterator[list[StationData]]:
+    """Each file's own stations, a few at a time. Files in a row that share a station are joined."""
+    group: list[Path] = []
+    held: list[StationData] = []
+    for path in paths:
+        found = read_files([path], options)
+        if {data.station.id for data in found} & {data.station.id for data in held}:
+            group.append(path)
+            held = read_files(group, options)
+        else:
+            yield held
+            group, held = [path], found
+    yield held
+
+
+def read_open_table(file: BufferedReader, name: str, station: str, options: ReadOptions) -> list[StationData]:
+    """A table that has no path. Messages call it `name`, and it is of `station` unless it names its own."""
+    from hyeto.formats.readers.table import read_text_table
+
+    remarks = Remarks(name)
+    if not (parts := read_text_table(Text(file, remarks), options)):
+        raise remarks.error(None, "it holds no readings")
+    return _stations([Path(station)], [parts], options)
+
+
+def _stations(paths: Sequence[Path], contents: list[list[Part]], options: ReadOptions) -> list[StationData]:
+    files = [_chosen(parts, options.station) for parts in contents]
     if options.merge and (
         names := [parts[0].station for parts in files if len(parts) == 1 and parts[0].station]
     ):

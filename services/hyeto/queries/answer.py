@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from hyeto.errors import InputError
 from hyeto.rain.minutes import YEAR_MIN, Span, between, subtract, time_text, total_min
@@ -41,6 +41,24 @@ class Answer(Generic[Row]):
     basis: Basis | None = None
     warnings: tuple[str, ...] = ()
     refusals: tuple[str, ...] = ()
+    row_type: type | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+    def to_pandas(self, unit: str = "um/s", show: str | None = None) -> Any:
+        """The rows as a DataFrame, with the `basis`, `warnings` and `refusals` in its `attrs`.
+
+        Args:
+            unit: The unit of intensities, such as "mm/h".
+            show: Another table of an answer that has several: the "coefficients" or "trends" of a regional
+                fit, or the "account" of a model series.
+
+        Example:
+            >>> client.ask("5056", "design", variables=[10, 60]).to_pandas(unit="mm/h")
+        """
+        from hyeto.queries.frames import data_frame, typed_table
+
+        row_type = self.row_type or (type(self.rows[0]) if self.rows else None)
+        table, dtypes = typed_table(row_type, self.rows, unit, show=show) if row_type else (None, {})
+        return data_frame(table.rows if table else [], dtypes, self.basis, self.warnings, self.refusals)
 
 
 class Query(Protocol[Row]):

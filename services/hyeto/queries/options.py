@@ -108,6 +108,15 @@ def build_query(name: str, options: Mapping[str, Any]) -> Any:
     return _built(entry_named(name).query, values)
 
 
+def options_in(query: object) -> dict[str, Any]:
+    """The options from which `build_query` makes this query, without those that have their default."""
+    options: dict[str, Any] = {}
+    for field, name, hint in _fields(type(query)):
+        if (value := getattr(query, field.name)) != field.default:
+            options |= options_in(value) if is_group(hint) else {name: field.default is True or value}
+    return options
+
+
 def idf_variables(durations: Iterable[str] = (), at_site: bool = False) -> tuple[str, ...]:
     """From the shortest up. The regional model has no intensity over 5 minutes."""
     names = tuple(durations) or IDF_VARIABLES[at_site:]

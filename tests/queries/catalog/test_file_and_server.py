@@ -22,7 +22,11 @@ def record(station):
 def plain(value):
     """In a form that can be compared, down to an event's minutes."""
     if dataclasses.is_dataclass(value):
-        return {field.name: plain(getattr(value, field.name)) for field in dataclasses.fields(value)}
+        return {
+            field.name: plain(getattr(value, field.name))
+            for field in dataclasses.fields(value)
+            if field.name != "row_type"
+        }
     return [plain(each) for each in value] if isinstance(value, tuple | list | np.ndarray) else value
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import astuple, replace
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,7 @@ from hyeto.formats.exports.rain import Rain
 from hyeto.formats.exports.rows import csv_text
 from hyeto.queries.station.model_series import DEFAULT_MAX_DISTANCE_KM, ModelSeriesQuery, Undecided
 from hyeto.queries.station.series_account import Action, ModelSeries
-from hyeto.rain.minutes import DAY_MIN, YEAR_MIN, from_minute, total_min
+from hyeto.rain.minutes import DAY_MIN, YEAR_MIN, total_min
 from hyeto.rain.record import MemoryRecord, Record
 from hyeto.whole_file import check_not_read, write_whole
 
@@ -131,24 +132,8 @@ def _neighbour_records(
 
 
 def _account_rows(made: ModelSeries, query: ModelSeriesQuery) -> list[tuple[object, ...]]:
-    """The first row and the changes add up to the last."""
-    times = tuple(map(from_minute, made.period))
-    changes = [
-        (
-            c.action.value,
-            *map(from_minute, c.span),
-            round(c.depth_mm, 9) + 0.0,
-            c.observed_min,
-            c.source,
-            c.note,
-        )
-        for c in made.changes
-    ]
-    return [
-        ("recorded", *times, round(made.recorded_mm, 9), total_min([made.period]), made.station, ""),
-        *changes,
-        ("series", *times, round(made.depth_mm, 9), made.observed_min, "", _CHOICES[query.undecided]),
-    ]
+    *changes, total = made.account
+    return [astuple(row) for row in (*changes, replace(total, note=_CHOICES[query.undecided]))]
 
 
 def _summarise(made: ModelSeries, query: ModelSeriesQuery) -> None:

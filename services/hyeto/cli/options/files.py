@@ -12,7 +12,7 @@ from hyeto.cli.options.parameters import Decorator, Number, stacked
 from hyeto.cli.output import output_path
 from hyeto.cli.terminal import warn
 from hyeto.formats.options import CHOICES, ReadOptions
-from hyeto.formats.read import read_files
+from hyeto.formats.read import read_files, read_in_groups
 from hyeto.formats.station_data import StationData
 from hyeto.whole_file import check_not_read
 
@@ -78,18 +78,15 @@ def read_stations(
 
 
 def read_network(files: Iterable[Path], options: Mapping[str, Any]) -> Iterator[StationData]:
-    """Each file's own stations, a few at a time. Files in a row that share a station are joined."""
-    group: list[Path] = []
-    held: list[StationData] = []
-    for file in files:
-        found = read_quietly([file], None, options)
-        if {data.station.id for data in found} & {data.station.id for data in held}:
-            group.append(file)
-            held = read_quietly(group, None, options)
-        else:
-            yield from _warned(held)
-            group, held = [file], found
-    yield from _warned(held)
+    """Each file's own stations, with the reader's warnings shown."""
+
+    def checked() -> Iterator[Path]:
+        for file in files:
+            check_outputs([file, *filter(None, [options.get("outages")])])
+            yield file
+
+    for stations in read_in_groups(checked(), ReadOptions(**given(options))):
+        yield from _warned(stations)
 
 
 def files_name(files: Sequence[Path]) -> str:

@@ -9,8 +9,7 @@ import click
 from hyeto.cli.help import Heading, option_under
 from hyeto.cli.options.files import FILE
 from hyeto.cli.options.parameters import Command, Number, stacked
-from hyeto.design.model_file import MAX_MODEL_BYTES
-from hyeto.errors import InputError
+from hyeto.formats.readers.model_text import read_model_text
 from hyeto.queries.regional.site import Site
 
 _option = option_under(Heading.SITE)
@@ -65,18 +64,4 @@ def site_from(
         return None
     if annual_mm is None or region is None:
         raise click.UsageError("the regional model needs both --annual-mm P and --region NAME")
-    return Site(annual_mm, region, _model_text(model) if model else "", attributes)
-
-
-def _model_text(file: Path) -> str:
-    with file.open("rb") as stream:
-        content = stream.read(MAX_MODEL_BYTES + 1)
-    if len(content) > MAX_MODEL_BYTES:
-        raise InputError(f"{file} is larger than {MAX_MODEL_BYTES:,} bytes: is it the right file?")
-    try:
-        text = content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        raise InputError(f"{file} is not UTF-8 text: save it as that") from None
-    if not text.strip():
-        raise InputError(f"{file} is empty")
-    return text
+    return Site(annual_mm, region, read_model_text(model) if model else "", attributes)

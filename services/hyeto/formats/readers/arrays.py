@@ -1,5 +1,7 @@
 """Times and amounts that are already in memory, read by the same rules as a file's."""
 
+import re
+from dataclasses import replace
 from datetime import UTC, date, datetime
 
 import numpy as np
@@ -17,8 +19,13 @@ from hyeto.formats.remarks import Remarks
 from hyeto.formats.station_data import FileDescription, StationData
 from hyeto.rain.arrays import Floats
 
+_NUMBER = re.compile(r"[+-]?[0-9]*\.?[0-9]+(e[+-]?[0-9]+)?")
+_UNNAMED = Hints("the column of values")
 
-def from_columns(times: ArrayLike, values: ArrayLike | None, options: ReadOptions) -> StationData:
+
+def from_columns(
+    times: ArrayLike, values: ArrayLike | None, options: ReadOptions, hints: Hints = _UNNAMED
+) -> StationData:
     """`times` are datetime64, datetimes or text, in the options' zone unless they state one.
 
     Without `values` each time is one tip. NaN is missing data. Messages count the items from 0.
@@ -41,19 +48,26 @@ def from_columns(times: ArrayLike, values: ArrayLike | None, options: ReadOption
         dates_only = column.dates_only
     zone = None if options.timezone is None else parse_zone(options.timezone)
     if zone is None and zone_at.any() and not zone_at.all():
-        raise remarks.error(int(zone_at.argmin()), "this time has no zone, but others have; give a timezone")
-    rows = Rows(items, local_us, None if values is None else _numbers(values, len(given), remarks), zone_at)
+        raise remarks.error(int(zone_at.argmin()), "this time has no zone, but others have; give --timezone")
+    numbers = None if values is None else without_missing(_numbers(values, len(given), remarks), options)
+    rows = Rows(items, local_us, numbers, zone_at)
     rows = in_utc(rows, [zone, *column.zones[1:]], options, remarks)
     description = FileDescription(remarks.name, "", zone=str(zone or UTC), format="arrays")
     part = interpret(
         options.station,
         rows,
-        Hints("the column of values", dates_only=dates_only),
+        replace(hints, dates_only=dates_only),
         description,
         options,
         remarks,
     )
     return with_outages([merged(options.station or "series", [part], options)], options)[0]
+
+
+def without_missing(values: Floats, options: ReadOptions) -> Floats:
+    """NaN in place of the numbers that the options name as missing."""
+    codes = [float(code) for code in (options.missing or "").split() if _NUMBER.fullmatch(code)]
+    return np.where(np.isin(values, codes), np.nan, values) if codes else values
 
 
 def _text(time: object) -> str:

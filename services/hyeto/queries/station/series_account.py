@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from datetime import datetime
 from enum import StrEnum
 
+from hyeto.queries.columns import Millimetres
 from hyeto.rain.event import Event
-from hyeto.rain.minutes import Span, total_min, union
+from hyeto.rain.minutes import Span, from_minute, total_min, union
 
 
 class Action(StrEnum):
@@ -35,6 +37,28 @@ class Change:
 
 
 @dataclass(frozen=True)
+class SeriesEventRow:
+    station: str
+    start_time: datetime
+    end_time: datetime
+    duration_min: int
+    depth_mm: Millimetres
+
+
+@dataclass(frozen=True)
+class AccountRow:
+    """`action` is that of a change, or else `recorded` or `series`."""
+
+    action: str
+    start_time: datetime
+    end_time: datetime
+    depth_mm: Millimetres
+    observed_min: int
+    source: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
 class ModelSeries:
     """`recorded_mm` and the changes' depths add up to `depth_mm`; the period and their minutes likewise."""
 
@@ -56,3 +80,29 @@ class ModelSeries:
     @property
     def observed_min(self) -> int:
         return total_min([self.period]) - total_min(self.unobserved)
+
+    @property
+    def event_rows(self) -> list[SeriesEventRow]:
+        return [
+            SeriesEventRow(
+                self.station, from_minute(e.start_min), from_minute(e.end_min), e.duration_min, e.depth_mm
+            )
+            for e in self.events
+        ]
+
+    @property
+    def account(self) -> list[AccountRow]:
+        """The first row and the changes add up to the last."""
+
+        def row(action: str, span: Span, depth_mm: float, minutes: int, *texts: str) -> AccountRow:
+            start, end = map(from_minute, span)
+            return AccountRow(action, start, end, round(depth_mm, 9) + 0.0, minutes, *texts)
+
+        return [
+            row("recorded", self.period, self.recorded_mm, total_min([self.period]), self.station),
+            *(
+                row(c.action.value, c.span, c.depth_mm, c.observed_min, c.source, c.note)
+                for c in self.changes
+            ),
+            row("series", self.period, self.depth_mm, self.observed_min),
+        ]
