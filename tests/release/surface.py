@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from enum import Enum
-from typing import get_args, get_type_hints
+from typing import get_args
 
 import click
 
@@ -77,11 +77,8 @@ def _python() -> Iterator[str]:
             yield from describe(f"{module.__name__}.{name}", value)
     # What the answers hold, though no program need name these types.
     yield from (f"python Answer.basis has {field.name}" for field in dataclasses.fields(Basis))
-    for name in client.__all__:
-        if name.endswith("Query"):
-            answer = get_type_hints(getattr(client, name).run)["return"]
-            yield from (f"python {name} gives {f.name}" for f in dataclasses.fields(*get_args(answer)))
     for entry in CATALOG:
+        yield from (f"python {entry.query.__name__} gives {f.name}" for f in dataclasses.fields(entry.row))
         for name in declared_columns(entry.row):
             yield f"column {entry.name} {name}"
             yield from (f"column {old} {name}" for old in _EARLIER_NAMES.get((entry.name, name), ()))
