@@ -53,7 +53,7 @@ CALLS = {
         m5=80, annual_mm=900, step_hours=3
     ),
     f"storm {AT_SITE} --return-period 5 --duration 30 --kind box --unit mm/h": lambda n: api.design_storm(
-        SITE, 5, 30, kind="box", unit="mm/h"
+        SITE, 5, 30, 30, kind="box", unit="mm/h"
     ),
     f"regional predict {AT_SITE} --variables i10m": lambda n: api.regional(SITE, 10),
     f"regional rate FILE {AT_SITE}": lambda n: api.rating(n[0], SITE),

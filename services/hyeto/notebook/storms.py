@@ -53,7 +53,7 @@ def design_storm(
     source: "Source | Site",
     return_period: float,
     duration_min: int,
-    step_min: int | None = None,
+    step_min: int,
     *,
     kind: str = "chicago",
     asymmetry: float = 0.5,
@@ -72,7 +72,7 @@ def design_storm(
     Args:
         source: A source, or a `Site` for the regional model.
         duration_min: The storm's length in minutes.
-        step_min: A step's length in minutes. A box rain may leave it out.
+        step_min: A step's length in minutes.
         kind: "chicago", or "box" for one intensity throughout.
         asymmetry: The share of the storm before its peak, from 0 to 1.
         climate_factor: Multiply the rain by this.
