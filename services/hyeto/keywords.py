@@ -56,6 +56,8 @@ def _options(name: str, keywords: Mapping[str, Any]) -> dict[str, Any]:
             option, value = f"no_{option}", not value
         if option not in known:
             raise TypeError(f"unexpected keyword argument {keyword!r}{near(keyword, known)}")
+        if option == "season" and isinstance(value, tuple | list) and not value:
+            continue
         if option == "variables":
             value = _variables(value)
         elif option == "model":

@@ -9,7 +9,7 @@ from hyeto.errors import InputError
 from hyeto.keywords import query_from
 from hyeto.notebook.calls import in_keywords, public
 from hyeto.notebook.gauge import Gauge, ReadingOptions, Source, Time, gauges, read
-from hyeto.notebook.rows import RegionalFit, Rows, Series, Storm, explain
+from hyeto.notebook.rows import ModelRain, RegionalFit, Rows, Storm, explain
 from hyeto.queries.answer import Answer
 from hyeto.queries.catalog import Scope, entry_of
 from hyeto.queries.columns import declared_columns
@@ -30,7 +30,7 @@ _OF_ONE_GAUGE = ("station", "outages", "approve", "reject")
 class SiteOptions(ReadingOptions, total=False):
     """The keywords that name a place in a regional model, or change the `Site` that is given.
 
-    Attributes:
+    Keyword Args:
         annual_mm: The site's mean annual precipitation.
         region: "denmark", "copenhagen-east" or "copenhagen-west", or a region of `model`.
         model: The path of a model file, or the result of `regional_fit`. The default is SVK Skrift 26.
@@ -64,7 +64,7 @@ def ask(source: "Source | Site | None", name: str, /, *, unit: str = "um/s", **o
     rows = [row for answer in answers for row in answer.rows if not doubtful or row.verdict]
     also = (*DOUBT_COLUMNS * bool(doubtful), *LIMIT_COLUMNS * getattr(query, "intervals", False))
     result = _result(query, rows, unit, also, show)
-    if isinstance(result, Series):
+    if isinstance(result, ModelRain):
         result.paths = tuple(path for gauge in found for path in gauge.paths)
     result.warnings = in_keywords(text for gauge in found for text in gauge.data.warnings)
     for answer in answers:
@@ -163,7 +163,7 @@ def _result(query: Any, rows: Sequence[Any], unit: str, also: Sequence[str], sho
         storm.step_min = query.step_min if entry.name == "storm" else 60 * query.step_hours
         return storm
     if entry.name == "series":
-        series = filled(Series())
+        series = filled(ModelRain())
         series.account, series._series = filled(Rows(), "account"), rows[0]
         return series
     if entry.name == "regional-fit":

@@ -13,7 +13,7 @@ from hyeto.formats.exports.rain import Rain, RainFormat, even_steps, grid_from, 
 from hyeto.notebook.asking import Down, SiteOptions, Variables, prepared, split_arguments
 from hyeto.notebook.calls import in_keywords, public, warn
 from hyeto.notebook.gauge import ReadingOptions, Source, Time, gauges, utc
-from hyeto.notebook.rows import Rows, Series, Storm
+from hyeto.notebook.rows import ModelRain, Rows, Storm
 from hyeto.queries.columns import DEPTH_UNITS, conversion
 from hyeto.queries.frames import TIME_DTYPE
 from hyeto.queries.option_values import value_of
@@ -26,7 +26,7 @@ from hyeto.whole_file import check_not_read, write_whole
 
 @public
 def steps(
-    source: "Source | Series",
+    source: "Source | ModelRain",
     step_min: int | None = None,
     *,
     start: Time | None = None,
@@ -58,7 +58,7 @@ def steps(
 
 @public
 def write_rain(
-    source: "Source | Storm | Series",
+    source: "Source | Storm | ModelRain",
     path: str | PathLike[str],
     format: str | None = None,
     *,
@@ -150,10 +150,10 @@ def _utc(time: Time | None) -> datetime | None:
 
 
 def _rains(
-    source: "Source | Series", start: Time | None, end: Time | None, reading: ReadingOptions
+    source: "Source | ModelRain", start: Time | None, end: Time | None, reading: ReadingOptions
 ) -> tuple[list[Rain], Sequence[Path], list[str]]:
     """Each station's rain, the files that it is from, and the warnings."""
-    if isinstance(source, Series):
+    if isinstance(source, ModelRain):
         if reading or start is not None or end is not None:
             raise InputError(
                 "the series is already made: give its start, end and reading to hyeto.model_series"

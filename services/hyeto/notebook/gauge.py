@@ -27,7 +27,7 @@ Source: TypeAlias = "Gauge | str | PathLike[str] | Iterable[Any]"
 class ReadingOptions(TypedDict, total=False):
     """The keywords that say how to read a source. They are the commands' options, with underscores.
 
-    Attributes:
+    Keyword Args:
         station: The id of the source's only station, or the one to pick among several.
         tip_mm: The depth of a tip. It is 0.2 unless the source says otherwise.
         timezone: The zone of times that have none, such as "Europe/Oslo" or "+01:00". The default is UTC.

@@ -9,7 +9,7 @@ from hyeto.formats.summary import Summary, summarise
 from hyeto.notebook.asking import forwarded
 from hyeto.notebook.calls import in_keywords, public
 from hyeto.notebook.gauge import ReadingOptions, Source, Time, gauges
-from hyeto.notebook.rows import Rows, Series
+from hyeto.notebook.rows import ModelRain, Rows
 from hyeto.queries.frames import TIME_DTYPE
 
 
@@ -122,7 +122,7 @@ def model_series(
     drop_snow: bool = False,
     unit: str = "um/s",
     **reading: Unpack[ReadingOptions],
-) -> Series:
+) -> ModelRain:
     """The events of a series for a sewer model, with decisions applied and outages filled.
 
     The result's `account` lists each change. `write_rain` writes the series, and `steps` gives its steps.
@@ -139,4 +139,4 @@ def model_series(
         >>> series = hyeto.model_series("roof.csv", neighbours=["park.csv"])
         >>> hyeto.write_rain(series, "roof.dat")
     """
-    return cast(Series, forwarded("series", locals()))
+    return cast(ModelRain, forwarded("series", locals()))

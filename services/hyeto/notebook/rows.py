@@ -85,7 +85,7 @@ class Storm(Rows):
         return [row[_INTENSITY_COLUMNS[unit]] / conversion("µm/s", unit)[1] for row in self]
 
 
-class Series(Rows):
+class ModelRain(Rows):
     """The events of a series for a model, which `write_rain` and `steps` take.
 
     Attributes:

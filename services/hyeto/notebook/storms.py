@@ -17,7 +17,7 @@ class CatchmentOptions(SiteOptions, total=False):
 
     M5 comes from `m5`, `m5_ratio`, `day_maxima`, a site, or else the source's own series.
 
-    Attributes:
+    Keyword Args:
         m5: M5 in mm.
         m5_ratio: M5 as a fraction of `annual_mm`.
         day_maxima: The yearly maxima of fixed-day totals, in mm.
