@@ -95,7 +95,7 @@ class CandidateRow:
 
 @dataclass(frozen=True)
 class RepresentativeQuery(NetworkQuery[CandidateRow]):
-    """Among the stations with |U| < 2, the site's region and nearly its P, the one with U nearest the factor.
+    """Of the stations with U within ±2, the site's region and nearly its P, that with U nearest the factor.
 
     Each station is rated at its own annual_mm and region.
     """
