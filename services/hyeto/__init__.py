@@ -11,7 +11,16 @@ if TYPE_CHECKING:
     from hyeto.notebook.gauge import Gauge, ReadingOptions, read
     from hyeto.notebook.peaks import design_rain, idf, maxima, pds, ranks, rarity, yearly
     from hyeto.notebook.plotting import plot_hyetograph, plot_idf, plot_pds
-    from hyeto.notebook.record import events, faults, inspect, model_series, outages, uptime, wettest
+    from hyeto.notebook.record import (
+        events,
+        faults,
+        inspect,
+        model_series,
+        outages,
+        rain_totals,
+        uptime,
+        wettest,
+    )
     from hyeto.notebook.regions import rating, regional, regional_fit, representative
     from hyeto.notebook.rows import Rows
     from hyeto.notebook.storms import (
@@ -52,6 +61,7 @@ __all__ = [
     "plot_pds",
     "pmp",
     "profile",
+    "rain_totals",
     "ranks",
     "rarity",
     "rating",

@@ -26,6 +26,7 @@ from hyeto.queries.station.events import EventRow, EventsQuery
 from hyeto.queries.station.model_series import ModelSeriesQuery, Undecided
 from hyeto.queries.station.odd_readings import OddReadingsQuery
 from hyeto.queries.station.outages import OutagesQuery
+from hyeto.queries.station.rain_totals import RainQuery
 from hyeto.queries.station.rarity import RarityQuery
 from hyeto.queries.station.selection import Selection
 from hyeto.queries.station.series import RanksQuery, SeriesQuery
@@ -73,6 +74,7 @@ __all__ = [
     "PmpQuery",
     "Policy",
     "ProfileQuery",
+    "RainQuery",
     "RanksQuery",
     "RarityQuery",
     "RatingQuery",

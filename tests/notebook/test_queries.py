@@ -43,6 +43,7 @@ CALLS = {
     "yearly FILE --durations 10": lambda n: api.yearly(n[0], 10),
     f"rarity FILE --at 2010-01-08T00:02 {AT_SITE}": lambda n: api.rarity(n[0], "2010-01-08T00:02", site=SITE),
     "uptime FILE --by month --end 2011-01-01": lambda n: api.uptime(n[0], "month", end="2011-01-01"),
+    "rain FILE --step 720 --end 2010-02-01": lambda n: api.rain_totals(n[0], 720, end="2010-02-01"),
     "wettest FILE": lambda n: api.wettest(n[0]),
     "pmp --m5 80 --annual-mm 1200 --hours 6,24": lambda n: api.pmp(m5=80, annual_mm=1200, hours=[6, 24]),
     f"pmp {AT_SITE} --unit inches": lambda n: api.pmp(SITE, unit="inches"),

@@ -13,8 +13,8 @@ from hyeto.queries.regional.rating import RatingQuery
 from hyeto.queries.regional.site import Site
 from hyeto.queries.station.design import DesignQuery
 from hyeto.queries.station.falling_rain import fits_before
+from hyeto.queries.station.rain_totals import recent_rain
 from hyeto.queries.station.rarity import RarityQuery
-from hyeto.queries.station.recent_rain import recent_rain
 from hyeto.queries.station.selection import Selection
 from hyeto.queries.station.series import RanksQuery, SeriesQuery
 from hyeto.queries.station.yearly import MaximaQuery, YearlyQuery

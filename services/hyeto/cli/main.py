@@ -16,6 +16,7 @@ _COMMANDS_BY_TASK = {
     "Look at a gauge's rain": (
         ("inspect", "inspect:inspect", "Show how a file is read, and anything suspect in it."),
         ("events", "events:events", "List the rain events."),
+        ("rain", "rain:rain", "Sum the rain by minutes, hours, days, months or years."),
         ("outages", "events:outages", "List the times when the gauge was down."),
         ("rarity", "peaks:rarity", "Say how rare an event was."),
     ),

@@ -75,6 +75,28 @@ def faults(
 
 
 @public
+def rain_totals(
+    source: Source,
+    step: str | int = "day",
+    *,
+    start: Time | None = None,
+    end: Time | None = None,
+    unit: str = "um/s",
+    **reading: Unpack[ReadingOptions],
+) -> Rows:
+    """The measured rain of each step. The depth is None where nothing was observed.
+
+    Args:
+        step: "day", "month" or "year" by the calendar in UTC, or a length such as 10 (minutes), "6h" or "7d",
+            which is counted from `start`.
+
+    Example:
+        >>> hyeto.rain_totals("rain.csv", "month")
+    """
+    return forwarded("rain", locals())
+
+
+@public
 def uptime(
     source: Source,
     by: str = "year",

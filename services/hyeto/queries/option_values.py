@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import is_dataclass
 from datetime import UTC, datetime
 from enum import Enum
-from typing import Any, NewType, get_args, get_origin
+from typing import Any, Literal, NewType, get_args, get_origin
 
 from hyeto.errors import InputError
 from hyeto.queries.regional.members import Member
@@ -30,9 +30,16 @@ def value_of(kind: Any, given: Any) -> Any:
         return _list(get_args(kind)[0], given)
     if get_origin(kind) is tuple:
         return _parts(get_args(kind), given)
-    if isinstance(kind, type) and issubclass(kind, Enum):
-        return _choice(kind, given)
+    if choices := choices_of(kind):
+        return _choice(choices, given)
     raise TypeError(f"no option can hold a {kind}: add a reader for it to {__name__}")
+
+
+def choices_of(kind: Any) -> dict[str, Any]:
+    """The values of an enum or a Literal, by their text. Another type has none."""
+    if isinstance(kind, type) and issubclass(kind, Enum):
+        return {str(member.value): member for member in kind}
+    return {str(value): value for value in get_args(kind)} if get_origin(kind) is Literal else {}
 
 
 def is_list(kind: Any) -> bool:
@@ -92,11 +99,11 @@ def _time(given: Any) -> datetime:
         raise _wrong(given, "a time: write 2011-07-02T18:24:00Z or 2011-07-02") from None
 
 
-def _choice(kind: type[Enum], given: Any) -> Enum:
-    for member in kind:
-        if given is member or str(given).lower() == str(member.value).lower():
-            return member
-    raise _wrong(given, f"one of {', '.join(str(member.value) for member in kind)}")
+def _choice(choices: Mapping[str, Any], given: Any) -> Any:
+    for text, choice in choices.items():
+        if given is choice or str(given).lower() == text.lower():
+            return choice
+    raise _wrong(given, f"one of {', '.join(choices)}")
 
 
 def _season(given: Any) -> Season:

@@ -505,3 +505,127 @@ class GetRecentRainResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetRecentRainResponse: _TypeAlias = GetRecentRainResponse  # noqa: Y015
+
+@_typing.final
+class RainTotal(_message.Message):
+    """The rain of one step."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    START_TIME_FIELD_NUMBER: _builtins.int
+    END_TIME_FIELD_NUMBER: _builtins.int
+    DEPTH_MM_FIELD_NUMBER: _builtins.int
+    OBSERVED_MIN_FIELD_NUMBER: _builtins.int
+    MISSING_MIN_FIELD_NUMBER: _builtins.int
+    LEFT_OUT_MM_FIELD_NUMBER: _builtins.int
+    depth_mm: _builtins.float
+    """The measured rain, with lone tips and before any review; not set if nothing was observed or measured."""
+    observed_min: _builtins.int
+    """How much of the step was observed."""
+    missing_min: _builtins.int
+    """How much of it was not. The depth lacks the rain of that time."""
+    left_out_mm: _builtins.float
+    """The part of the depth that design rain leaves out, as false, rejected or replaced."""
+    @_builtins.property
+    def start_time(self) -> _timestamp_pb2.Timestamp:
+        """The start of the step."""
+
+    @_builtins.property
+    def end_time(self) -> _timestamp_pb2.Timestamp:
+        """Its end. A tip at this very time belongs to the step."""
+
+    def __init__(
+        self,
+        *,
+        start_time: _timestamp_pb2.Timestamp | None = ...,
+        end_time: _timestamp_pb2.Timestamp | None = ...,
+        depth_mm: _builtins.float | None = ...,
+        observed_min: _builtins.int = ...,
+        missing_min: _builtins.int = ...,
+        left_out_mm: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_depth_mm", b"_depth_mm", "depth_mm", b"depth_mm", "end_time", b"end_time", "start_time", b"start_time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_depth_mm", b"_depth_mm", "depth_mm", b"depth_mm", "end_time", b"end_time", "left_out_mm", b"left_out_mm", "missing_min", b"missing_min", "observed_min", b"observed_min", "start_time", b"start_time"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__depth_mm: _TypeAlias = _typing.Literal["depth_mm"]  # noqa: Y015
+    _WhichOneofArgType__depth_mm: _TypeAlias = _typing.Literal["_depth_mm", b"_depth_mm"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__depth_mm) -> _WhichOneofReturnType__depth_mm | None: ...
+
+Global___RainTotal: _TypeAlias = RainTotal  # noqa: Y015
+
+@_typing.final
+class ListRainTotalsRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATION_FIELD_NUMBER: _builtins.int
+    STEP_FIELD_NUMBER: _builtins.int
+    START_TIME_FIELD_NUMBER: _builtins.int
+    END_TIME_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    station: _builtins.str
+    """The station's id."""
+    step: _builtins.str
+    """"day", "month" or "year" by the calendar in UTC, or a length such as "10", "6h" or "7d"; "day" by default."""
+    page_size: _builtins.int
+    """The most steps to give."""
+    page_token: _builtins.str
+    """Where the last page ended."""
+    @_builtins.property
+    def start_time(self) -> _timestamp_pb2.Timestamp:
+        """The start of the first step; by default that of the step in which the record starts."""
+
+    @_builtins.property
+    def end_time(self) -> _timestamp_pb2.Timestamp:
+        """The end of the last step; by default that of the step in which the record ends."""
+
+    def __init__(
+        self,
+        *,
+        station: _builtins.str = ...,
+        step: _builtins.str = ...,
+        start_time: _timestamp_pb2.Timestamp | None = ...,
+        end_time: _timestamp_pb2.Timestamp | None = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "start_time", b"start_time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "page_size", b"page_size", "page_token", b"page_token", "start_time", b"start_time", "station", b"station", "step", b"step"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListRainTotalsRequest: _TypeAlias = ListRainTotalsRequest  # noqa: Y015
+
+@_typing.final
+class ListRainTotalsResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STEPS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Empty on the last page."""
+    @_builtins.property
+    def steps(self) -> _containers.RepeatedCompositeFieldContainer[Global___RainTotal]:
+        """One page, in order of time. All pages together hold at most 600,000 steps."""
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What is doubtful in the depths, on any page."""
+
+    def __init__(
+        self,
+        *,
+        steps: _abc.Iterable[Global___RainTotal] | None = ...,
+        next_page_token: _builtins.str = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "steps", b"steps", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListRainTotalsResponse: _TypeAlias = ListRainTotalsResponse  # noqa: Y015

@@ -50,6 +50,11 @@ class NetworkServiceStub:
                 request_serializer=hyeto_dot_v1_dot_network__pb2.GetRecentRainRequest.SerializeToString,
                 response_deserializer=hyeto_dot_v1_dot_network__pb2.GetRecentRainResponse.FromString,
                 _registered_method=True)
+        self.ListRainTotals = channel.unary_unary(
+                '/hyeto.v1.NetworkService/ListRainTotals',
+                request_serializer=hyeto_dot_v1_dot_network__pb2.ListRainTotalsRequest.SerializeToString,
+                response_deserializer=hyeto_dot_v1_dot_network__pb2.ListRainTotalsResponse.FromString,
+                _registered_method=True)
 
 
 class NetworkServiceServicer:
@@ -77,6 +82,13 @@ class NetworkServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListRainTotals(self, request, context):
+        """A station's measured rain, summed in steps from a minute to a year, with the time that was not observed.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_NetworkServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -94,6 +106,11 @@ def add_NetworkServiceServicer_to_server(servicer, server):
                     servicer.GetRecentRain,
                     request_deserializer=hyeto_dot_v1_dot_network__pb2.GetRecentRainRequest.FromString,
                     response_serializer=hyeto_dot_v1_dot_network__pb2.GetRecentRainResponse.SerializeToString,
+            ),
+            'ListRainTotals': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListRainTotals,
+                    request_deserializer=hyeto_dot_v1_dot_network__pb2.ListRainTotalsRequest.FromString,
+                    response_serializer=hyeto_dot_v1_dot_network__pb2.ListRainTotalsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -178,6 +195,33 @@ class NetworkService:
             '/hyeto.v1.NetworkService/GetRecentRain',
             hyeto_dot_v1_dot_network__pb2.GetRecentRainRequest.SerializeToString,
             hyeto_dot_v1_dot_network__pb2.GetRecentRainResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListRainTotals(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/hyeto.v1.NetworkService/ListRainTotals',
+            hyeto_dot_v1_dot_network__pb2.ListRainTotalsRequest.SerializeToString,
+            hyeto_dot_v1_dot_network__pb2.ListRainTotalsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -39,6 +39,8 @@ class NetworkServiceStub:
     """The uptime and rain of a station or of the whole network, by day, month or year."""
     GetRecentRain: _grpc.UnaryUnaryMultiCallable[_network_pb2.GetRecentRainRequest, _network_pb2.GetRecentRainResponse]
     """A station's measured rain in equal steps, lone tips included."""
+    ListRainTotals: _grpc.UnaryUnaryMultiCallable[_network_pb2.ListRainTotalsRequest, _network_pb2.ListRainTotalsResponse]
+    """A station's measured rain, summed in steps from a minute to a year, with the time that was not observed."""
 
 @_typing.type_check_only
 class NetworkServiceAsyncStub(NetworkServiceStub):
@@ -51,6 +53,8 @@ class NetworkServiceAsyncStub(NetworkServiceStub):
     """The uptime and rain of a station or of the whole network, by day, month or year."""
     GetRecentRain: _aio.UnaryUnaryMultiCallable[_network_pb2.GetRecentRainRequest, _network_pb2.GetRecentRainResponse]  # type: ignore[assignment]
     """A station's measured rain in equal steps, lone tips included."""
+    ListRainTotals: _aio.UnaryUnaryMultiCallable[_network_pb2.ListRainTotalsRequest, _network_pb2.ListRainTotalsResponse]  # type: ignore[assignment]
+    """A station's measured rain, summed in steps from a minute to a year, with the time that was not observed."""
 
 class NetworkServiceServicer(metaclass=_abc_1.ABCMeta):
     """The operator's view of the network. "Now" is the server's clock."""
@@ -78,5 +82,13 @@ class NetworkServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_network_pb2.GetRecentRainResponse, _abc.Awaitable[_network_pb2.GetRecentRainResponse]]:
         """A station's measured rain in equal steps, lone tips included."""
+
+    @_abc_1.abstractmethod
+    def ListRainTotals(
+        self,
+        request: _network_pb2.ListRainTotalsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_network_pb2.ListRainTotalsResponse, _abc.Awaitable[_network_pb2.ListRainTotalsResponse]]:
+        """A station's measured rain, summed in steps from a minute to a year, with the time that was not observed."""
 
 def add_NetworkServiceServicer_to_server(servicer: NetworkServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -16,6 +16,7 @@ from hyeto.queries.station.events import EventsQuery
 from hyeto.queries.station.model_series import ModelSeriesQuery, Undecided
 from hyeto.queries.station.odd_readings import OddReadingsQuery
 from hyeto.queries.station.outages import OutagesQuery
+from hyeto.queries.station.rain_totals import RainQuery
 from hyeto.queries.station.rarity import RarityQuery
 from hyeto.queries.station.selection import Selection
 from hyeto.queries.station.series import RanksQuery, SeriesQuery
@@ -55,7 +56,7 @@ def facts(station):
     tips = np.minimum(random.poisson(random.exponential(1.3, (len(starts), 1)), minutes.shape), 11)
     counts = (START_MIN + 5 * DAY_MIN + np.arange(4)) * MINUTE_US
     readings = [
-        Readings.from_columns(minutes.ravel() * MINUTE_US, Kind.TIPS, value=tips.ravel()),
+        Readings.from_columns(minutes[tips > 0] * MINUTE_US, Kind.TIPS, value=tips[tips > 0]),
         Readings.from_columns(counts, Kind.COUNTER, value=[80, 900, 80, 80]),
         Readings.from_columns([0], Kind.TIPS, value=1),
     ]
@@ -75,6 +76,8 @@ QUERIES = [
     EventsQuery(),
     EventsQuery(from_minute(START_MIN + 610), day(200)),
     OutagesQuery(),
+    RainQuery("month"),
+    RainQuery("5", day(90), day(110)),
     OddReadingsQuery(),
     OddReadingsQuery(day(1), day(30)),
     SeriesQuery(("i10m", "i10d", "ov@90"), Policy.REVIEWED, DOWN, SELECTION),

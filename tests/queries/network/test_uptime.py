@@ -5,7 +5,7 @@ import pytest
 
 from hyeto.errors import InputError, LimitError
 from hyeto.queries.network.uptime import CalendarUnit, UptimeQuery
-from hyeto.queries.station.recent_rain import recent_rain
+from hyeto.queries.station.rain_totals import recent_rain
 from hyeto.rain.event import Decision, Review
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US, YEAR_MIN, Span, from_minute, to_minute
 from hyeto.rain.outages import Cause

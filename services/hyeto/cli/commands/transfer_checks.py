@@ -12,7 +12,7 @@ from hyeto.errors import ConflictError, ForbiddenError, InputError, NotFoundErro
 from hyeto.formats.loading import record_of
 from hyeto.formats.station_data import StationData
 from hyeto.queries.station.overlap import Overlap, overlap
-from hyeto.queries.station.recent_rain import RecentRain
+from hyeto.queries.station.rain_totals import RecentRain
 from hyeto.rain.facts import Facts
 from hyeto.rain.loads import LoadNotice
 from hyeto.rain.minutes import Span, from_minute, hull_of_any, time_text

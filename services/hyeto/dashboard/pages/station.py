@@ -12,7 +12,7 @@ from hyeto.queries.network.station_state import StationState
 from hyeto.queries.network.uptime import CalendarUnit, UptimeQuery
 from hyeto.queries.station.events import EventRow, EventsQuery
 from hyeto.queries.station.outages import OutagesQuery
-from hyeto.queries.station.recent_rain import RecentRain
+from hyeto.queries.station.rain_totals import RecentRain
 from hyeto.rain.minutes import Span, subtract, to_minute
 from hyeto.rpc.client.ask import ask
 from hyeto.rpc.client.reviews import review_history

@@ -128,7 +128,7 @@ class UptimeQuery:
         if not operating:
             return ()
         whole = Span(operating[0].start_min, operating[-1].end_min)
-        edges = np.clip(_calendar(whole, self.by), *asked)
+        edges = np.clip(calendar_edges(whole, self.by), *asked)
         down = cut_outages(outages, operating)
         starts, ends = bounds([outage.span for outage in down])
         columns = (
@@ -210,12 +210,16 @@ def cut_outages(outages: Sequence[Outage], spans: Sequence[Span]) -> list[Outage
 
 
 def rain_between(record: Record, edges: Ints) -> Floats:
-    """The measured rain between each edge and the next. The minute that ends at an edge lies before it."""
-    minute, depth_mm = record.measured(Span(int(edges[0]), int(edges[-1])))
+    """The measured rain between each edge and the next."""
+    return sum_between(*record.measured(Span(int(edges[0]), int(edges[-1]))), edges)
+
+
+def sum_between(minute: Ints, depth_mm: Floats, edges: Ints) -> Floats:
+    """The minute that ends at an edge lies before it."""
     return np.bincount(np.searchsorted(edges, minute) - 1, depth_mm, len(edges) - 1).astype(float).round(6)
 
 
-def _calendar(span: Span, by: CalendarUnit) -> Ints:
+def calendar_edges(span: Span, by: CalendarUnit) -> Ints:
     """The edges of the periods that a span touches."""
     if by == CalendarUnit.ALL:
         return np.array(span, dtype=np.int64)

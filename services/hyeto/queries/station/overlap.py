@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hyeto.queries.station.recent_rain import MAX_STEPS, RecentRain, recent_rain
+from hyeto.queries.station.rain_totals import MAX_RECENT_STEPS, RecentRain, recent_rain
 from hyeto.rain.minutes import Span, to_minute
 from hyeto.rain.record import Record
 
@@ -56,4 +56,4 @@ def overlap(file: Record, stored_rain: Callable[[Span, int], RecentRain]) -> Ove
 
 
 def _step_min(span: Span) -> int:
-    return -(-(span.end_min - span.start_min) // (MAX_STEPS - 2))
+    return -(-(span.end_min - span.start_min) // (MAX_RECENT_STEPS - 2))

@@ -34,6 +34,12 @@ def ask_page(
     return answer_in(entry, station, pages), pages[-1].next_page_token
 
 
+def call(connection: Connection, method: str, **fields: Any) -> Any:
+    """The response of a gRPC method that is no query, to a request with these fields."""
+    [response] = _responses(connection, method, METHODS[method].request(**fields))
+    return response
+
+
 def _responses(connection: Connection, call: str, request: Any, size: int = 0, token: str = "") -> list[Any]:
     method = METHODS[call]
     if size or token:

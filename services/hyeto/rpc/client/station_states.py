@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from hyeto.queries.network.station_state import DEFAULT_DAYS, NetworkState
-from hyeto.queries.station.recent_rain import DEFAULT_STEP_MIN, RecentRain
+from hyeto.queries.station.rain_totals import DEFAULT_RECENT_STEP_MIN, RecentRain
 from hyeto.rpc.client.connection import Connection
 from hyeto.rpc.codec import decode
 from hyeto.rpc.station_states import state_from_proto
@@ -25,7 +25,7 @@ def recent_rain(
     station: str,
     start: datetime | None = None,
     end: datetime | None = None,
-    step_min: int = DEFAULT_STEP_MIN,
+    step_min: int = DEFAULT_RECENT_STEP_MIN,
 ) -> RecentRain:
     """By default, the 24 hours up to the server's now."""
     request = pb.GetRecentRainRequest(

@@ -15,6 +15,7 @@ from hyeto.errors import InputError, UnavailableError
 from hyeto.rpc.client.connection import Connection
 from hyeto.server.access.guard import guarding
 from hyeto.server.access.roles import ANYONE, NOBODY, Caller, Role
+from hyeto.server.http_api.routes import api_routes
 from hyeto.server.runtime.clock import utc_now
 from hyeto.server.runtime.http import serve_http
 from hyeto.server.runtime.lifecycle import forever, run_service
@@ -31,7 +32,9 @@ def run_dashboard(settings: Settings) -> None:
 
 
 def pages_of(stats: Connection, clock: Callable[[], datetime], settings: Settings) -> list[web.RouteDef]:
-    return dashboard_routes(stats, clock, secure_cookies=settings.secure_cookies or bool(settings.tls_cert))
+    """The routes that call stats with their caller's own token: the dashboard's, and those for programs."""
+    secure = settings.secure_cookies or bool(settings.tls_cert)
+    return [*dashboard_routes(stats, clock, secure_cookies=secure), *api_routes(stats)]
 
 
 async def _dashboard(settings: Settings) -> None:

@@ -8,10 +8,12 @@ from datetime import datetime
 from functools import partial
 from typing import Any
 
+from hyeto.queries.answer import Answer
 from hyeto.queries.catalog import CATALOG, Entry
 from hyeto.queries.running import run_query
 from hyeto.queries.station.events import EventsQuery
 from hyeto.queries.station.model_series import NEAREST_COUNT, ModelSeriesQuery
+from hyeto.queries.station.rain_totals import RainQuery
 from hyeto.rain.minutes import to_minute
 from hyeto.rain.record import Record
 from hyeto.rain.station import check_station_id
@@ -82,10 +84,11 @@ class QueryCalls:
 
     def _responses(self, entry: Entry, request: Any) -> list[Any]:
         station, query = query_in(entry, request)
-        if isinstance(query, EventsQuery):
-            # A station has too many events to read them all for each page.
+        if isinstance(query, EventsQuery | RainQuery):
+            # A station has too many events or steps to read them all for each page.
             with self._records.open(station) as record:
-                answer = query.run(record, token_key(request.page_token), page_size(request.page_size) + 1)
+                after, size = token_key(request.page_token), page_size(request.page_size)
+                answer: Answer[Any] = query.run(record, after, size + 1)
         else:
             answer = run_query(query, station, self._records)
         if entry.page_key is None:

@@ -6,7 +6,7 @@ from itertools import chain
 
 from hyeto.errors import InputError
 from hyeto.queries.network.station_state import DEFAULT_DAYS, MAX_DAYS, StationSnapshot
-from hyeto.queries.station.recent_rain import DEFAULT_STEP_MIN, recent_rain
+from hyeto.queries.station.rain_totals import DEFAULT_RECENT_STEP_MIN, recent_rain
 from hyeto.rain.minutes import DAY_MIN, Span, minute_of, to_minute
 from hyeto.rain.station import check_station_id
 from hyeto.rpc.codec import encode
@@ -63,5 +63,5 @@ class NetworkCalls:
         if request.HasField("start_time"):
             start_min = minute_of(us_from_proto(request.start_time, "start_time"))
         with self._store.record(request.station, now_min) as record:
-            rain = recent_rain(record, Span(start_min, end_min), request.step_min or DEFAULT_STEP_MIN)
+            rain = recent_rain(record, Span(start_min, end_min), request.step_min or DEFAULT_RECENT_STEP_MIN)
         return encode(rain, pb.GetRecentRainResponse)
