@@ -17,6 +17,11 @@ CHOICES = {
     "clock_jumps": ("keep", "drop"),
 }
 
+# The options that say how to read a table.
+TABLE_OPTIONS = frozenset(
+    {"depth_unit", "column", "time_column", "shape", "interval_min", "stamp", "decimal", "missing"}
+)
+
 
 @dataclass(frozen=True)
 class ReadOptions:

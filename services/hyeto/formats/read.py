@@ -1,17 +1,17 @@
 """Any rain file that hyeto reads, told apart by its content."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import fields, replace
 from io import BufferedReader
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from hyeto.errors import InputError
 from hyeto.formats.dates.zones import parse_zone
 from hyeto.formats.file_part import Part, station_id_from
 from hyeto.formats.merge import merged
 from hyeto.formats.options import ReadOptions
-from hyeto.formats.readers.km2 import is_km2, read_km2
+from hyeto.formats.readers.registry import readers
 from hyeto.formats.remarks import Remarks, shown
 from hyeto.formats.station_data import StationData
 from hyeto.formats.tables.text import Text, opened
@@ -23,12 +23,6 @@ if TYPE_CHECKING:
 __all__ = ["ReadOptions", "read_file", "read_files"]
 
 _DEFAULTS = ReadOptions()
-_FOR_TABLES = {"depth_unit", "column", "time_column", "shape", "interval_min", "stamp", "decimal", "missing"}
-_UNUSED = {
-    "KM2": _FOR_TABLES | {"timezone", "tip_mm"},
-    "JSON lines": _FOR_TABLES,
-    "DMI JSON": {"timezone", "time_column", "interval_min", "stamp", "decimal", "missing"},
-}
 
 
 def read_file(path: Path, options: ReadOptions = _DEFAULTS) -> list[StationData]:
@@ -90,42 +84,59 @@ def _stations(paths: Sequence[Path], contents: list[list[Part]], options: ReadOp
     return with_outages(found, options)
 
 
+class _Content(NamedTuple):
+    parts: "list[Part] | DmiFile"
+    encoding: str
+    unused_options: Set[str]
+
+
 def _files(paths: Sequence[Path], options: ReadOptions) -> list[list[Part]]:
     """Each file's parts. DMI's files are read together, since one may correct or continue another."""
     contents = [_content(path, options) for path in paths]
-    downloads = [content for content, _ in contents if not isinstance(content, list)]
+    downloads = [each.parts for each in contents if not isinstance(each.parts, list)]
     from_dmi: Iterator[list[Part]] = iter(())
     if downloads:
         from hyeto.formats.readers.dmi_series import dmi_parts
 
         from_dmi = iter(dmi_parts(downloads, options))
     return [
-        _checked(content if isinstance(content, list) else next(from_dmi), encoding, options)
-        for content, encoding in contents
+        _checked(parts if isinstance(parts, list) else next(from_dmi), encoding, unused, options)
+        for parts, encoding, unused in contents
     ]
 
 
-def _content(path: Path, options: ReadOptions) -> tuple["list[Part] | DmiFile", str]:
-    """What the file holds, and its encoding."""
+def _content(path: Path, options: ReadOptions) -> _Content:
     remarks = Remarks(str(path))
-    parts: list[Part] | DmiFile
     with opened(path, remarks) as file:
         if is_workbook(file):
             from hyeto.formats.readers.table import read_sheet
 
-            parts, encoding = read_sheet(Workbook(file, options.sheet, remarks), options, remarks), "xlsx"
+            parts = read_sheet(Workbook(file, options.sheet, remarks), options, remarks)
+            content = _Content(parts, "xlsx", set())
         else:
-            text = Text(file, remarks)
-            parts = _text_parts(text, Path(path.name.lower().removesuffix(".gz")).suffix, options)
-            encoding = text.encoding + ", gzip" * text.packed
-    if not parts:
+            suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+            content = _text_content(Text(file, remarks), suffix, options)
+    if not content.parts:
         raise remarks.error(None, "the file holds no readings or events")
-    return parts, encoding
+    return content
 
 
-def _checked(parts: list[Part], encoding: str, options: ReadOptions) -> list[Part]:
+def _text_content(text: Text, suffix: str, options: ReadOptions) -> _Content:
+    parts: list[Part] | DmiFile
+    unused = {"sheet"}
+    if not text.head.strip():
+        parts = []
+    elif reader := next((each for each in readers() if each.recognises(text.head, suffix)), None):
+        parts, unused = reader.read(text, options), {*unused, *reader.UNUSED_OPTIONS}
+    else:
+        from hyeto.formats.readers.table import read_text_table
+
+        parts = read_text_table(text, options)
+    return _Content(parts, text.encoding + ", gzip" * text.packed, unused)
+
+
+def _checked(parts: list[Part], encoding: str, unused: Set[str], options: ReadOptions) -> list[Part]:
     for part in parts:
-        unused = _UNUSED.get(part.description.format, set()) | ({"sheet"} if encoding != "xlsx" else set())
         for field in fields(options):
             if field.name in unused and getattr(options, field.name) is not None:
                 option = field.name.replace("_", "-")
@@ -135,23 +146,6 @@ def _checked(parts: list[Part], encoding: str, options: ReadOptions) -> list[Par
         if encoding.startswith("windows") and not (part.station or "").isascii():
             part.remarks.warn(None, "the file is not UTF-8, so station ids are read as Windows-1252")
     return [replace(part, description=replace(part.description, encoding=encoding)) for part in parts]
-
-
-def _text_parts(text: Text, suffix: str, options: ReadOptions) -> "list[Part] | DmiFile":
-    """Each reader is imported when it is needed, since a command on a KM2 file is over in under a second."""
-    start = text.head.lstrip()[:100]
-    if not start:
-        return []
-    if is_km2(text.head) or suffix == ".km2":
-        return read_km2(text)
-    if start.startswith(("{", "[{", "[\n", "[ ", "[]")) or suffix in (".json", ".jsonl", ".ndjson"):
-        from hyeto.formats.readers.dmi import is_dmi, read_dmi
-        from hyeto.formats.readers.json_lines import read_jsonl
-
-        return read_dmi(text) if is_dmi(text.head) else read_jsonl(text, options)
-    from hyeto.formats.readers.table import read_text_table
-
-    return read_text_table(text, options)
 
 
 def _chosen(parts: list[Part], station: str | None) -> list[Part]:

@@ -12,10 +12,14 @@ from typing import Any
 from hyeto.errors import InputError
 from hyeto.formats import limits
 from hyeto.formats.dates.single_time import instant_us, parse_time
+from hyeto.formats.options import ReadOptions
+from hyeto.formats.readers import json_lines
 from hyeto.formats.remarks import Remarks, shown
 from hyeto.formats.tables.text import Text
 from hyeto.rain.minutes import MINUTE_US
 from hyeto.rain.station import check_station_id
+
+UNUSED_OPTIONS = {"timezone", "time_column", "interval_min", "stamp", "decimal", "missing"}
 
 # In order of preference. One-minute values come last, because dry minutes may be left out.
 PARAMETER_MINUTES = {
@@ -31,8 +35,10 @@ _FEATURES = re.compile(r'"features"\s*:\s*\[')
 _BETWEEN = re.compile(r"[\s,]*")
 
 
-def is_dmi(head: str) -> bool:
-    return bool(re.search(r'"(?:parameterId|FeatureCollection)"', head[:20_000]))
+def recognises(head: str, suffix: str) -> bool:
+    return json_lines.recognises(head, suffix) and bool(
+        re.search(r'"(?:parameterId|FeatureCollection)"', head[:20_000])
+    )
 
 
 @dataclass(frozen=True)
@@ -53,7 +59,7 @@ class DmiFile:
     pages: list[Page]
 
 
-def read_dmi(text: Text) -> DmiFile:
+def read(text: Text, _options: ReadOptions) -> DmiFile:
     remarks = text.remarks
     remarks.place = "feature"
     file = DmiFile(remarks, {}, [])

@@ -9,7 +9,7 @@ from hyeto.formats import limits
 from hyeto.formats.dates.clock_jumps import check_span, sound_times
 from hyeto.formats.dates.zones import parse_zone
 from hyeto.formats.file_part import Part
-from hyeto.formats.options import ReadOptions
+from hyeto.formats.options import TABLE_OPTIONS, ReadOptions
 from hyeto.formats.reading_json import decode_json, parse_reading
 from hyeto.formats.remarks import Remarks
 from hyeto.formats.station_data import FileDescription
@@ -17,8 +17,18 @@ from hyeto.formats.tables.text import Text
 from hyeto.rain.arrays import Ints
 from hyeto.rain.readings import Reading, Readings
 
+UNUSED_OPTIONS = TABLE_OPTIONS
 
-def read_jsonl(text: Text, options: ReadOptions) -> list[Part]:
+
+def recognises(head: str, suffix: str) -> bool:
+    return head.lstrip().startswith(("{", "[{", "[\n", "[ ", "[]")) or suffix in (
+        ".json",
+        ".jsonl",
+        ".ndjson",
+    )
+
+
+def read(text: Text, options: ReadOptions) -> list[Part]:
     """The options' station and zone stand in for readings that state none."""
     zone = None if options.timezone is None else parse_zone(options.timezone)
     stations: dict[str, array[int]] = {}

@@ -12,6 +12,7 @@ from hyeto.formats.dates.clock_jumps import check_span
 from hyeto.formats.dates.date_order import day_number
 from hyeto.formats.exports.km2_writer import FIELD_COLUMNS
 from hyeto.formats.file_part import Part
+from hyeto.formats.options import TABLE_OPTIONS, ReadOptions
 from hyeto.formats.remarks import Remarks, shown
 from hyeto.formats.station_data import FileDescription
 from hyeto.formats.tables.text import Text
@@ -19,6 +20,8 @@ from hyeto.rain.arrays import Floats
 from hyeto.rain.event import MM_PER_MIN, UNCHECKED, Event, depth_of, ordered_flags
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US
 from hyeto.rain.station import check_station_id
+
+UNUSED_OPTIONS = TABLE_OPTIONS | {"timezone", "tip_mm"}
 
 _HEADER_START = re.compile(r"[ \t]*[0-9][ \t]+[0-9]{8}\b")
 _FIRST_HEADER = re.compile(r"^[ \t]*[0-9][ \t]+[0-9]{8}[ \t]+[0-9]{4}(?:[ \t]+\S+){3}", re.MULTILINE)
@@ -33,13 +36,15 @@ _NUMBER = re.compile(r"\d{1,7}(?:\.\d*)?|\.\d+", re.ASCII)
 _FULL_FIELD = re.compile(r" *\d+\.\d*", re.ASCII)
 
 
-def is_km2(head: str) -> bool:
-    """Whether an event starts within the first few lines."""
+def recognises(head: str, suffix: str) -> bool:
+    """By its name, or by an event that starts within the first few lines."""
     start = head[:2000].lstrip("\n")
-    return bool(_FIRST_HEADER.search(start) or re.fullmatch(r"\s*[0-9] [0-9]{8}[ 0-9]*", start))
+    return suffix == ".km2" or bool(
+        _FIRST_HEADER.search(start) or re.fullmatch(r"\s*[0-9] [0-9]{8}[ 0-9]*", start)
+    )
 
 
-def read_km2(text: Text) -> list[Part]:
+def read(text: Text, _options: ReadOptions) -> list[Part]:
     """Each station's events in order of time, marked as imported."""
     remarks, lines = text.remarks, _lines(text)
     # Most lines of intensities have their first decimal point in column 5, which saves matching them.
