@@ -169,6 +169,11 @@ def test_the_tables_of_a_model_series_add_up(get):
     assert [(row["action"], row["observed_min"]) for row in changes] == [("unfilled", -3 * 1440)]
 
 
+def test_too_many_minutes_are_refused(get, monkeypatch):
+    monkeypatch.setattr("hyeto.server.http_api.queries.MAX_ROWS", 10)
+    assert "with start and end" in get("/v1/stations/a/series?end=2001-05-01&show=minutes", 413)["error"]
+
+
 def test_a_model_is_fitted_and_used_by_posting(server, get):
     def post(path, **body):
         reply = request("POST", server.http_url + path, json.dumps(body))
@@ -210,6 +215,7 @@ def test_a_model_is_fitted_and_used_by_posting(server, get):
         ("stations/gone/events", 404, "gone"),
         ("stations/gone", 404, "gone"),
         ("stations/a/event", 404, "did you mean events?"),
+        ("stations/a/events/", 404, "did you mean events?"),
         ("events", 404, "/v1/stations/ID/events"),
     ],
 )

@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import partial
 from typing import Annotated, Any, get_args, get_type_hints
 
-from hyeto.errors import InputError
+from hyeto.errors import InputError, LimitError
 from hyeto.queries.catalog import Entry, Scope
 from hyeto.queries.columns import Column, Intensity, Millimetres
 from hyeto.queries.option_values import is_group, is_list
@@ -22,6 +22,7 @@ from hyeto.queries.options import (
 )
 from hyeto.queries.regional.members import Member
 from hyeto.queries.station.events import DOUBT_COLUMNS, EventRow
+from hyeto.queries.station.rain_totals import MAX_ROWS
 from hyeto.queries.station.series_account import Action, ModelSeries
 from hyeto.rain.event import MM_PER_MIN
 from hyeto.rain.minutes import from_minute
@@ -133,6 +134,11 @@ def _series_rows(series: ModelSeries, table: str) -> list[Any]:
     if table == "events":
         return [EventRow.of(series.station, event, False) for event in series.events]
     if table == "minutes":
+        if (count := sum(event.duration_min for event in series.events)) > MAX_ROWS:
+            raise LimitError(
+                f"the events have {count:,} minutes, and at most {MAX_ROWS:,} are given: ask for a part, "
+                "with start and end"
+            )
         return [
             WetMinuteRow(from_minute(minute), intensity * MM_PER_MIN, intensity)
             for event in series.events

@@ -120,7 +120,9 @@ def _document(stats: Connection, document: Document, request: web.Request, body:
 
 
 def _unknown(paths: list[str], request: web.Request, _: bytes) -> web.Response:
-    *folder, name = re.sub("^/v1/stations/[^/]+/", "/v1/stations/{station}/", request.path).split("/")
+    *folder, name = re.sub("^/v1/stations/[^/]+/", "/v1/stations/{station}/", request.path.rstrip("/")).split(
+        "/"
+    )
     beside = [path.rpartition("/")[2] for path in paths if path.split("/")[:-1] == folder]
     advice = near(name, beside) or ": /v1/openapi.json lists the routes"
     if f"/v1/stations/{{station}}/{name}" in paths and folder == ["", "v1"]:
