@@ -7,7 +7,7 @@ from hyeto.errors import InputError, LimitError
 from hyeto.queries.station.rain_totals import RainQuery
 from hyeto.rain.event import Decision, Review
 from hyeto.rain.minutes import DAY_MIN, from_minute
-from tests.rain.gauge import minute, record, statuses_at, tips_at
+from tests.rain.small_records import minute, record, statuses_at, tips_at
 
 
 def utc(*parts):

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tests.rain.gauge import record, span, spans, statuses_at, tips_at
+from tests.rain.small_records import record, span, spans, statuses_at, tips_at
 
 TIPS = tips_at("02:00", "02:10", "09:00", "09:10")
 ARCHIVE = [replace(event, imported=True, status=1) for event in record(TIPS).events()]

@@ -5,7 +5,7 @@ from hyeto.rain.counter_changes import Scale
 from hyeto.rain.counters import read_counts
 from hyeto.rain.minutes import MINUTE_US
 from hyeto.rain.readings import Kind, Reading
-from tests.rain.gauge import record
+from tests.rain.small_records import record
 
 
 def rises(counts, bits=0, step_min=10):

@@ -5,7 +5,7 @@ from hyeto.rain.minutes import DAY_MIN, MINUTE_US
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import NM_PER_MM, Kind, Reading, check_reading
 from hyeto.rain.station import Station
-from tests.rain.gauge import minute, record, span, spans, steady, tips_at
+from tests.rain.small_records import minute, record, span, spans, steady, tips_at
 
 
 def depth(clock: str, mm: float, interval_min: int = 0) -> Reading:

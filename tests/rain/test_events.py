@@ -4,7 +4,7 @@ from hyeto.rain.minutes import MINUTE_US, from_minute
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Reading
 from hyeto.rain.station import Station, TipSize
-from tests.rain.gauge import minute, record, span, spans, statuses_at, tips_at
+from tests.rain.small_records import minute, record, span, spans, statuses_at, tips_at
 
 
 def test_one_tip_is_spread_back_and_the_rest_fall_in_the_last_minute():

@@ -9,7 +9,7 @@ from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Reading, Readings
 from hyeto.rain.station import Station
 from hyeto.rain.variables import parse_variable
-from tests.rain.gauge import SVK, record, steady
+from tests.rain.small_records import SVK, record, steady
 
 YEAR = 365 * DAY_MIN
 

@@ -8,7 +8,7 @@ from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import NM_PER_MM, Kind, Reading
 from hyeto.rain.variables import parse_variable
-from tests.rain.gauge import record
+from tests.rain.small_records import record
 
 SECOND_US = 10**6
 # 6 mm: a tip every two minutes for an hour.

@@ -4,7 +4,7 @@ from hyeto.rain.minutes import DAY_MIN, YEAR_MIN, Span, from_minute
 from hyeto.rain.outages import Cause, Outage, open_outage
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.station import Station
-from tests.rain.gauge import minute, record, span, statuses_at, steady, tips_at
+from tests.rain.small_records import minute, record, span, statuses_at, steady, tips_at
 
 
 @pytest.mark.parametrize(

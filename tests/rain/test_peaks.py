@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hyeto.errors import InputError
 from hyeto.rain.peaks import Hyetograph
 from hyeto.rain.variables import STANDARD, parse_variable
-from tests.rain.gauge import minute, record, steady, tips_at
+from tests.rain.small_records import minute, record, steady, tips_at
 
 
 def peaks(name: str, *events) -> list[tuple[int, float]]:

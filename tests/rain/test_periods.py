@@ -4,7 +4,7 @@ from hyeto.errors import InputError
 from hyeto.rain.minutes import ALL_TIME, DAY_MIN, Span
 from hyeto.rain.outages import Cause
 from hyeto.rain.periods import Period, PeriodKind, check_period
-from tests.rain.gauge import record, span, tips_at
+from tests.rain.small_records import record, span, tips_at
 
 
 def covered(start: str, end: str) -> Period:

@@ -1,7 +1,7 @@
 from hyeto.rain import verdict
 from hyeto.rain.event import SUSPECT, Reason
 from hyeto.rain.flags import FLAGS, Flag
-from tests.rain.gauge import record, span, tips_at
+from tests.rain.small_records import record, span, tips_at
 
 
 def test_a_listed_flag_is_set_on_the_events_that_overlap_its_times(monkeypatch):

@@ -3,7 +3,7 @@ import pytest
 from hyeto.rain.minutes import DAY_MIN, MINUTE_US, Span, from_minute
 from hyeto.rain.readings import Kind, Reading
 from hyeto.rain.station import Station
-from tests.rain.gauge import record, spans, steady
+from tests.rain.small_records import record, spans, steady
 
 YEAR = 365 * DAY_MIN
 

@@ -3,7 +3,7 @@ import pytest
 from hyeto.rain.event import Decision, Review
 from hyeto.rain.minutes import ALL_TIME, Span, from_minute
 from hyeto.rain.policy import Policy, counts
-from tests.rain.gauge import record, steady, tips_at
+from tests.rain.small_records import record, steady, tips_at
 
 CLOUDBURST = tips_at("06:00", "06:01", tips=10)
 

@@ -2,7 +2,7 @@ from hyeto.rain.minutes import DAY_MIN
 from hyeto.rain.peaks import Hyetograph
 from hyeto.rain.stretches import standard_stretches
 from hyeto.rain.variables import STANDARD, STANDARD_THRESHOLDS
-from tests.rain.gauge import steady
+from tests.rain.small_records import steady
 
 
 def test_stations_on_one_time_line_get_the_peaks_that_each_gets_alone():

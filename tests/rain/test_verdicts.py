@@ -8,7 +8,7 @@ from hyeto.rain.minutes import ALL_TIME, DAY_MIN, MINUTE_US, Span, from_minute
 from hyeto.rain.policy import Policy, counted_rain
 from hyeto.rain.readings import Kind, Reading
 from hyeto.rain.station import Station
-from tests.rain.gauge import record
+from tests.rain.small_records import record
 
 NOON = 720
 DRIZZLE = [0.2, 0, 0, 0, 0] * 8

@@ -12,7 +12,7 @@ from hyeto.rain.outages import Cause
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Reading
 from hyeto.rain.station import Station
-from tests.rain.gauge import record, span, statuses_at, steady, tips_at
+from tests.rain.small_records import record, span, statuses_at, steady, tips_at
 
 BY_DAY, WHOLE = UptimeQuery(CalendarUnit.DAY), UptimeQuery(CalendarUnit.ALL)
 

@@ -6,7 +6,7 @@ from hyeto.rain.minutes import ALL_TIME, DAY_MIN, MINUTE_US, Span, from_minute, 
 from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.readings import Kind, Reading, Readings
 from hyeto.rain.station import Station
-from tests.rain.gauge import steady
+from tests.rain.small_records import steady
 
 NOW = datetime(2024, 6, 3, tzinfo=UTC)
 NOW_MIN = to_minute(NOW)

@@ -14,7 +14,7 @@ from hyeto.rain.periods import Period, PeriodKind
 from hyeto.rain.policy import Policy, counts
 from hyeto.rain.reviews import replacement
 from hyeto.rain.station import Station
-from tests.rain.gauge import record, steady
+from tests.rain.small_records import record, steady
 
 WEEK = Span(0, 7 * DAY_MIN)
 NOW = datetime(2020, 1, 1, tzinfo=UTC)

@@ -20,7 +20,7 @@ from hyeto.rpc.client.connection import Connection
 from hyeto.server.access.guard import tokenless
 from hyeto.server.gateway.kafka_sink import KafkaSink
 from hyeto.server.gateway.store_sink import StoreSink
-from hyeto.server.processes.reading_ports import ReadingPorts
+from hyeto.server.processes.reading_inputs import ReadingInputs
 from hyeto.server.query_service.services import stats_services
 from hyeto.server.runtime.grpc_server import serve_grpc
 from hyeto.server.runtime.http import serve_http
@@ -143,16 +143,16 @@ async def _start(site, kafka, stack):
 
     if kafka:
         site.sink = await stack.enter_async_context(_through_kafka(site, kafka, clock))
-    reading_ports = ReadingPorts(site.sink, site.metrics, clock)
-    services = [reading_ports.add_grpc, *stats_services(site.store, clock, tokenless("127.0.0.1"))]
+    inputs = ReadingInputs(site.sink, site.metrics, clock)
+    services = [inputs.add_grpc, *stats_services(site.store, clock, tokenless("127.0.0.1"))]
     ready = partial(asyncio.sleep, 0)
     port = await stack.enter_async_context(serve_grpc("127.0.0.1", 0, site.registry, services, ready=ready))
     site.address = f"127.0.0.1:{port}"
     port = await stack.enter_async_context(
-        serve_http("127.0.0.1", 0, site.registry, ready=ready, routes=reading_ports.routes())
+        serve_http("127.0.0.1", 0, site.registry, ready=ready, routes=inputs.routes())
     )
     site.url = f"http://127.0.0.1:{port}"
-    await stack.enter_async_context(alongside(*reading_ports.followers(site.settings)))
+    await stack.enter_async_context(alongside(*inputs.followers(site.settings)))
 
 
 @asynccontextmanager

@@ -23,7 +23,7 @@ from hyeto.store.messages import DeadLetter
 from hyeto.store.quality import check_neighbours
 from hyeto.store.store import Store
 from tests.queries.network.town import NOW, NOW_MIN, STATES, build_town, statuses, tips, write
-from tests.rain.gauge import steady
+from tests.rain.small_records import steady
 
 
 def scraper(store, max_stations=100, clock=lambda: NOW):

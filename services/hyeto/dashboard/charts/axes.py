@@ -6,7 +6,6 @@ Places are per cent of the plot from its top left. A chart so takes any width, w
 from dataclasses import dataclass
 
 from hyeto.plots.plot import Axis, time_step
-from hyeto.plots.plot import amount_axis as amount_axis
 from hyeto.rain.minutes import DAY_MIN, Span, from_minute
 
 

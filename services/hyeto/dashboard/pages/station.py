@@ -3,11 +3,12 @@
 from datetime import UTC, datetime, timedelta
 
 from hyeto.dashboard.charts.availability import outage_spans
-from hyeto.dashboard.charts.axes import Chart, amount_axis, time_axis
+from hyeto.dashboard.charts.axes import Chart, time_axis
 from hyeto.dashboard.charts.bars import bands, bars
 from hyeto.dashboard.page import Page, PageRequest
 from hyeto.dashboard.pages.network import PERIODS
 from hyeto.dashboard.wording import duration
+from hyeto.plots.plot import amount_axis
 from hyeto.queries.network.station_state import StationState
 from hyeto.queries.network.uptime import CalendarUnit, UptimeQuery
 from hyeto.queries.station.events import EventRow, EventsQuery

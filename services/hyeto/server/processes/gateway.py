@@ -9,7 +9,7 @@ from hyeto.errors import InputError
 from hyeto.server.access.guard import Identities, NoTokens, guarding
 from hyeto.server.access.keyring import Keyring
 from hyeto.server.gateway.kafka_sink import KafkaSink
-from hyeto.server.processes.reading_ports import ReadingPorts
+from hyeto.server.processes.reading_inputs import ReadingInputs
 from hyeto.server.runtime.clock import utc_now
 from hyeto.server.runtime.grpc_server import serve_grpc
 from hyeto.server.runtime.http import serve_http
@@ -42,20 +42,18 @@ async def _gateway(settings: Settings, identities: Identities) -> None:
         await ensure_topics(settings)
         producer = await stack.enter_async_context(producing(settings))
         sink = KafkaSink(producer, settings.readings_topic, metrics)
-        reading_ports = ReadingPorts(sink, metrics, utc_now)
+        inputs = ReadingInputs(sink, metrics, utc_now)
         host = settings.host
         async with (
-            serve_grpc(
-                host, settings.grpc_port, registry, [reading_ports.add_grpc], ready=sink.ping, guard=guard
-            ),
+            serve_grpc(host, settings.grpc_port, registry, [inputs.add_grpc], ready=sink.ping, guard=guard),
             serve_http(
                 host,
                 settings.http_port,
                 registry,
                 ready=sink.ping,
-                routes=reading_ports.routes(),
+                routes=inputs.routes(),
                 guard=guard,
             ),
-            alongside(*reading_ports.followers(settings)),
+            alongside(*inputs.followers(settings)),
         ):
             await forever()

@@ -17,7 +17,7 @@ from hyeto.server.access.keyring import Keyring
 from hyeto.server.gateway.store_sink import StoreSink
 from hyeto.server.processes.dashboard import STATS_TIMEOUT_S, pages_of
 from hyeto.server.processes.demo import DemoNetwork
-from hyeto.server.processes.reading_ports import ReadingPorts
+from hyeto.server.processes.reading_inputs import ReadingInputs
 from hyeto.server.query_service.metrics import StationMetrics
 from hyeto.server.query_service.services import stats_services
 from hyeto.server.runtime.clock import utc_now
@@ -65,7 +65,7 @@ async def serving(
 
         registry = CollectorRegistry()
         metrics = WriteMetrics(registry)
-        reading_ports = ReadingPorts(StoreSink(store, metrics), metrics, clock)
+        inputs = ReadingInputs(StoreSink(store, metrics), metrics, clock)
         # The dashboard calls stats on a socket of its own, since the certificate need not name this machine.
         inside = f"unix:{stack.enter_context(TemporaryDirectory(prefix='hyeto-'))}/stats"
         pages = pages_of(stack.enter_context(closing(Connection(inside, STATS_TIMEOUT_S))), clock, settings)
@@ -75,7 +75,7 @@ async def serving(
                 settings.http_port,
                 registry,
                 ready=ready,
-                routes=reading_ports.routes(),
+                routes=inputs.routes(),
                 pages=pages,
                 guard=guard,
                 gauges=StationMetrics(store, clock, settings.max_station_metrics).scrape,
@@ -85,11 +85,11 @@ async def serving(
         network = DemoNetwork(store, metrics, clock)
         if demo:
             await network.backfill()
-        services = [reading_ports.add_grpc, *stats_services(store, clock, guard)]
+        services = [inputs.add_grpc, *stats_services(store, clock, guard)]
         grpc_port = await stack.enter_async_context(
             serve_grpc(host, settings.grpc_port, registry, services, ready=ready, guard=guard, inside=inside)
         )
         listening.set()
-        senders = [network.keep_sending(reading_ports.sink)] if demo else []
-        async with alongside(sweep_neighbours(store), *reading_ports.followers(settings), *senders):
+        senders = [network.keep_sending(inputs.sink)] if demo else []
+        async with alongside(sweep_neighbours(store), *inputs.followers(settings), *senders):
             yield Ports(grpc_port, http_port)

@@ -17,7 +17,7 @@ from hyeto.server.runtime.settings import Settings
 
 
 @dataclass(frozen=True)
-class ReadingPorts:
+class ReadingInputs:
     sink: Sink
     metrics: ReadingMetrics
     clock: Callable[[], datetime]
