@@ -11,6 +11,7 @@ from hyeto.cli.main import main
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+GUIDE = ROOT / "docs/contributing.md"
 FENCED = re.compile(r"^```.*?^```", re.DOTALL | re.MULTILINE)
 INDENTED = re.compile(r"^    .*", re.MULTILINE)
 INLINE = re.compile(r"`([^`]+)`")
@@ -67,7 +68,14 @@ def test_each_relative_link_and_anchor_resolves(page):
 
 @each_page
 def test_each_command_and_flag_exists(page):
-    assert list(unknown_commands(page)) == []
+    made_up = ("hyeto largest",) if page == GUIDE else ()
+    assert [line for line in unknown_commands(page) if not line.startswith(made_up)] == []
+
+
+def test_the_guide_names_files_that_exist_unless_they_are_new():
+    named = re.findall(r"`((?:services|protos|tests|docs)/\S+)`", text := GUIDE.read_text(encoding="utf-8"))
+    missing = {path for path in named if not (ROOT / path).exists()}
+    assert missing == set(re.findall(r"`(\S+)` \(new\)", text))
 
 
 def test_faults_are_found(tmp_path):
