@@ -4,9 +4,6 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
-from pygments.lexers.special import TextLexer
-from sphinx.highlighting import lexers
-
 sys.path.insert(0, str(Path(__file__).parent))
 
 project = "hyeto"
@@ -15,7 +12,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "site_
 
 myst_heading_anchors = 4
 highlight_language = "none"
-lexers.update(csv=TextLexer(), tsv=TextLexer())
+suppress_warnings = ["misc.highlighting_failure"]  # CSV, and JSON with parts left out, are shown plain
 smartquotes = False  # they would turn the two hyphens of an option into a dash
 default_role = "code"  # docstrings put code in single backticks, as Markdown does
 autodoc_member_order = "bysource"

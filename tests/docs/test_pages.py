@@ -78,6 +78,12 @@ def test_the_guide_names_files_that_exist_unless_they_are_new():
     assert missing == set(re.findall(r"`(\S+)` \(new\)", text))
 
 
+def test_the_guides_examples_import_what_exists():
+    imports = re.findall(r"^from \S+ import .*", GUIDE.read_text(encoding="utf-8"), re.MULTILINE)
+    assert imports
+    exec("\n".join(line for line in imports if "largest" not in line), {})
+
+
 def test_faults_are_found(tmp_path):
     page = tmp_path / "page.md"
     page.write_text(
