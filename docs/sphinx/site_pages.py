@@ -9,6 +9,7 @@ from pathlib import Path
 import command_reference
 import proto_reference
 import python_reference
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
@@ -22,6 +23,7 @@ REFERENCE = {
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _fill)
+    app.connect("doctree-read", _unlink_variables)
 
 
 def _fill(app: Sphinx, name: str, source: list[str]) -> None:
@@ -61,3 +63,10 @@ def _with_site_links(text: str, folder: Path, docs: Path, name: str) -> str:
         return link[1]
 
     return LINK.sub(replace, text)
+
+
+def _unlink_variables(_app: Sphinx, page: nodes.document) -> None:
+    """In a docstring, a variable such as bv@0.5 is taken for a mail address."""
+    for link in list(page.findall(nodes.reference)):
+        if link.get("refuri", "").startswith("mailto:"):
+            link.parent.replace(link, nodes.Text(link.astext()))
