@@ -15,7 +15,7 @@ run: .venv/run.installed
 	@GRPC_PORT=$(GRPC_PORT) HTTP_PORT=$(HTTP_PORT) bash scripts/demo.sh
 
 test: .venv/dev.installed
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/dev.installed check-protos
 	$(BIN)/ruff check .

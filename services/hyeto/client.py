@@ -14,7 +14,7 @@ from hyeto.design.return_periods import Formula
 from hyeto.errors import InputError, NotFoundError
 from hyeto.keywords import query_from
 from hyeto.queries.answer import Answer, Query
-from hyeto.queries.catalog import entry_of
+from hyeto.queries.catalog import CATALOG, entry_of
 from hyeto.queries.network.uptime import CalendarUnit, UptimeQuery
 from hyeto.queries.options import options_in
 from hyeto.queries.regional.fit import RegionalFitQuery
@@ -103,6 +103,11 @@ __all__ = [
 ]
 
 _Row = TypeVar("_Row")
+
+# Every query of the catalog is a public name. Those above are spelled out so that editors know their types.
+_QUERIES = {entry.query.__name__: entry.query for entry in CATALOG if entry.query.__name__ not in __all__}
+globals().update(_QUERIES)
+__all__ += list(_QUERIES)
 
 
 class Client:

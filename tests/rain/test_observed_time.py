@@ -77,6 +77,17 @@ def test_a_counter_that_is_sent_only_when_it_changes_has_no_outage():
     assert poll_due_min([Readings.of(readings)], SVK, None) is None
 
 
+@pytest.mark.parametrize("kind", [Kind.TIPS, Kind.DEPTH])
+def test_a_gauge_that_sends_every_minute_of_a_shower_and_no_other_has_no_outage(kind):
+    unit, interval = (1, 0) if kind == Kind.TIPS else (200_000, 1)
+    showers = [
+        Reading((day * DAY_MIN + at) * MINUTE_US, kind, value=unit * (at % 3 == 0), interval_min=interval)
+        for day in range(0, 40, 9)
+        for at in range(31)
+    ]
+    assert record(showers).outages() == []
+
+
 def test_counts_stand_in_for_statuses():
     assert record(every(60, 0, 120) + every(15, 0, DAY_MIN, Kind.COUNTER)).outages() == []
 

@@ -8,7 +8,6 @@ from importlib import import_module
 from typing import Any, get_args, get_type_hints
 
 from hyeto.errors import HyetoError, InputError
-from hyeto.queries.answer import Basis
 from hyeto.queries.columns import DEPTH_UNITS, Table, columns_of, declared_columns, table_of
 from hyeto.queries.regional.fitted_model import CoefficientRow, FittedModel, TrendRow, VarianceRow
 from hyeto.queries.station.series_account import AccountRow, ModelSeries, SeriesEventRow
@@ -59,7 +58,7 @@ def dtype_of(row_type: type, name: str) -> str:
 def data_frame(
     rows: Sequence[Mapping[str, Any]],
     dtypes: Mapping[str, str | None],
-    basis: Basis | None,
+    basis: Any,
     warnings: Iterable[str],
     refusals: Iterable[str],
 ) -> Any:

@@ -23,6 +23,10 @@ from hyeto.rain.station import Station
 
 POLLED_KINDS = (*COUNTING_KINDS, Kind.DEPTH, Kind.TIPS)
 SHORTEST_PATIENCE_US = int(patience_us(np.zeros(1, dtype=np.int64))[0])
+# This project's choices: dry reports for this long show more than a shower's pauses, and a shower has rain
+# within this many reports of its ends.
+_DRY_WEATHER_US = 100 * MINUTE_US
+_SHOWER_EDGE = 5
 
 
 def series_of(readings: Readings, kind: Kind) -> Readings:
@@ -51,9 +55,16 @@ def poll_gaps(series: Readings, station: Station) -> list[Span]:
     long = np.where(interval_us > 0, 2 * gap_us >= 3 * interval_us, gap_us > SHORTEST_PATIENCE_US)
     if not np.count_nonzero(long := long & (series.source[:-1] <= 0)):
         return []
-    _, step_us, polled = _polling(series.time_us, *_wet_and_heavy(series, station))
+    wet, heavy = _wet_and_heavy(series, station)
+    _, step_us, polled = _polling(series.time_us, wet, heavy)
+    # Some gauges send every step of a shower, the dry ones too, and nothing between showers.
     if series.kind[0] == Kind.TIPS:
-        polled &= count_nearby(no_tips(series)) > 1
+        polled &= count_nearby(no_tips(series)) * step_us >= _DRY_WEATHER_US
+    elif series.kind[0] == Kind.DEPTH:
+        wet_until, dry_count = np.convolve(wet, np.ones(_SHOWER_EDGE)), count_nearby(~wet)
+        in_showers = (wet_until[: len(wet) - 1] > 0) & (wet_until[_SHOWER_EDGE:] > 0) & (dry_count[1:] > 1)
+        dry_us = dry_count * step_us
+        polled[1:] &= ~(in_showers & (gap_us > patience_us(step_us[1:])) & (dry_us[1:] < _DRY_WEATHER_US))
     missed = long & polled[1:] & ((interval_us > 0) | (gap_us > patience_us(step_us[1:])))
     return _spans(series.time_us[:-1][missed], (series.time_us[1:] - interval_us)[missed])
 
@@ -102,7 +113,8 @@ def poll_due_min(latest: Iterable[Readings], station: Station, covered: Span | N
         time_us = np.append(series.time_us, series.time_us[-1] + 3 * MAX_INTERVAL_MIN * MINUTE_US)
         wet, heavy = _wet_and_heavy(series, station)
         _, step_us, polled = polling(time_us, np.append(wet, True), np.append(heavy, True))
-        if polled[-1] and (series.kind[0] != Kind.TIPS or no_tips(series)[-NEARBY:].sum() > 1):
+        dry_us = no_tips(series)[-NEARBY:].sum() * step_us[-1]
+        if polled[-1] and (series.kind[0] != Kind.TIPS or dry_us >= _DRY_WEATHER_US):
             dues.append(minute_of(int(series.time_us[-1] + patience_us(step_us[-1:])[0])))
     return max(dues, default=None)
 

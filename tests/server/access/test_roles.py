@@ -15,6 +15,8 @@ from grpc_reflection.v1alpha import reflection_pb2
 
 from hyeto.client import Client, EventsQuery, Station, tips
 from hyeto.errors import ForbiddenError, NotFoundError
+from hyeto.queries.catalog import CATALOG
+from hyeto.rpc.calls import METHODS as RPCS
 from hyeto.rpc.client.connection import Connection
 from hyeto.server.access import permissions
 from hyeto.server.gateway.devices import DEVICES
@@ -34,6 +36,8 @@ READERS = ("read", "review", "admin")
 REVIEWERS = ("review", "admin")
 ADMINS = ("admin",)
 CALLS = {
+    # A query changes nothing, and is for all who may read.
+    **{RPCS[entry.call].path.removeprefix("/hyeto.v1."): READERS for entry in CATALOG},
     "Health/Check": EVERYONE,
     "TokenService/GetCaller": ("none", *HOLDERS),
     "Health/List": HOLDERS,
@@ -48,36 +52,14 @@ CALLS = {
     "ReviewService/AddPeriods": (*SENDERS, "review"),
     "LoadService/ListLoads": READERS,
     "StatsService/ListStations": READERS,
-    "StatsService/ListEvents": READERS,
     "StatsService/WatchEvents": READERS,
-    "StatsService/ListOutages": READERS,
-    "StatsService/ListPeaks": READERS,
-    "StatsService/GetDesignRain": READERS,
-    "LocalService/ListRanks": READERS,
-    "LocalService/GetYearlyMaxima": READERS,
-    "LocalService/GetYearlyFit": READERS,
-    "LocalService/GetRarity": READERS,
-    "RegionalService/GetRegionalRain": READERS,
-    "RegionalService/RateStation": READERS,
-    "RegionalService/ChooseRepresentative": READERS,
-    "RegionalService/FitRegionalModel": READERS,
-    "StormService/GetDesignStorm": READERS,
-    "StormService/GetPmp": READERS,
-    "StormService/GetStormProfile": READERS,
-    "StormService/GetWettestDays": READERS,
-    "StormService/GetFixedAreaFactors": READERS,
-    "StormService/GetStormCentredFactors": READERS,
     "NetworkService/ListStationStates": READERS,
-    "NetworkService/GetUptime": READERS,
     "NetworkService/GetRecentRain": READERS,
-    "NetworkService/ListRainTotals": READERS,
     "QualityService/ListDeviations": READERS,
     "ReviewService/ListReviewQueue": READERS,
     "ReviewService/GetReviewCase": READERS,
     "ReviewService/ListReviews": READERS,
     "ReviewService/ListPeriods": READERS,
-    "ReviewService/ListOddReadings": READERS,
-    "ReviewService/ExportSeries": READERS,
     "StatsService/ReviewEvent": REVIEWERS,
     "ReviewService/RemovePeriod": REVIEWERS,
     "StatsService/UpdateStation": ADMINS,
