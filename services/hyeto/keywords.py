@@ -12,9 +12,10 @@ from hyeto.formats.readers.model_text import read_model_text
 from hyeto.formats.readers.station_table import read_members
 from hyeto.queries.catalog import entry_of
 from hyeto.queries.option_values import Duration, value_of
-from hyeto.queries.options import build_query, entry_named, idf_variables, near, options_in, options_of
+from hyeto.queries.options import build_query, entry_named, near, options_in, options_of
 from hyeto.queries.regional.members import Member
 from hyeto.queries.regional.site import Site
+from hyeto.queries.station.design import idf_variables
 
 # The keywords whose option has another name.
 OPTION_NAMES = {keyword: flag for flag, keyword in KEYWORDS.items()} | {

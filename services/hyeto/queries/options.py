@@ -15,9 +15,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 from hyeto.errors import InputError, NotFoundError
 from hyeto.queries import catalog
 from hyeto.queries.option_values import Duration, is_group, is_list, value_of
-from hyeto.rain.variables import parse_variable
-
-IDF_VARIABLES = ("i5m", "i10m", "i30m", "i60m", "i3h", "i6h", "i12h", "i24h", "i48h")
+from hyeto.queries.station.design import idf_variables
 
 # The fields whose option has another name. A field's own name is accepted too.
 _OPTION_NAMES = {
@@ -115,12 +113,6 @@ def options_in(query: object) -> dict[str, Any]:
         if (value := getattr(query, field.name)) != field.default:
             options |= options_in(value) if is_group(hint) else {name: field.default is True or value}
     return options
-
-
-def idf_variables(durations: Iterable[str] = (), at_site: bool = False) -> tuple[str, ...]:
-    """From the shortest up. The regional model has no intensity over 5 minutes."""
-    names = tuple(durations) or IDF_VARIABLES[at_site:]
-    return tuple(sorted(names, key=lambda name: parse_variable(name).duration_min))
 
 
 def read_options(given: Mapping[str, Any], known: Mapping[str, Option]) -> dict[str, Any]:

@@ -33,9 +33,9 @@ from hyeto.queries.station.design import (
     LIMIT_COLUMNS,
     DesignQuery,
     DesignRow,
+    idf_variables,
 )
 from hyeto.rain.season import Season
-from hyeto.rain.variables import parse_variable
 
 
 def _query_options(return_periods_years: Sequence[float]) -> Decorator:
@@ -75,8 +75,6 @@ def _ask(source: Source | SiteSource, query: DesignQuery) -> Answer[Any]:
     return source.ask(RegionalQuery(source.site, *common))
 
 
-_IDF_VARIABLES = ("i5m", "i10m", "i30m", "i60m", "i3h", "i6h", "i12h", "i24h", "i48h")
-
 _design_options = stacked(
     _query_options(DEFAULT_RETURN_PERIODS_YEARS),
     click.option("--intervals", is_flag=True, help="Add calibrated upper limits at 84 and 97.5 %."),
@@ -108,8 +106,7 @@ def design(source: Source | SiteSource, **options: Any) -> None:
 @_design_options
 def idf(source: Source | SiteSource, durations: tuple[str, ...] | None, **options: Any) -> None:
     """Tabulate design values by duration and return period. CSV and JSON give the rows of `design`."""
-    default = _IDF_VARIABLES[1:] if isinstance(source, SiteSource) else _IDF_VARIABLES
-    variables = sorted(durations or default, key=lambda name: parse_variable(name).duration_min)
+    variables = idf_variables(durations or (), at_site=isinstance(source, SiteSource))
     _show(source, tuple(variables), as_grid=True, **options)
 
 

@@ -27,7 +27,7 @@ def cloudburst_warnings(record: Record, basis: Basis) -> list[str]:
     warnings = []
     if credible := [event for event in doubtful if not event.false_rain]:
         counted = counts(credible[0], policy, operation)
-        fate = "count" if counted else f"the policy {policy} leaves out"
+        fate = "are included" if counted else f"the policy {policy} leaves out"
         warnings.append(
             f"extreme events that await review, and that {fate}: {largest_text(credible)}. Nothing shows "
             f"that they are false{'' if counted else ', so the result may be too low'}"

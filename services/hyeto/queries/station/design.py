@@ -1,6 +1,6 @@
 """Design rain from a station's own series."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Annotated, Any
@@ -34,6 +34,7 @@ MAX_RETURN_PERIODS = 100
 MAX_RETURN_PERIOD_YEARS = 100_000
 MAX_SAFETY_FACTOR = 5
 
+IDF_VARIABLES = ("i5m", "i10m", "i30m", "i60m", "i3h", "i6h", "i12h", "i24h", "i48h")
 LIMIT_COLUMNS = ("upper_84", "upper_97_5")
 BOTH_WAYS_COLUMNS = ("without_doubtful", "with_doubtful")
 
@@ -226,3 +227,9 @@ def _duration_min(row: DesignRow) -> int:
 
 def _to_mm(row: DesignRow) -> float:
     return _duration_min(row) * MM_PER_MIN or 1.0
+
+
+def idf_variables(durations: Iterable[str] = (), at_site: bool = False) -> tuple[str, ...]:
+    """From the shortest up. The regional model has no intensity over 5 minutes."""
+    names = tuple(durations) or IDF_VARIABLES[at_site:]
+    return tuple(sorted(names, key=lambda name: parse_variable(name).duration_min))

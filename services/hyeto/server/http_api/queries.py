@@ -15,12 +15,12 @@ from hyeto.queries.options import (
     Option,
     build_query,
     entry_named,
-    idf_variables,
     options_of,
     query_names,
     read_options,
 )
 from hyeto.queries.regional.members import Member
+from hyeto.queries.station.design import idf_variables
 from hyeto.queries.station.events import DOUBT_COLUMNS, EventRow
 from hyeto.queries.station.rain_totals import MAX_ROWS
 from hyeto.queries.station.series_account import Action, ModelSeries
