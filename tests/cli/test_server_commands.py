@@ -118,7 +118,11 @@ def test_good_readings_leave_no_dead_letter(rows):
 def test_watch_prints_updates_until_interrupted(remote, address, tips_file):
     remote("stations", "create", "watched")
     command = [sys.executable, "-m", "hyeto", "watch", "--station", "watched", "--server", address]
-    with ThreadPoolExecutor() as pool, subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as watch:
+    # A test run in the background ignores Ctrl-C, and so would its child.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    watch = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+    signal.signal(signal.SIGINT, before)
+    with ThreadPoolExecutor() as pool, watch:
         try:
             line = pool.submit(watch.stdout.readline)
             # A watcher sees only what follows its start, so keep raining until it has seen some.

@@ -99,7 +99,7 @@ def test_a_silent_gauge_its_backlog_and_a_cloudburst(tmp_path, page, monkeypatch
         burst = client.ask(GAUGE.id, EventsQuery(from_minute(silence.start_min))).rows[-1]
         assert ("e" in burst.flags, burst.status) == (True, 2)
         monitor.wait_for("RareRain", station=GAUGE.id)
-        assert hundred_year_value() < before + 0.01
+        assert hundred_year_value() > 1.1 * before  # It counts while it awaits review.
 
         page.goto(f"{server.http_url}/review?station={GAUGE.id}")
         page.locator(f"a[href*='{burst.start_time:%Y-%m-%dT%H}']", has_text="Decide").click()

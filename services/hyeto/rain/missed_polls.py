@@ -44,7 +44,8 @@ def no_tips(readings: Readings) -> Bools:
 
 def missed_polls(readings: Readings, station: Station) -> list[Span]:
     """The time in which regular counts or depths did not come."""
-    polls = ((readings.kind >= int(Kind.COUNTER)) & (readings.source <= 0)) | no_tips(readings)
+    polls = (readings.kind >= int(Kind.COUNTER)) & ~(readings.are(Kind.DEPTH) & (readings.source > 0))
+    polls |= no_tips(readings)
     kinds = [kind for kind in POLLED_KINDS if np.count_nonzero(polls & readings.are(kind))]
     return union(gap for kind in kinds for gap in poll_gaps(series_of(readings, kind), station))
 

@@ -159,10 +159,16 @@ class Readings:
         return Readings.from_columns(*self.columns()[:-1], source=source)
 
     def as_sent_live(self) -> "Readings":
-        """With those from files of messages among the live ones, and so each message once."""
-        if not np.count_nonzero(self.source < 0):
+        """With those from files of messages among the live ones, and so each message once.
+
+        A gauge has one counter, so its counts and totals are one series from whatever source.
+        """
+        if not np.count_nonzero(self.source):
             return self
-        return Readings.from_columns(*self.columns()[:-1], source=np.maximum(self.source, 0))
+        source = np.maximum(self.source, 0) * ~(self.are(Kind.COUNTER) | self.are(Kind.TOTAL))
+        if np.array_equal(source, self.source):
+            return self
+        return Readings.from_columns(*self.columns()[:-1], source=source)
 
     def tables(self) -> dict[int, Span]:
         """The extent of each logger's table, by its source."""

@@ -31,7 +31,7 @@ def no_listening(monkeypatch):
         raise InputError(f"would listen on {address[0]}")
 
     monkeypatch.setattr(socket, "create_server", refuse)
-    monkeypatch.setattr("hyeto.server.runtime.lifecycle.configure_logs", lambda _: None)
+    monkeypatch.setattr("hyeto.server.runtime.lifecycle.configure_logs", lambda *_: None)
 
 
 @pytest.mark.parametrize("command", ["serve", "stats", "gateway", "worker", "dashboard"])

@@ -144,7 +144,9 @@ async def _start(site, kafka, stack):
     if kafka:
         site.sink = await stack.enter_async_context(_through_kafka(site, kafka, clock))
     inputs = ReadingInputs(site.sink, site.metrics, clock)
-    services = [inputs.add_grpc, *stats_services(site.store, clock, tokenless("127.0.0.1"))]
+    offered = stats_services(site.store, clock, tokenless("127.0.0.1"))
+    [dead_letters] = [add for add in offered if add.args[0] == "hyeto.v1.AdminService"]
+    services = [inputs.add_grpc, dead_letters]
     ready = partial(asyncio.sleep, 0)
     port = await stack.enter_async_context(serve_grpc("127.0.0.1", 0, site.registry, services, ready=ready))
     site.address = f"127.0.0.1:{port}"
