@@ -14,12 +14,13 @@ from benchmarks.table import check_equal
 from hyeto.rain.readings import Readings
 from hyeto.rpc.readings import MAX_BATCH_READINGS
 
+_COLUMNS = "station, kind, time_us, sequence, source, value, fault, heater, interval_min"
 _Batch = list[tuple[object, ...]]
 
 
 def bare_inserts_s(database_url: str, readings: Readings) -> dict[str, float]:
     """The time of each way that the driver has. The rows are made before the clock starts."""
-    columns = (readings.kind, readings.time_us, *readings.columns()[2:])
+    columns = (readings.kind, readings.time_us, readings.sequence, readings.source, *readings.columns()[3:-1])
     rows = list(zip(repeat("bare"), *np.array(columns).tolist()))
     batches = [rows[at : at + MAX_BATCH_READINGS] for at in range(0, len(rows), MAX_BATCH_READINGS)]
     ways = _on_sqlite if database_url.startswith("sqlite") else _on_postgres
@@ -30,7 +31,7 @@ def _on_sqlite(url: str, batches: list[_Batch]) -> Iterator[tuple[str, float]]:
     def insert() -> None:
         for batch in batches:
             with connection:
-                connection.executemany("INSERT INTO bare VALUES (?, ?, ?, ?, ?, ?, ?, ?)", batch)
+                connection.executemany("INSERT INTO bare VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", batch)
 
     with closing(sqlite3.connect(str(make_url(url).database))) as connection:
         connection.execute("PRAGMA synchronous=FULL")
@@ -43,8 +44,10 @@ def _on_sqlite(url: str, batches: list[_Batch]) -> Iterator[tuple[str, float]]:
 
 def _on_postgres(url: str, batches: list[_Batch]) -> Iterator[tuple[str, float]]:
     """A statement for each row is left out: it is many times slower than either of these."""
-    types = ("text", "int2", "int8", "int4", "int8", "bool", "bool", "int2")
-    unnest = f"INSERT INTO bare SELECT * FROM unnest({', '.join(f'%s::{name}[]' for name in types)})"
+    types = ("text", "int2", "int8", "int4", "int8", "int8", "bool", "bool", "int2")
+    unnest = (
+        f"INSERT INTO bare ({_COLUMNS}) SELECT * FROM unnest({', '.join(f'%s::{name}[]' for name in types)})"
+    )
 
     def insert() -> None:
         for batch in batches:
@@ -53,7 +56,7 @@ def _on_postgres(url: str, batches: list[_Batch]) -> Iterator[tuple[str, float]]
 
     def copy() -> None:
         for batch in batches:
-            with connection.cursor().copy("COPY bare FROM STDIN") as stream:
+            with connection.cursor().copy(f"COPY bare ({_COLUMNS}) FROM STDIN") as stream:
                 for row in batch:
                     stream.write_row(row)
 

@@ -58,7 +58,8 @@ class Facts:
     @cached_property
     def counted(self) -> CountedRain:
         span = self.whole_archive
-        claimed = claimed_by(self.archive, span, self.station.separation_min) if span else []
+        wet = len(self.readings) or self.counter_steps
+        claimed = claimed_by(self.archive, span, self.station.separation_min) if span and wet else []
         tables = self.readings.tables() if self.tables is None else self.tables
         return count_rain(
             self.station, self.readings, self.counter_steps, self.periods, self.archive, claimed, tables

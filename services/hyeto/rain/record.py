@@ -147,20 +147,30 @@ class Record(ABC):
         return value
 
     def event_times(self) -> EventTimes:
-        return self.once(
-            "times", lambda: EventTimes.of([(*event.span, event.resolution_min) for event in self.events()])
-        )
+        def times() -> EventTimes:
+            events = self.events()
+            columns = (
+                [event.start_min for event in events],
+                [len(event.intensities_um_s) for event in events],
+                [event.resolution_min for event in events],
+            )
+            start_min, duration_min, resolution_min = np.array(columns, dtype=np.int64)
+            return EventTimes(start_min, start_min + duration_min, resolution_min)
+
+        return self.once("times", times)
 
     def coarsest_resolution_min(self) -> int:
         return int(self.event_times().resolution_min.max(initial=1))
 
     def dry_spans(self, within: Span) -> list[Span]:
         """The long times without an event."""
-        events = self.events()
-        starts = [ALL_TIME.start_min, *(event.end_min for event in events)]
-        ends = [*(event.start_min for event in events), ALL_TIME.end_min]
-        dry = [Span(a, b) for a, b in zip(starts, ends, strict=True) if b - a > LONG_SILENCE_MIN]
-        return _long(clip(dry, within))
+        times = self.event_times()
+        starts, ends = (
+            np.append(ALL_TIME.start_min, times.end_min),
+            np.append(times.start_min, ALL_TIME.end_min),
+        )
+        long = ends - starts > LONG_SILENCE_MIN
+        return _long(clip(map(Span, starts[long].tolist(), ends[long].tolist()), within))
 
     @property
     def period(self) -> Span | None:

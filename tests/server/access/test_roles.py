@@ -157,7 +157,7 @@ def expected(let_in):
 
 def test_every_call_and_route_has_a_row(site):
     assert set(CALLS) == set(METHODS)
-    assert set(permissions.RPCS) == set(METHODS.values())
+    assert {*permissions.RPCS, *permissions.query_rules()} == set(METHODS.values())
     assert set(permissions.ROUTES) == set(ROUTES)
     served = {route.replace("HEAD ", "GET ") for route in site[2] if " /static/" not in route}
     # tests/server/http_api holds each of these to its role.

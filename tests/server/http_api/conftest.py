@@ -6,6 +6,7 @@ import pytest
 
 from hyeto.rain.station import Station
 from hyeto.server.runtime.data_folder import database_url_in
+from hyeto.store.quality import check_neighbours
 from hyeto.store.store import Store
 from tests.harness.embedded import embedded
 from tests.harness.web import request
@@ -23,6 +24,9 @@ def server(tmp_path_factory):
             store.add_periods(station.station.id, station.periods)
         store.create_station(Station("fiji", latitude=-17.0, longitude=-179.5))
         store.create_station(Station("nø:where"))
+        # Or the server's sweep would change the flags between two answers.
+        while check_neighbours(store):
+            pass
     with embedded(folder, clock=lambda: NOW) as served:
         yield served
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
-from hyeto.queries.catalog import CATALOG
-from hyeto.rpc.calls import METHODS
 from hyeto.server.access.roles import Role
 from hyeto.server.access.workloads import Workload
 
@@ -84,10 +83,19 @@ _SERVICES = {
     },
 }
 RPCS = {f"/{service}/{call}": rule for service, calls in _SERVICES.items() for call, rule in calls.items()}
-RPCS |= {
-    METHODS[e.call].path: Rule((Role(e.role),), Workload.HEAVY if e.heavy else Workload.QUERY)
-    for e in CATALOG
-}
+
+
+@cache
+def query_rules() -> dict[str, Rule]:
+    """The catalog is loaded only by a process that is asked a query, which spares the others its memory."""
+    from hyeto.queries.catalog import CATALOG
+    from hyeto.rpc.calls import METHODS
+
+    return {
+        METHODS[entry.call].path: Rule((Role(entry.role),), Workload.HEAVY if entry.heavy else Workload.QUERY)
+        for entry in CATALOG
+    }
+
 
 ROUTES = {
     "GET /healthz": OPEN,

@@ -11,7 +11,7 @@ from google.protobuf.message import DecodeError
 from hyeto.errors import HyetoError, InputError
 from hyeto.rpc.status import rpc_status
 from hyeto.server.access.guard import Guard
-from hyeto.server.access.permissions import OPEN, RPCS, UNLISTED, Rule
+from hyeto.server.access.permissions import OPEN, RPCS, UNLISTED, Rule, query_rules
 from hyeto.server.access.roles import Caller, calling_as
 from hyeto.server.access.workloads import Workload
 
@@ -47,7 +47,7 @@ class RpcGuard(grpc.aio.ServerInterceptor):
         return shape(guarded, None, handler.response_serializer)
 
     async def _call(self, handler: Any, method: str, authorization: str, context: Any) -> Any:
-        rule = RPCS.get(method, UNLISTED)
+        rule = RPCS.get(method) or query_rules().get(method, UNLISTED)
         who = await self._guard.identify(authorization)
         behaviour = (
             handler.unary_unary or handler.unary_stream or handler.stream_unary or handler.stream_stream
