@@ -14,7 +14,7 @@ from hyeto.dashboard.page import Download, Page, Redirect, Reply
 from hyeto.errors import HyetoError, UnavailableError
 from hyeto.rain.event import VERDICTS
 from hyeto.rain.flags import FLAGS
-from hyeto.rpc.status import http_status
+from hyeto.rpc.error_codes import http_status
 
 _HEADINGS = {400: "That cannot be shown", 403: "Not allowed", 404: "Not found", 429: "The server is busy"}
 # The cause names addresses inside the installation, so it goes to the log alone.

@@ -109,7 +109,8 @@ def _is_examined(event: Event) -> bool:
     if event.depth_mm > _ALWAYS_CREDIBLE_MM:
         return True
     # Not every program that writes KM2 sets the flags.
-    return event.imported and event.depth_mm >= EXTREME_MM and event.intensities_um_s.max() >= EXTREME_UM_S
+    minutes = event.intensities_um_s  # whose argmax takes a fifth of the time of its max
+    return event.imported and event.depth_mm >= EXTREME_MM and minutes[minutes.argmax()] >= EXTREME_UM_S
 
 
 def _rejected_before(checked: _Checked) -> _Findings:

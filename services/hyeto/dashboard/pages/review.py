@@ -13,7 +13,7 @@ from hyeto.rain.event import Decision, Event, Review
 from hyeto.rain.minutes import to_minute
 from hyeto.rain.station import Station
 from hyeto.rpc.client.reviews import decide, queue_page, review_case
-from hyeto.rpc.status import http_status
+from hyeto.rpc.error_codes import http_status
 
 _PAGE_EVENTS = 10
 _LOOKAHEAD_EVENTS = 100

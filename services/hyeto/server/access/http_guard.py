@@ -7,7 +7,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
 from hyeto.errors import ForbiddenError, HyetoError, LimitError
-from hyeto.rpc.status import http_status
+from hyeto.rpc.error_codes import http_status
 from hyeto.server.access.guard import Guard
 from hyeto.server.access.limits import MAX_REQUEST_BYTES
 from hyeto.server.access.permissions import OPEN, PAGE, route_rule

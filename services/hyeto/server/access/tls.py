@@ -1,10 +1,8 @@
 """Certificates: a server's own, and the authority that it trusts in a broker."""
 
 import ssl
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-
-import grpc
 
 from hyeto.errors import InputError
 from hyeto.server.runtime.settings import Settings
@@ -13,7 +11,7 @@ from hyeto.server.runtime.settings import Settings
 @dataclass(frozen=True)
 class ServerTls:
     http: ssl.SSLContext
-    rpc: grpc.ServerCredentials
+    key_and_certificate: tuple[bytes, bytes] = field(repr=False)
 
 
 def server_tls(settings: Settings) -> ServerTls | None:
@@ -25,7 +23,7 @@ def server_tls(settings: Settings) -> ServerTls | None:
     context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     try:
         context.load_cert_chain(cert, key, password="")  # or OpenSSL would ask on the terminal
-        return ServerTls(context, grpc.ssl_server_credentials([(key.read_bytes(), cert.read_bytes())]))
+        return ServerTls(context, (key.read_bytes(), cert.read_bytes()))
     except OSError as error:
         raise InputError(
             f"{cert} and {key} must be a PEM certificate and its key, with no passphrase: {error.strerror}"

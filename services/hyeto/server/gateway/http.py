@@ -9,7 +9,7 @@ from functools import partial
 from aiohttp import hdrs, web
 
 from hyeto.errors import BusyError, HyetoError, InputError, LimitError, UnavailableError
-from hyeto.rpc.status import http_status
+from hyeto.rpc.error_codes import http_status
 from hyeto.server.access.limits import MAX_REQUEST_BYTES
 from hyeto.server.gateway.devices import DEVICES, Decoder
 from hyeto.server.gateway.requests import ReadingReceiver

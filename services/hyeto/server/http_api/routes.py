@@ -25,7 +25,7 @@ from hyeto.errors import (
 from hyeto.queries.options import near, read_options
 from hyeto.rpc.client.ask import call
 from hyeto.rpc.client.connection import Connection
-from hyeto.rpc.status import http_status
+from hyeto.rpc.error_codes import http_status
 from hyeto.server.access.limits import MAX_REQUEST_BYTES
 from hyeto.server.access.roles import Caller, Role
 from hyeto.server.http_api.answers import answer_to, json_response

@@ -66,7 +66,8 @@ async def serve_grpc(
                 await _set_health(statuses, names, well=fault is None)
             known = fault
 
-    bound = _bind(server, host, port, guard.tls.rpc if guard.tls else None)
+    credentials = grpc.ssl_server_credentials([guard.tls.key_and_certificate]) if guard.tls else None
+    bound = _bind(server, host, port, credentials)
     if inside:
         server.add_insecure_port(inside)
     follower = asyncio.create_task(follow_readiness())
