@@ -64,6 +64,8 @@ def poll_gaps(series: Readings, station: Station) -> list[Span]:
     elif series.kind[0] == Kind.DEPTH:
         wet_until, dry_count = np.convolve(wet, np.ones(_SHOWER_EDGE)), count_nearby(~wet)
         in_showers = (wet_until[: len(wet) - 1] > 0) & (wet_until[_SHOWER_EDGE:] > 0) & (dry_count[1:] > 1)
+        # At longer steps, the reports nearby span enough time to show dry weather.
+        in_showers &= step_us[1:] * NEARBY < _DRY_WEATHER_US
         dry_us = dry_count * step_us
         polled[1:] &= ~(in_showers & (gap_us > patience_us(step_us[1:])) & (dry_us[1:] < _DRY_WEATHER_US))
     missed = long & polled[1:] & ((interval_us > 0) | (gap_us > patience_us(step_us[1:])))
