@@ -24,7 +24,7 @@ _SAME_STEP = 1.34
 # Tips that hold less than this share of an interval's depth have evidently missed some of it.
 _TIPS_SHARE = 0.5
 _UNPAIRED_SHARE = 0.25
-_CLOCKS_APART_MIN = 15
+_COUNTER_SLACK_MIN = 15
 _COUNTERS = [stream_of(kind) for kind in COUNTING_KINDS]
 
 
@@ -230,7 +230,7 @@ class _Shower:
     def _counted_time(self, counter: Reports) -> tuple[Bools, Bools]:
         """From its first rise to its last, and that with a step more, since its clock may differ."""
         start, end = int(counter.start_min.min()), int(counter.end_min.max())
-        step_min = min(int((counter.end_min - counter.start_min).min()), _CLOCKS_APART_MIN)
+        step_min = min(int((counter.end_min - counter.start_min).min()), _COUNTER_SLACK_MIN)
         return self.mask([Span(start, end)]), self.mask([Span(start - step_min, end + step_min)])
 
     def _in_unseen_minutes(self, reports: Reports, depth_mm: Floats, unseen: Floats) -> Reports:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hyeto.rain.arrays import Ints
-from hyeto.rain.cadence import GRACE_MIN as GRACE_MIN
+from hyeto.rain.cadence import GRACE_MIN
 from hyeto.rain.minutes import ALL_TIME, Span, subtract, union
 from hyeto.rain.missed_polls import missed_polls, reported_time
 from hyeto.rain.readings import Kind, Readings

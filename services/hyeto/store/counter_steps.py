@@ -65,12 +65,9 @@ def update_steps(
 
 
 def _save(station: str, kind: Kind, old: Ints, new: Ints) -> Step[list[Span]]:
-    same_old, same_new = (
-        at[(old[at_old] == new[at_new]).all(axis=1)]
-        for _, at_old, at_new in [np.intersect1d(old[:, 0], new[:, 0], True, True)]
-        for at in (at_old, at_new)
-    )
-    gone, added = np.delete(old, same_old, axis=0), np.delete(new, same_new, axis=0).astype(_NUMBER)
+    _, at_old, at_new = np.intersect1d(old[:, 0], new[:, 0], assume_unique=True, return_indices=True)
+    same = (old[at_old] == new[at_new]).all(axis=1)
+    gone, added = np.delete(old, at_old[same], axis=0), np.delete(new, at_new[same], axis=0).astype(_NUMBER)
     keys = [(station, kind.value, time_us) for time_us in gone[:, 0].tolist()]
     yield from _replace((keys, [(station, kind.value, int(row[0]), row.tobytes()) for row in added]))
     was, now = (set(map(tuple, rows[:, _STEP].tolist())) for rows in (gone, added))

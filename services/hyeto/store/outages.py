@@ -6,9 +6,10 @@ import numpy as np
 from sqlalchemy import Connection
 
 from hyeto.rain.arrays import Ints
+from hyeto.rain.cadence import GRACE_MIN
 from hyeto.rain.minutes import ALL_TIME, DAY_MIN, MINUTE_US, Span, clip, hull, subtract
 from hyeto.rain.missed_polls import SHORTEST_PATIENCE_US, reported_time
-from hyeto.rain.outages import GRACE_MIN, Cause, status_outages
+from hyeto.rain.outages import Cause, status_outages
 from hyeto.rain.periods import PeriodKind, spans_of
 from hyeto.rain.readings import MAX_INTERVAL_MIN, Kind, Readings
 from hyeto.rain.stated_outages import (

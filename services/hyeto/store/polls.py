@@ -45,11 +45,11 @@ def follow_series(
     """Take in changed readings, and add to what they have affected."""
     latest = {}
     for kind in polled_kinds(summary):
-        if not (extent := changed.of_kind(kind).extent):
+        own = changed.of_kind(kind)
+        extent, heard = own.extent, own.heard_in(ALL_TIME)
+        if extent is None or heard is None:
             continue
-        around = yield from _around(
-            stored, kind, changed.of_kind(kind).heard_in(ALL_TIME) or extent, 2 * _REACH
-        )
+        around = yield from _around(stored, kind, heard, 2 * _REACH)
         if kind in COUNTING_KINDS:
             affected.rain.extend((yield from update_steps(summary.station, kind, *around)))
         series = series_of(around.readings, kind)

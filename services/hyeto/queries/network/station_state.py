@@ -11,9 +11,10 @@ import numpy as np
 from hyeto.queries.columns import Column, Millimetres
 from hyeto.queries.network.uptime import cut_outages, operating_time, percent
 from hyeto.queries.station.outages import OutageRow
+from hyeto.rain.cadence import GRACE_MIN
 from hyeto.rain.event import MM_PER_MIN, Event
 from hyeto.rain.minutes import ALL_TIME, DAY_MIN, Span, clip, minute_of, total_min
-from hyeto.rain.outages import GRACE_MIN, Cause, Outage, disjoint, open_outage
+from hyeto.rain.outages import Cause, Outage, disjoint, open_outage
 from hyeto.rain.record import period_of
 from hyeto.rain.station import Station
 

@@ -17,9 +17,10 @@ from hyeto.queries.station.dry_spells import incredible_dry_spells
 from hyeto.queries.station.record_warnings import approved_only_warnings, dry_spell_text
 from hyeto.queries.station.status_interval import status_interval_warnings
 from hyeto.rain.arrays import Floats, Ints
+from hyeto.rain.cadence import GRACE_MIN
 from hyeto.rain.event import Decision
 from hyeto.rain.minutes import DAY_MIN, YEAR_MIN, Span, between, clip, from_minute, union
-from hyeto.rain.outages import GRACE_MIN, Cause, Outage
+from hyeto.rain.outages import Cause, Outage
 from hyeto.rain.periods import PeriodKind
 from hyeto.rain.policy import Policy
 from hyeto.rain.readings import Kind

@@ -1,5 +1,6 @@
 """Any query, asked of a server."""
 
+from collections.abc import Callable
 from typing import Any
 
 from hyeto.queries.answer import Answer
@@ -16,11 +17,8 @@ def ask(connection: Connection, station: str, query: object) -> Answer[Any]:
     if not entry.page_key:
         return answer_in(entry, station, _responses(connection, entry.call, request))
     # An event holds its minutes, so events come in the server's smaller default pages.
-    size = 0 if entry.row is EventRow else 5000
-    pages = _responses(connection, entry.call, request, size)
-    while pages[-1].next_page_token:
-        pages += _responses(connection, entry.call, request, size, pages[-1].next_page_token)
-    return answer_in(entry, station, pages)
+    request.page_size = 0 if entry.row is EventRow else 5000
+    return answer_in(entry, station, connection.pages(_callable(connection, entry.call), request))
 
 
 def ask_page(
@@ -30,7 +28,9 @@ def ask_page(
     entry = entry_of(query)
     if not entry.page_key:
         return ask(connection, station, query), ""
-    pages = _responses(connection, entry.call, request_of(entry, station, query), page_size, page_token)
+    request = request_of(entry, station, query)
+    request.page_size, request.page_token = page_size, page_token
+    pages = _responses(connection, entry.call, request)
     return answer_in(entry, station, pages), pages[-1].next_page_token
 
 
@@ -40,12 +40,14 @@ def call(connection: Connection, method: str, **fields: Any) -> Any:
     return response
 
 
-def _responses(connection: Connection, call: str, request: Any, size: int = 0, token: str = "") -> list[Any]:
-    method = METHODS[call]
-    if size or token:
-        request.page_size, request.page_token = size, token
+def _responses(connection: Connection, call: str, request: Any) -> list[Any]:
+    send = _callable(connection, call)
+    if not METHODS[call].gives_stream:
+        return [connection.call(send, request)]
+    return connection.call(lambda request, **options: list(send(request, **options)), request)
+
+
+def _callable(connection: Connection, call: str) -> Callable[..., Any]:
+    method, channel = METHODS[call], connection.channel
     forms = method.path, method.request.SerializeToString, method.response.FromString
-    if not method.gives_stream:
-        return [connection.call(connection.channel.unary_unary(*forms), request)]
-    stream = connection.channel.unary_stream(*forms)
-    return connection.call(lambda request, **options: list(stream(request, **options)), request)
+    return channel.unary_stream(*forms) if method.gives_stream else channel.unary_unary(*forms)
